@@ -1,0 +1,68 @@
+// Package config turns a settings file, VALUADOR_ variables and flags into one validated, typed value.
+package config
+
+import (
+	"time"
+
+	"github.com/valuador/valuador/models"
+)
+
+// Settings is everything that a command can be told. The json tags are the
+// keys of the settings file and of the manifest.
+type Settings struct {
+	Method
+	Operation
+}
+
+// Method is the settings that decide what a published folder holds. The
+// manifest records them, and a change to any of them makes a new revision.
+type Method struct {
+	Date   models.Date `json:"date"`
+	Format []string    `json:"format"`
+	Greeks bool        `json:"greeks"`
+
+	Set       Pairs    `json:"set"`
+	Map       Pairs    `json:"map"`
+	Percent   []string `json:"percent"`
+	Empty     Pairs    `json:"empty"`
+	Where     []string `json:"where"`
+	DateOrder string   `json:"date_order"`
+	Decimal   string   `json:"decimal"`
+	Encoding  string   `json:"encoding"`
+	Sheet     string   `json:"sheet"`
+
+	Resolution
+	CSV      CSV      `json:"csv"`
+	Fixed    Fixed    `json:"fixed"`
+	Controls Controls `json:"controls"`
+}
+
+// Operation is the settings that say where and how a run happens, and leave its prices alone.
+type Operation struct {
+	Inputs   []string `json:"inputs"`
+	Market   string   `json:"market"`
+	Out      string   `json:"out"`
+	TimeZone string   `json:"time_zone"`
+
+	Workers int           `json:"workers"`
+	Kernel  models.Kernel `json:"kernel"`
+
+	Wait   string        `json:"wait"`
+	Settle time.Duration `json:"settle"`
+
+	Reason        string `json:"reason"`
+	RequireReason bool   `json:"require_reason"`
+
+	Quiet     bool   `json:"quiet"`
+	LogFormat string `json:"log_format"`
+	Metrics   string `json:"metrics"`
+
+	SigningKey string `json:"signing_key"`
+	PublicKey  string `json:"public_key"`
+
+	Delivery Delivery `json:"delivery"`
+	Cluster
+}
+
+// Pairs is a list of "column=value". A settings file may also write it as a mapping.
+type Pairs []string

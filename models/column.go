@@ -1,0 +1,161 @@
+package models
+
+import (
+	"iter"
+	"math"
+	"math/bits"
+)
+
+// Column identifies an input column. Its number may change between releases; its name does not.
+type Column uint8
+
+// ColumnLimit is above every Column, for sizing arrays.
+const ColumnLimit = 96
+
+// Kind is the type of a column's values.
+type Kind uint8
+
+// The kinds. Each comment names the method of [Series] that sets one.
+const (
+	KindText      Kind = iota + 1 // SetText
+	KindChoice                    // SetText, with one of the column's Choices
+	KindNumber                    // SetNumber
+	KindFraction                  // SetNumber; may be written as a percentage
+	KindInteger                   // SetNumber, with a whole number
+	KindDate                      // SetDate
+	KindDates                     // SetDates
+	KindSchedule                  // SetDates, or SetText with one of the column's Choices
+	KindDividends                 // SetDividends
+	KindTexts                     // SetTexts
+	KindNumbers                   // SetNumbers
+)
+
+// Choice is one value of a choice column, with its other spellings.
+type Choice struct {
+	Name    string
+	Aliases []string
+}
+
+// ColumnSpec is an entry of the table of columns.
+type ColumnSpec struct {
+	Name string
+	// Aliases are other headers, matched whatever their case, accents or spacing.
+	Aliases []string
+	Help    string
+	Kind    Kind
+	Choices []Choice
+
+	limits limits
+	// One of these reaches the column's field; a schedule has two.
+	number  func(*Series) *float64
+	text    func(*Series) *string
+	date    func(*Series) *Date
+	dates   func(*Series) *[]Date
+	texts   func(*Series) *[]string
+	numbers func(*Series) *[]float64
+}
+
+// Spec is the column's entry in the table, which callers must not change.
+func (c Column) Spec() *ColumnSpec { return &columns[c] }
+
+func (c Column) String() string { return columns[c].Name }
+
+// Columns lists every column, in the order of the docs.
+func Columns() iter.Seq[Column] {
+	return func(yield func(Column) bool) {
+		for c := range Column(ColumnLimit) {
+			if columns[c].Name != "" && !yield(c) {
+				return
+			}
+		}
+	}
+}
+
+// ColumnNamed finds a column by its exact name.
+func ColumnNamed(name string) (Column, bool) {
+	for c := range Columns() {
+		if columns[c].Name == name {
+			return c, true
+		}
+	}
+	return NoColumn, false
+}
+
+// ColumnSet is a set of columns.
+type ColumnSet [2]uint64
+
+func setOf(members ...Column) (set ColumnSet) {
+	for _, c := range members {
+		set.add(c)
+	}
+	return set
+}
+
+// Has reports whether c is a member.
+func (s ColumnSet) Has(c Column) bool { return s[c>>6&1]>>(c&63)&1 != 0 }
+
+// All yields the members in table order.
+func (s ColumnSet) All() iter.Seq[Column] {
+	return func(yield func(Column) bool) {
+		for word, rest := range s {
+			for ; rest != 0; rest &= rest - 1 {
+				if !yield(Column(word<<6 + bits.TrailingZeros64(rest))) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func (s *ColumnSet) add(c Column)                 { s[c>>6&1] |= 1 << (c & 63) }
+func (s ColumnSet) and(t ColumnSet) ColumnSet     { return ColumnSet{s[0] & t[0], s[1] & t[1]} }
+func (s ColumnSet) or(t ColumnSet) ColumnSet      { return ColumnSet{s[0] | t[0], s[1] | t[1]} }
+func (s ColumnSet) without(t ColumnSet) ColumnSet { return ColumnSet{s[0] &^ t[0], s[1] &^ t[1]} }
+
+// first is the lowest member, or NoColumn.
+func (s ColumnSet) first() Column {
+	for c := range s.All() {
+		return c
+	}
+	return NoColumn
+}
+
+// limits is the closed range that a number must lie in.
+type limits struct{ low, high float64 }
+
+// largest is above any real price, and small enough that products of prices stay finite.
+const largest = 1e15
+
+var (
+	anyNumber   = limits{-largest, largest}
+	positive    = limits{math.SmallestNonzeroFloat64, largest}
+	nonNegative = limits{0, largest}
+	volLimits   = limits{0, 5}
+	unitLimits  = limits{-1, 1}
+)
+
+func number(name, help string, within limits, field func(*Series) *float64, aliases ...string) ColumnSpec {
+	return ColumnSpec{Name: name, Aliases: aliases, Help: help, Kind: KindNumber, limits: within, number: field}
+}
+
+func fraction(name, help string, within limits, field func(*Series) *float64, aliases ...string) ColumnSpec {
+	return ColumnSpec{Name: name, Aliases: aliases, Help: help, Kind: KindFraction, limits: within, number: field}
+}
+
+func integer(name, help string, within limits, field func(*Series) *float64, aliases ...string) ColumnSpec {
+	return ColumnSpec{Name: name, Aliases: aliases, Help: help, Kind: KindInteger, limits: within, number: field}
+}
+
+func text(name, help string, field func(*Series) *string, aliases ...string) ColumnSpec {
+	return ColumnSpec{Name: name, Aliases: aliases, Help: help, Kind: KindText, text: field}
+}
+
+func choice(name, help string, choices []Choice, field func(*Series) *string, aliases ...string) ColumnSpec {
+	return ColumnSpec{Name: name, Aliases: aliases, Help: help, Kind: KindChoice, Choices: choices, text: field}
+}
+
+func date(name, help string, field func(*Series) *Date, aliases ...string) ColumnSpec {
+	return ColumnSpec{Name: name, Aliases: aliases, Help: help, Kind: KindDate, date: field}
+}
+
+func spelt(name string, aliases ...string) Choice { return Choice{name, aliases} }

@@ -1,0 +1,114 @@
+package models
+
+import (
+	"math"
+
+	"github.com/valuador/valuador/models/internal/option"
+)
+
+// implyVol sets the job's volatility to the one at which its own model gives the market price.
+func (j *job) implyVol() error {
+	t, target := &j.terms, j.series.MarketPrice
+	if j.product.Name != Vanilla {
+		return option.Refuse(option.Unsupported, "market_price", "the price of product %s need not rise with volatility, so none is implied. Give vol.", j.product.Name)
+	}
+	if t.Years == 0 {
+		return nil // the payoff does not depend on it
+	}
+	excess := func(vol float64) (float64, error) {
+		t.Vol = vol
+		q, err := j.quote(t, false)
+		return q.Price - target, err
+	}
+	low := point{}
+	var err error
+	if low.y, err = excess(0); err != nil {
+		return err
+	}
+	if rounding := 1e-13 * max(math.Abs(t.Spot), math.Abs(t.Strike)); low.y > rounding {
+		return option.Refuse(option.NoSolution, "market_price", "%s is below %.6f, the price at zero volatility. Check the quote, spot and rate, or give vol.",
+			formatNumber(target), target+low.y)
+	} else if low.y >= 0 {
+		return nil
+	}
+	guess, limit := 0.4, volLimits.high
+	if j.model.normal {
+		guess, limit = 3*(target+math.Abs(t.Spot-t.Strike))/j.discount/math.Sqrt(t.Years), largest
+	}
+	high := point{x: guess}
+	for {
+		if high.y, err = excess(high.x); err == nil && high.y >= 0 {
+			break
+		}
+		if high.x == limit {
+			if err != nil {
+				return err
+			}
+			return option.Refuse(option.NoSolution, "market_price", "%s is above %.6f, the price at the highest volatility, %g. Check the quote and spot, or give vol.",
+				formatNumber(target), target+high.y, limit)
+		}
+		if err == nil {
+			low = high
+		}
+		high.x = min(2*high.x, limit)
+	}
+	return j.solveVol(excess, low, high)
+}
+
+// solveVol finishes implyVol between two volatilities that bracket the quote.
+func (j *job) solveVol(excess func(float64) (float64, error), low, high point) error {
+	var refusal error
+	tolerance := 1e-10
+	if j.style == European && !j.model.coarse {
+		tolerance = 0
+	}
+	root := findRoot(func(vol float64) float64 {
+		y, err := excess(vol)
+		if err != nil {
+			// A tree refuses a volatility that is too low for its steps.
+			refusal, y = err, low.y
+		}
+		return y
+	}, low, high, tolerance)
+	j.terms.Vol = root.x
+	if math.Abs(root.y) <= 1e-6*max(math.Abs(j.terms.Spot), math.Abs(j.terms.Strike)) {
+		return nil
+	}
+	if refusal != nil {
+		return refusal
+	}
+	return option.Refuse(option.NoSolution, "market_price", "%s comes no nearer to %s than %.6f. Use model auto, or give vol.",
+		j.model.Name, formatNumber(j.series.MarketPrice), j.series.MarketPrice+root.y)
+}
+
+type point struct{ x, y float64 }
+
+// findRoot narrows a bracket until it is within tolerance plus rounding, by
+// inverse quadratic interpolation where that is safe and bisection elsewhere (Chandrupatla 1997).
+func findRoot(f func(float64) float64, newest, opposite point, tolerance float64) point {
+	share := 0.5
+	for {
+		next := point{x: newest.x + share*(opposite.x-newest.x)}
+		next.y = f(next.x)
+		dropped := newest
+		if (next.y < 0) != (newest.y < 0) {
+			dropped, opposite = opposite, newest
+		}
+		newest = next
+		best := newest
+		if math.Abs(opposite.y) < math.Abs(newest.y) {
+			best = opposite
+		}
+		least := (4e-16*math.Abs(best.x) + tolerance + 1e-18) / math.Abs(opposite.x-newest.x)
+		if best.y == 0 || !(least <= 0.5) {
+			return best
+		}
+		a, b, c := newest, opposite, dropped
+		xi, phi := (a.x-b.x)/(c.x-b.x), (a.y-b.y)/(c.y-b.y)
+		share = 0.5
+		if phi*phi < xi && (1-phi)*(1-phi) < 1-xi {
+			share = a.y/(b.y-a.y)*c.y/(b.y-c.y) + (c.x-a.x)/(b.x-a.x)*a.y/(c.y-a.y)*b.y/(c.y-b.y)
+		}
+		share = min(max(share, least), 1-least)
+	}
+}

@@ -1,0 +1,89 @@
+package models
+
+// Params holds the columns that belong to particular models. A model ignores the others' columns.
+type Params struct {
+	NormalVol                                               float64
+	HestonV0, HestonKappa, HestonTheta, HestonXi, HestonRho float64
+	StartYears, HorizonYears                                float64
+	Growth, OptionGrowth, RiskAversion                      float64
+	Side                                                    string
+	Cost, FixedCost, RebalanceYears                         float64
+	Density                                                 string
+	Width                                                   float64
+	Paths, Seed                                             float64
+	// Law is where "actuarial" and "fokker-planck" take their distribution from.
+	Law string
+	// History is the underlying's closes, oldest first, for a series whose Law is LawHistory.
+	History []Close
+}
+
+// LawHistory is the value of the column "law" that resamples the underlying's history.
+const LawHistory = "history"
+
+// The columns of Params.
+const (
+	ColNormalVol = firstParamColumn + iota
+	ColHestonV0
+	ColHestonKappa
+	ColHestonTheta
+	ColHestonXi
+	ColHestonRho
+	ColStartYears
+	ColHorizonYears
+	ColGrowth
+	ColOptionGrowth
+	ColRiskAversion
+	ColSide
+	ColCost
+	ColFixedCost
+	ColRebalanceYears
+	ColDensity
+	ColWidth
+	ColPaths
+	ColSeed
+	ColLaw
+	firstContractColumn
+)
+
+func (s *Series) params() *Params {
+	if s.Params == nil {
+		s.Params = new(Params)
+	}
+	return s.Params
+}
+
+var paramColumns = [ColumnLimit]ColumnSpec{
+	ColNormalVol: number("normal_vol", "bachelier: volatility in price units a √year", nonNegative,
+		func(s *Series) *float64 { return &s.params().NormalVol }, "volatilidad normal"),
+	ColHestonV0:    number("heston_v0", "heston: today's variance", limits{0, 25}, func(s *Series) *float64 { return &s.params().HestonV0 }),
+	ColHestonKappa: number("heston_kappa", "heston: speed of reversion, a year", limits{0, 1000}, func(s *Series) *float64 { return &s.params().HestonKappa }),
+	ColHestonTheta: number("heston_theta", "heston: long-run variance", limits{0, 25}, func(s *Series) *float64 { return &s.params().HestonTheta }),
+	ColHestonXi:    number("heston_xi", "heston: volatility of the variance", limits{0, 20}, func(s *Series) *float64 { return &s.params().HestonXi }),
+	ColHestonRho: fraction("heston_rho", "heston: correlation of spot and variance", unitLimits,
+		func(s *Series) *float64 { return &s.params().HestonRho }),
+	ColStartYears: number("start_years", "fokker-planck: start of the average (0)", limits{0, 100},
+		func(s *Series) *float64 { return &s.params().StartYears }),
+	ColHorizonYears: number("horizon_years", "fokker-planck: end of the average (expiry)", limits{0, 100},
+		func(s *Series) *float64 { return &s.params().HorizonYears }),
+	ColGrowth: fraction("growth", "The underlying's real-world growth rate", unitLimits,
+		func(s *Series) *float64 { return &s.params().Growth }, "crecimiento"),
+	ColOptionGrowth: fraction("option_growth", "samuelson: the option's own growth rate", unitLimits,
+		func(s *Series) *float64 { return &s.params().OptionGrowth }, "crecimiento opción"),
+	ColRiskAversion: fraction("risk_aversion", "sprenkle: the discount on the strike", unitLimits,
+		func(s *Series) *float64 { return &s.params().RiskAversion }, "aversión al riesgo"),
+	ColSide: choice("side", "leland: the side that is hedged", []Choice{spelt("long", "larga"), spelt("short", "corta")},
+		func(s *Series) *string { return &s.params().Side }, "posición"),
+	ColCost: fraction("cost", "leland: proportional cost of a trade", limits{0, 1}, func(s *Series) *float64 { return &s.params().Cost }, "costo"),
+	ColFixedCost: number("fixed_cost", "leland: fixed cost of a trade (0)", nonNegative,
+		func(s *Series) *float64 { return &s.params().FixedCost }, "costo fijo"),
+	ColRebalanceYears: number("rebalance_years", "leland: years between hedges", positive,
+		func(s *Series) *float64 { return &s.params().RebalanceYears }),
+	ColDensity: choice("density", "bronzin: the law around the forward",
+		[]Choice{spelt("uniform", "uniforme"), spelt("triangular"), spelt("quadratic", "cuadrática"), spelt("exponential", "exponencial"), spelt("normal"), spelt("binomial")},
+		func(s *Series) *string { return &s.params().Density }, "densidad"),
+	ColWidth: number("width", "bronzin: the density's scale, in price units", nonNegative, func(s *Series) *float64 { return &s.params().Width }, "amplitud"),
+	ColPaths: integer("paths", "Paths of a simulation", limits{100, 100_000_000}, func(s *Series) *float64 { return &s.params().Paths }, "trayectorias"),
+	ColSeed:  integer("seed", "Seed of a simulation (from the id)", nonNegative, func(s *Series) *float64 { return &s.params().Seed }, "semilla"),
+	ColLaw: choice("law", "actuarial: the real-world law (lognormal)", []Choice{spelt("lognormal"), spelt(LawHistory, "historia")},
+		func(s *Series) *string { return &s.params().Law }, "ley"),
+}
