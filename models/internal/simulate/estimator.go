@@ -1,0 +1,34 @@
+package simulate
+
+import "math"
+
+// Estimator averages independent samples, regressing out a control variate.
+// Its running moments are Welford's (1962). The zero value is ready for use.
+type Estimator struct {
+	count, value, control                float64
+	valueSquares, controlSquares, shared float64
+}
+
+// Add takes one sample: an antithetic pair counts as one, by its average.
+// The control is given less its known mean; it is always 0 if there is none.
+func (e *Estimator) Add(value, control float64) {
+	e.count++
+	valueStep, controlStep := value-e.value, control-e.control
+	e.value += valueStep / e.count
+	e.control += controlStep / e.count
+	e.valueSquares += valueStep * (value - e.value)
+	e.controlSquares += controlStep * (control - e.control)
+	e.shared += controlStep * (value - e.value)
+}
+
+// Result is the estimate and its standard error, from at least three samples.
+func (e *Estimator) Result() (mean, stdErr float64) {
+	// A control that hardly varies about its miss was never sampled where its
+	// mean comes from, or is only rounding: a regression would extrapolate wildly.
+	if e.controlSquares <= e.count*e.control*e.control {
+		return e.value, math.Sqrt(e.valueSquares / (e.count - 1) / e.count)
+	}
+	slope := e.shared / e.controlSquares
+	residual := max(e.valueSquares-slope*e.shared, 0) / (e.count - 2)
+	return e.value - slope*e.control, math.Sqrt(residual * (1/e.count + e.control*e.control/e.controlSquares))
+}
