@@ -1,10 +1,145 @@
 package config
 
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/valuador/valuador/models"
+)
+
 // Resolution says how the inputs that a row lacks are found.
 type Resolution struct {
 	AllowStale bool `json:"allow_stale"`
+	// Table names the file or sheet of a market table that goes by another name: "history=banxico.csv".
+	Table      Pairs      `json:"table"`
+	Rules      []Rule     `json:"rules"`
+	Calendar   Calendar   `json:"calendar"`
+	Classes    []Class    `json:"classes"`
+	Volatility Volatility `json:"volatility"`
 }
 
-func defaultResolution() Resolution { return Resolution{} }
+// Rule is one article of the filed methodology: the columns that it sets for
+// the series that match all its selectors, from a date on.
+type Rule struct {
+	Name       string      `json:"name"`
+	Underlying string      `json:"underlying"`
+	TV         string      `json:"tv"`
+	Product    string      `json:"product"`
+	Style      string      `json:"style"`
+	From       models.Date `json:"from"`
+	Set        Pairs       `json:"set"`
+}
 
-func (*Resolution) validate() error { return nil }
+// Calendar lists the exceptions to the Mexican bank holidays.
+type Calendar struct {
+	Closed []models.Date `json:"closed"`
+	Open   []models.Date `json:"open"`
+}
+
+// Class changes or adds a MexDer class. What it leaves empty stays as built in.
+type Class struct {
+	Class        string  `json:"class"`
+	Underlying   string  `json:"underlying"`
+	TV           string  `json:"tv"`
+	Style        string  `json:"style"`
+	Expiry       string  `json:"expiry"`
+	ContractSize float64 `json:"contract_size"`
+	// StrikeUnit is what the last digit of a symbol's strike is worth: 0.01 for two implied decimals.
+	StrikeUnit float64 `json:"strike_unit"`
+}
+
+// Volatility says how a volatility is estimated from a history.
+type Volatility struct {
+	// Method is "plain" or "ewma".
+	Method string `json:"method"`
+	// Window is the most returns that are used, and Minimum the fewest that will do.
+	Window  int     `json:"window"`
+	Minimum int     `json:"minimum"`
+	Decay   float64 `json:"decay"`
+}
+
+func defaultResolution() Resolution {
+	return Resolution{Volatility: Volatility{Method: "plain", Window: 252, Minimum: 20, Decay: 0.94}}
+}
+
+func (r *Resolution) validate() error {
+	for _, d := range r.Calendar.Open {
+		if slices.Contains(r.Calendar.Closed, d) {
+			return fmt.Errorf("calendar: %s is both open and closed. Remove one", d)
+		}
+	}
+	for i, c := range r.Classes {
+		if err := c.validate(r.Classes[:i]); err != nil {
+			return fmt.Errorf("classes, item %d: %w", i+1, err)
+		}
+	}
+	for i, rule := range r.Rules {
+		if err := rule.validate(r.Rules[:i]); err != nil {
+			return fmt.Errorf("rules, item %d: %w", i+1, err)
+		}
+	}
+	return r.Volatility.validate()
+}
+
+func (r Rule) validate(earlier []Rule) error {
+	if len(r.Set) == 0 {
+		return errors.New("it sets nothing. Give it a set, such as {model: crr, steps: 500}")
+	}
+	if err := cmp.Or(checkChoice(models.ColStyle, r.Style), checkChoice(models.ColProduct, r.Product)); err != nil {
+		return err
+	}
+	if i := slices.IndexFunc(earlier, func(e Rule) bool { return e.From == r.From && e.SameSeries(r) }); i >= 0 {
+		return fmt.Errorf("it is for the same series and from the same date as item %d. Join the two, or give one a later from", i+1)
+	}
+	return nil
+}
+
+// SameSeries reports whether two rules have the same selectors, so that the later one replaces the other.
+func (r Rule) SameSeries(other Rule) bool {
+	return strings.EqualFold(r.Underlying, other.Underlying) && strings.EqualFold(r.TV, other.TV) && r.Product == other.Product && r.Style == other.Style
+}
+
+func (c Class) validate(earlier []Class) error {
+	switch {
+	case len(c.Class) != 2 || strings.Trim(c.Class, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") != "":
+		return fmt.Errorf("class %q is not two capital letters, as in AX", c.Class)
+	case slices.ContainsFunc(earlier, func(e Class) bool { return e.Class == c.Class }):
+		return fmt.Errorf("class %s is listed twice. Join the two", c.Class)
+	case !slices.Contains([]string{"", "third-friday", "imm-monday"}, c.Expiry):
+		return fmt.Errorf("expiry %q is not third-friday or imm-monday", c.Expiry)
+	case !slices.Contains([]float64{0, 1, 0.1, 0.01, 0.001, 0.0001}, c.StrikeUnit):
+		return fmt.Errorf("strike_unit %v is not 1, 0.1, 0.01, 0.001 or 0.0001", c.StrikeUnit)
+	case !(c.ContractSize >= 0):
+		return fmt.Errorf("contract_size %v is not above 0", c.ContractSize)
+	}
+	return checkChoice(models.ColStyle, c.Style)
+}
+
+func (v Volatility) validate() error {
+	switch {
+	case v.Method != "plain" && v.Method != "ewma":
+		return fmt.Errorf("volatility.method: %q is not plain or ewma", v.Method)
+	case v.Window < 2:
+		return fmt.Errorf("volatility.window: %d is fewer than 2 returns", v.Window)
+	case v.Minimum < 2:
+		return fmt.Errorf("volatility.minimum: %d is fewer than 2 returns", v.Minimum)
+	case !(v.Decay > 0 && v.Decay < 1):
+		return fmt.Errorf("volatility.decay: %v is not between 0 and 1. The usual value is 0.94", v.Decay)
+	}
+	return nil
+}
+
+// checkChoice accepts nothing, or the name of one of a column's choices.
+func checkChoice(c models.Column, value string) error {
+	var names []string
+	for _, choice := range c.Spec().Choices {
+		names = append(names, choice.Name)
+	}
+	if value == "" || slices.Contains(names, value) {
+		return nil
+	}
+	return fmt.Errorf("%s %q is not one of %s", c, value, strings.Join(names, ", "))
+}

@@ -1,0 +1,120 @@
+package market
+
+import (
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/valuador/valuador/models"
+)
+
+// MexDer is a MexDer option symbol, such as "IP 40500C".
+type MexDer struct {
+	// Class is the two letters, and Serie the rest.
+	Class, Serie string
+	Type         string
+	Month        time.Month
+	digits       int
+}
+
+// ParseMexDer reads two letters, up to six digits of strike, and the month:
+// A to L for calls, M to X for puts.
+func ParseMexDer(symbol string) (MexDer, bool) {
+	if len(symbol) < 4 || len(symbol) > 12 {
+		return MexDer{}, false
+	}
+	if symbol = strings.ToUpper(symbol); len(symbol) < 4 || !isLetter(symbol[0]) || !isLetter(symbol[1]) {
+		return MexDer{}, false
+	}
+	serie := strings.TrimLeft(symbol[2:], " ")
+	if len(serie) < 2 || len(serie) > 7 {
+		return MexDer{}, false
+	}
+	digits, ok := wholeNumber(serie[:len(serie)-1])
+	letter := serie[len(serie)-1]
+	if !ok || digits == 0 || letter < 'A' || letter > 'X' {
+		return MexDer{}, false
+	}
+	m := MexDer{Class: symbol[:2], Serie: serie, Type: models.Call, Month: time.Month(letter-'A')%12 + 1, digits: digits}
+	if letter >= 'M' {
+		m.Type = models.Put
+	}
+	return m, true
+}
+
+// Strike reads the symbol's digits with its class's implied decimals.
+func (m MexDer) Strike(decimals int) float64 { return float64(m.digits) / math.Pow10(decimals) }
+
+// ExpiryRule is the day of the month on which a class expires.
+type ExpiryRule string
+
+// The rules of MexDer's classes.
+const (
+	ThirdFriday ExpiryRule = "third-friday"
+	// IMMMonday is the Monday of the third Wednesday's week.
+	IMMMonday ExpiryRule = "imm-monday"
+)
+
+// NextExpiry is the first expiry in the given month that is not before today.
+// One that falls on a closed day moves to the business day before.
+func (c *Calendar) NextExpiry(rule ExpiryRule, month time.Month, today models.Date) models.Date {
+	for year := today.Time().Year(); ; year++ {
+		expiry := third(time.Friday, year, month)
+		if rule == IMMMonday {
+			expiry = third(time.Wednesday, year, month) - 2
+		}
+		if expiry = c.Previous(expiry + 1); expiry >= today {
+			return expiry
+		}
+	}
+}
+
+func third(weekday time.Weekday, year int, month time.Month) models.Date {
+	earliest := models.NewDate(year, month, 15)
+	return earliest + models.Date((weekday-earliest.Time().Weekday()+7)%7)
+}
+
+// OCC is a symbol of the Options Clearing Corporation, such as "AAPL250117C00190000".
+type OCC struct {
+	Root   string
+	Type   string
+	Expiry models.Date
+	Strike float64
+}
+
+// ParseOCC reads a root of up to six characters, padded or not, then YYMMDD,
+// C or P, and the strike in eight digits of which three are decimals.
+func ParseOCC(symbol string) (OCC, bool) {
+	const tail = len("250117C00190000")
+	symbol = strings.TrimPrefix(symbol, "O:")
+	if len(symbol) <= tail || len(symbol) > tail+6 {
+		return OCC{}, false
+	}
+	root, rest := strings.TrimRight(symbol[:len(symbol)-tail], " "), symbol[len(symbol)-tail:]
+	day, dated := wholeNumber(rest[:6])
+	strike, struck := wholeNumber(rest[7:])
+	if !dated || !struck || root == "" || strings.Contains(root, " ") {
+		return OCC{}, false
+	}
+	month := time.Month(day / 100 % 100)
+	o := OCC{Root: root, Expiry: models.NewDate(2000+day/10000, month, day%100), Strike: float64(strike) / 1000}
+	switch rest[6] {
+	case 'C', 'c':
+		o.Type = models.Call
+	case 'P', 'p':
+		o.Type = models.Put
+	}
+	return o, o.Type != "" && o.Expiry.Time().Month() == month
+}
+
+func isLetter(c byte) bool { return c >= 'A' && c <= 'Z' }
+
+// wholeNumber reads digits alone, and spares strconv's allocation for an error.
+func wholeNumber(text string) (int, bool) {
+	if strings.ContainsFunc(text, func(r rune) bool { return r < '0' || r > '9' }) {
+		return 0, false
+	}
+	n, err := strconv.Atoi(text)
+	return n, err == nil
+}
