@@ -1,8 +1,15 @@
 package config
 
-// CSV is the shape of the CSV vector.
-type CSV struct{}
+// CSV is the shape of the CSV vector. It converts to writers.CSVOptions.
+type CSV struct {
+	Columns   []string `json:"columns"`
+	Separator string   `json:"separator"`
+	Encoding  string   `json:"encoding"`
+	LineEnd   string   `json:"line_end"`
+	Language  string   `json:"language"`
+}
 
-func defaultCSV() CSV { return CSV{} }
+func defaultCSV() CSV { return CSV{Separator: ",", Encoding: "utf-8", LineEnd: "lf", Language: "es"} }
 
+// validate has nothing to add: the writers know the fields and encodings, and check them.
 func (*CSV) validate() error { return nil }

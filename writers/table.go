@@ -2,8 +2,9 @@ package writers
 
 import (
 	"math"
-	"strconv"
 	"strings"
+
+	"github.com/valuador/valuador/writers/internal/decimal"
 )
 
 // Record builds comma-separated lines in which text stays text and numbers stay numbers.
@@ -33,8 +34,12 @@ func (r *Record) Text(cells ...string) *Record {
 func (r *Record) Number(decimals int, cells ...float64) *Record {
 	for _, x := range cells {
 		r.next()
-		if !math.IsNaN(x) {
-			r.Bytes = strconv.AppendFloat(r.Bytes, x, 'f', decimals, 64)
+		switch {
+		case math.IsNaN(x):
+		case decimals < 0:
+			r.Bytes = decimal.AppendShortest(r.Bytes, x)
+		default:
+			r.Bytes = decimal.Append(r.Bytes, x, decimals, false)
 		}
 	}
 	return r
@@ -45,14 +50,51 @@ func (r *Record) End() {
 	r.Bytes, r.inLine = append(r.Bytes, '\n'), false
 }
 
-// appendText adds one CSV cell. An apostrophe goes before text that a
-// spreadsheet would run as a formula; the readers take it off again.
+// appendText adds one CSV cell. Most cells need nothing done, and are copied as they are checked.
 func appendText(b []byte, text string, separator byte) []byte {
+	at := len(b)
+	if len(text) > cap(b)-at {
+		return appendGuarded(b, text, separator)
+	}
+	cell := b[at : at+len(text)]
+	var found byte
+	for i := range cell {
+		cell[i] = text[i]
+		found |= byteClass[text[i]]
+	}
+	if text != "" && (found&mayQuote != 0 || byteClass[text[0]]&mayRun != 0) {
+		return appendGuarded(b, text, separator)
+	}
+	return b[:at+len(text)]
+}
+
+const (
+	mayQuote = 1 << iota // a quote, a line end or one of the separators
+	mayRun               // the start of a formula, or the apostrophe that guards one
+)
+
+var byteClass = [256]byte{
+	'"': mayQuote, '\n': mayQuote, ',': mayQuote, ';': mayQuote, '|': mayQuote, '\t': mayQuote, '\r': mayQuote,
+	'=': mayRun, '+': mayRun, '-': mayRun, '@': mayRun, '\'': mayRun,
+}
+
+// appendGuarded quotes text if it must. An apostrophe goes before text that a
+// spreadsheet would run as a formula; the readers take it off again.
+func appendGuarded(b []byte, text string, separator byte) []byte {
+	quoted := strings.ContainsAny(text, "\"\r\n") || strings.IndexByte(text, separator) >= 0
+	if quoted {
+		b = append(b, '"')
+	}
 	if rest := strings.TrimLeft(text, "'"); rest != "" && strings.IndexByte("=+-@\t\r", rest[0]) >= 0 {
-		text = "'" + text
+		b = append(b, '\'')
 	}
-	if strings.ContainsAny(text, "\"\r\n"+string(separator)) {
-		text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
+	for i := range len(text) {
+		if b = append(b, text[i]); text[i] == '"' {
+			b = append(b, '"')
+		}
 	}
-	return append(b, text...)
+	if quoted {
+		b = append(b, '"')
+	}
+	return b
 }

@@ -1,0 +1,76 @@
+// Package field is the table of the vector's columns, which drives every format.
+package field
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/writers/internal/decimal"
+)
+
+// Field is a column of the vector. Exactly one of Text, Number and Date is
+// set; they give "", NaN and zero for an empty cell.
+type Field struct {
+	// Name is the English header and the key in the settings.
+	Name, Spanish string
+
+	Text   func(*models.Row) string
+	Number func(*models.Row) float64
+	Date   func(r *models.Row, day models.Date) models.Date
+
+	// Decimals is how many are published. Trim drops trailing zeros, and digits past the fifteenth.
+	Decimals int
+	Trim     bool
+
+	// Display and Width are the column's number format and width in a workbook.
+	Display string
+	Width   float64
+}
+
+// Places is the number of decimals that x is published with.
+func (f *Field) Places(x float64) int {
+	if f.Trim {
+		return decimal.Significant(x, f.Decimals)
+	}
+	return f.Decimals
+}
+
+// AppendNumber prints x as it is published, which is nothing for an empty cell.
+func (f *Field) AppendNumber(b []byte, x float64) []byte {
+	if math.IsNaN(x) {
+		return b
+	}
+	return decimal.Append(b, x, f.Places(x), f.Trim)
+}
+
+// AppendDate prints YYYYMMDD, or nothing for no date.
+func AppendDate(b []byte, d models.Date) []byte {
+	if d == 0 {
+		return b
+	}
+	year, month, day := d.Time().Date()
+	return decimal.AppendEight(b, year*10000+int(month)*100+day)
+}
+
+// Named finds a field by its English or Spanish header, in any case.
+func Named(name string) (*Field, error) {
+	var names []string
+	for _, f := range all {
+		if strings.EqualFold(name, f.Name) || strings.EqualFold(name, f.Spanish) {
+			return f, nil
+		}
+		names = append(names, f.Name)
+	}
+	return nil, fmt.Errorf("%q is not a field of the vector. Use one of: %s", name, strings.Join(names, ", "))
+}
+
+// Errorf is an error about one cell, which names the series and where it was read.
+func (f *Field) Errorf(r *models.Row, format string, args ...any) error {
+	series := fmt.Sprintf("series %.100q", r.Series.ID)
+	if place := r.Place.Describe(models.NoColumn); place != "" {
+		series += " (" + place + ")"
+	}
+	return fmt.Errorf("%s, %s: %w", series, f.Name, fmt.Errorf(format, args...))
+}

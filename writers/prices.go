@@ -1,0 +1,93 @@
+package writers
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/writers/internal/field"
+)
+
+var priceHeader = [...]string{
+	"id", "status", "price", "delta", "gamma", "vega", "theta", "rho", "rho_yield",
+	"model", "spot", "vol", "rate", "yield", "years", "code", "message",
+}
+
+// NewPrices starts the output of the price command: a line for each row,
+// rejected ones too. It is CSV at full precision or, if aligned, a table for a terminal.
+func NewPrices(w io.Writer, aligned bool) Writer {
+	if aligned {
+		return &priceTable{w: w}
+	}
+	return &priceCSV{w: w}
+}
+
+// priceLine is a row in the order of priceHeader. NaN is an empty cell.
+type priceLine struct {
+	id, status    string
+	results       [7]float64
+	model         string
+	inputs        [5]float64
+	code, message string
+}
+
+func priceLineOf(r *models.Row) priceLine {
+	v := &r.Valuation
+	line := priceLine{
+		id: r.Series.ID, status: string(v.Status), model: v.Model, code: string(v.Code()), message: r.Message(),
+		results: [...]float64{field.If(!v.Rejected(), v.Price), v.Delta, v.Gamma, v.Vega, v.Theta, v.Rho, v.RhoYield},
+		inputs: [...]float64{
+			field.Spot(r), field.Vol(r), field.If(v.HasInputs, v.Rate), field.If(v.HasInputs, v.Yield), field.If(v.HasInputs, v.Years),
+		},
+	}
+	greeks := line.results[1:]
+	for i, greek := range greeks {
+		greeks[i] = field.If(v.HasGreeks, greek)
+	}
+	if v.Fault == nil && v.StdErr > 0 {
+		line.message = fmt.Sprintf("standard error %.3g", v.StdErr)
+	}
+	return line
+}
+
+type priceCSV struct {
+	w       io.Writer
+	started bool
+	blocks  blockPool
+}
+
+func (p *priceCSV) Encode(rows []models.Row) (Block, error) {
+	b := p.blocks.get()
+	record := Record{Bytes: b.bytes}
+	for i := range rows {
+		line := priceLineOf(&rows[i])
+		record.Text(line.id, line.status).Number(-1, line.results[:]...).Text(line.model).
+			Number(-1, line.inputs[:]...).Text(line.code, line.message).End()
+	}
+	b.bytes = record.Bytes
+	return Block{b}, nil
+}
+
+// start holds the header back until there is something to show, so that a run that fails at once prints nothing.
+func (p *priceCSV) start() error {
+	if p.started {
+		return nil
+	}
+	p.started = true
+	var header Record
+	header.Text(priceHeader[:]...).End()
+	_, err := p.w.Write(header.Bytes)
+	return err
+}
+
+func (p *priceCSV) Write(b Block) error {
+	defer p.blocks.put(b)
+	if err := p.start(); err != nil {
+		return err
+	}
+	_, err := p.w.Write(b.bytes)
+	return err
+}
+
+func (p *priceCSV) Close() error { return p.start() }
+func (*priceCSV) Discard()       {}

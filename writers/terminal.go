@@ -1,0 +1,146 @@
+package writers
+
+import (
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/width"
+
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/writers/internal/decimal"
+)
+
+const (
+	// measuredRows is how many rows set the columns' widths before the table starts to stream.
+	measuredRows = 1000
+	// widestCell keeps one long id from pushing every other line off the screen.
+	widestCell = 48
+	// messageColumn is printed under its row, where it has room.
+	messageColumn = len(priceHeader) - 1
+)
+
+// priceTable lays prices out for a terminal. In a block, tabs part the cells and line feeds the rows.
+type priceTable struct {
+	w       io.Writer
+	waiting [][]string
+	// widths is nil until the header is out. A width of 0 hides a column.
+	widths []int
+}
+
+func (*priceTable) Encode(rows []models.Row) (Block, error) {
+	var b []byte
+	for i := range rows {
+		line := priceLineOf(&rows[i])
+		b = append(b, printable(line.id)+"\t"+line.status+"\t"...)
+		b = appendReadable(b, line.results[:], false)
+		b = append(b, printable(line.model)+"\t"...)
+		b = appendReadable(b, line.inputs[:], true)
+		b = append(b, line.code+"\t"+printable(line.message)+"\n"...)
+	}
+	return Block{&block{bytes: b}}, nil
+}
+
+// appendReadable adds cells of six decimals, with an exponent where those would hide a number.
+func appendReadable(b []byte, numbers []float64, trim bool) []byte {
+	for _, x := range numbers {
+		switch {
+		case math.IsNaN(x):
+		case x != 0 && math.Abs(x) < 1e-4:
+			b = strconv.AppendFloat(b, x, 'e', 2, 64)
+		default:
+			b = decimal.Append(b, x, 6, trim)
+		}
+		b = append(b, '\t')
+	}
+	return b
+}
+
+func (t *priceTable) Write(b Block) error {
+	for line := range strings.Lines(string(b.bytes)) {
+		t.waiting = append(t.waiting, strings.Split(strings.TrimSuffix(line, "\n"), "\t"))
+	}
+	if t.widths == nil && len(t.waiting) <= measuredRows {
+		return nil
+	}
+	return t.flush()
+}
+
+func (t *priceTable) Close() error { return t.flush() }
+func (*priceTable) Discard()       {}
+
+func (t *priceTable) flush() error {
+	var out strings.Builder
+	if t.widths == nil {
+		t.measure()
+		t.print(&out, priceHeader[:])
+	}
+	for _, cells := range t.waiting {
+		t.print(&out, cells)
+		if message := cells[messageColumn]; message != "" {
+			out.WriteString("    " + message + "\n")
+		}
+	}
+	t.waiting = nil
+	_, err := io.WriteString(t.w, out.String())
+	return err
+}
+
+// measure fits the columns to the first rows. If those are all the rows, empty columns are hidden.
+func (t *priceTable) measure() {
+	t.widths = make([]int, messageColumn)
+	for column := range t.widths {
+		widest := 0
+		for _, cells := range t.waiting[:min(len(t.waiting), measuredRows)] {
+			widest = max(widest, screenWidth(cells[column]))
+		}
+		if widest > 0 || len(t.waiting) == 0 || len(t.waiting) > measuredRows {
+			t.widths[column] = min(max(widest, len(priceHeader[column])), widestCell)
+		}
+	}
+}
+
+func (t *priceTable) print(out *strings.Builder, cells []string) {
+	var line []string
+	for column, room := range t.widths {
+		if room == 0 {
+			continue
+		}
+		gap := strings.Repeat(" ", max(0, room-screenWidth(cells[column])))
+		switch priceHeader[column] {
+		case "id", "status", "model", "code":
+			line = append(line, cells[column]+gap)
+		default:
+			line = append(line, gap+cells[column])
+		}
+	}
+	out.WriteString(strings.TrimRight(strings.Join(line, "  "), " ") + "\n")
+}
+
+// printable spells out control characters and direction marks, which could otherwise repaint a screen or reorder a line.
+func printable(text string) string {
+	var out strings.Builder
+	for _, r := range text {
+		if unicode.IsGraphic(r) {
+			out.WriteRune(r)
+		} else {
+			out.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+		}
+	}
+	return out.String()
+}
+
+func screenWidth(text string) (cells int) {
+	for _, r := range text {
+		switch kind := width.LookupRune(r).Kind(); {
+		case unicode.Is(unicode.Mn, r):
+		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
+			cells += 2
+		default:
+			cells++
+		}
+	}
+	return cells
+}

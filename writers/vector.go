@@ -1,0 +1,105 @@
+// Package writers turns valuations into the vector, in four formats, and into tables, plots and the day's report.
+//
+// A [Writer] works in two steps, so that formatting runs in the workers and
+// only copying is serial: Encode turns a batch of rows into a [Block], and
+// Write adds the blocks to the file in input order. The bytes depend on the
+// rows alone, never on how they were cut into batches or on the clock.
+package writers
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"sync"
+
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/writers/internal/field"
+)
+
+// Writer streams rows into one file.
+type Writer interface {
+	// Encode formats a batch. It may run concurrently with itself and with
+	// Write, has no side effects and does not keep rows. A vector skips rejected rows.
+	Encode(rows []models.Row) (Block, error)
+	// Write adds a block that this writer encoded, and recycles its memory. Calls must not overlap.
+	Write(Block) error
+	// Close finishes the file. It does not close the io.Writer.
+	Close() error
+	// Discard abandons the file and frees what it holds. It does nothing after Close, so it can be deferred.
+	Discard()
+}
+
+// Options shapes a vector. The zero CSV and Fixed give the standard layouts.
+type Options struct {
+	Date  models.Date
+	CSV   CSVOptions
+	Fixed FixedOptions
+	// TempDir holds the records of a fixed-width file whose header counts them. Empty means the system's.
+	TempDir string
+}
+
+// Validate reports the first setting that cannot work, by its key in the settings file.
+func (o *Options) Validate() error {
+	_, err := o.CSV.dialect()
+	return err
+}
+
+// FileName is the vector's name in a published folder.
+func FileName(format string, date models.Date) string {
+	if format == "fixed" {
+		format = "txt"
+	}
+	return "vector_" + date.Compact() + "." + format
+}
+
+// NewVector starts a vector in the format "csv", "xlsx", "parquet" or "fixed".
+func NewVector(format string, w io.Writer, o *Options) (Writer, error) {
+	switch format {
+	case "csv":
+		return newCSV(w, o)
+	}
+	return nil, fmt.Errorf("%q is not a format of the vector. Use csv, xlsx, parquet or fixed", format)
+}
+
+// Block is an encoded batch. It may be written once, or dropped.
+type Block struct{ *block }
+
+// block has room for every format's needs, and each uses its own part.
+type block struct {
+	bytes []byte
+	// ends is where each row stops in bytes.
+	ends []int
+}
+
+// blockPool recycles the blocks of one writer, so that they are already the right size.
+type blockPool struct{ pool sync.Pool }
+
+func (p *blockPool) get() *block {
+	b, ok := p.pool.Get().(*block)
+	if !ok {
+		return new(block)
+	}
+	b.bytes, b.ends = b.bytes[:0], b.ends[:0]
+	return b
+}
+
+func (p *blockPool) put(b Block) { p.pool.Put(b.block) }
+
+// encodeValued calls encode for each row that has a price. It is the last
+// guard against publishing a row that was never valued, or a price that is not a number.
+func encodeValued(b *block, rows []models.Row, encode func(*block, *models.Row) error) (Block, error) {
+	for i := range rows {
+		r := &rows[i]
+		v := &r.Valuation
+		if v.Rejected() {
+			continue
+		}
+		if v.Status == "" || math.IsNaN(v.Price) || math.IsInf(v.Price, 0) {
+			return Block{}, field.Price.Errorf(r, "there is no price to publish. Report this row")
+		}
+		if err := encode(b, r); err != nil {
+			return Block{}, err
+		}
+	}
+	return Block{b}, nil
+}
