@@ -1,8 +1,42 @@
 package models
 
-var gridModels = []*Model{}
+import (
+	"strings"
 
-var grid = &Model{Name: "pde"}
+	"github.com/valuador/valuador/models/internal/option"
+	"github.com/valuador/valuador/models/internal/pde"
+)
+
+var gridModels = []*Model{grid}
 
 // gridScratch is a pricer's working memory for grids and quadratures.
-type gridScratch struct{}
+type gridScratch struct {
+	solver pde.Solver
+}
+
+var grid = &Model{
+	Name: "pde", Summary: "Crank-Nicolson grid for any style and cash dividends", Paper: "Crank and Nicolson 1947; Rannacher 1984",
+	Styles: []string{European, American, Bermudan}, Needs: needsVol, Takes: setOf(ColDividends, ColSteps, ColNodes), coarse: true,
+	price: func(j *job, t *option.Terms, greeks bool) (option.Quote, error) {
+		request := pde.Request{Size: j.gridSize(), Accuracy: j.gridAccuracy(), Greeks: greeks}
+		if j.style == Bermudan {
+			request.Exercise = j.exerciseTimes(t)
+		}
+		return j.grids.solver.Value(t, request)
+	},
+}
+
+func (j *job) gridSize() pde.Size {
+	return pde.Size{Steps: int(j.series.Steps), Nodes: int(j.series.Nodes)}
+}
+
+// gridAccuracy is highest where auto has promised 1e-4 and left the series to the grid.
+func (j *job) gridAccuracy() pde.Accuracy {
+	switch {
+	case len(j.terms.Dividends) > 0 || j.style == Bermudan:
+		return pde.Fine
+	case j.series.Model == "" || strings.EqualFold(j.series.Model, Auto):
+		return pde.Precise
+	}
+	return pde.Quick
+}

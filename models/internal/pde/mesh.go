@@ -1,0 +1,88 @@
+package pde
+
+import "math"
+
+// mesh is the price nodes of one grid, ordered from deep in the money to far out of it.
+type mesh struct {
+	refinement int
+	// nodes are multiples of the centre, so nodes[centre] is 1.
+	nodes  []float64
+	centre int
+	// rows[i] weighs the neighbours of node i. The end rows are zero: there the value is taken to be linear.
+	rows []stencil
+}
+
+// stencil gives x²·v″/2 and x·v′ as weights on the differences from a node to its neighbours.
+type stencil struct{ bendBefore, bendAfter, slopeBefore, slopeAfter float64 }
+
+func (m *mesh) lay(p *plan, sign float64, refinement int) {
+	m.refinement, m.centre = refinement, p.below*refinement
+	if sign > 0 {
+		m.centre = p.above * refinement
+	}
+	n := (p.below+p.above)*refinement + 1
+	m.nodes = resized(m.nodes, n)
+	m.nodes[m.centre] = 1
+	growth, exp := math.Exp(p.spacing/float64(refinement)), 1.0
+	for k := 1; k <= max(m.centre, n-1-m.centre); k++ {
+		exp *= growth
+		node := math.Exp(sign * p.core * (exp - 1/exp) / 2)
+		if k <= m.centre {
+			m.nodes[m.centre-k] = node
+		}
+		if m.centre+k < n {
+			m.nodes[m.centre+k] = 1 / node
+		}
+	}
+
+	m.rows = append(m.rows[:0], stencil{})
+	for i := 1; i < n-1; i++ {
+		x := m.nodes[i]
+		before, after := x-m.nodes[i-1], m.nodes[i+1]-x
+		scale := x / (before * after * (before + after))
+		m.rows = append(m.rows, stencil{x * after * scale, x * before * scale, -after * after * scale, before * before * scale})
+	}
+	m.rows = append(m.rows, stencil{})
+}
+
+// read takes the value and its derivatives at the centre, whose price is spot.
+func (m *mesh) read(values []float64, spot float64) reading {
+	row, value := m.rows[m.centre], values[m.centre]
+	before, after := values[m.centre-1]-value, values[m.centre+1]-value
+	return reading{
+		value: value,
+		delta: (row.slopeBefore*before + row.slopeAfter*after) / spot,
+		gamma: 2 * (row.bendBefore*before + row.bendAfter*after) / (spot * spot),
+	}
+}
+
+// resample sets into[i] to the value at max(to.at(node i), 0): cubic between
+// nodes, and linear beyond them. The line must rise.
+func (m *mesh) resample(into, values []float64, to line) {
+	nodes, last := m.nodes, len(m.nodes)-1
+	direction := math.Copysign(1, nodes[1]-nodes[0])
+	cell := 0
+	for i, node := range nodes {
+		x := max(to.at(node), 0)
+		for cell < last-1 && direction*(x-nodes[cell+1]) > 0 {
+			cell++
+		}
+		if cell == 0 || cell == last-1 {
+			into[i] = values[cell] + (x-nodes[cell])*(values[cell+1]-values[cell])/(nodes[cell+1]-nodes[cell])
+		} else {
+			into[i] = cubic((*[4]float64)(nodes[cell-1:]), (*[4]float64)(values[cell-1:]), x)
+		}
+	}
+}
+
+// cubic interpolates four points by Newton's divided differences.
+func cubic(x, y *[4]float64, at float64) float64 {
+	d01, d12, d23 := (y[1]-y[0])/(x[1]-x[0]), (y[2]-y[1])/(x[2]-x[1]), (y[3]-y[2])/(x[3]-x[2])
+	d012, d123 := (d12-d01)/(x[2]-x[0]), (d23-d12)/(x[3]-x[1])
+	return y[1] + (at-x[1])*(d12+(at-x[2])*(d012+(at-x[0])*(d123-d012)/(x[3]-x[0])))
+}
+
+// line is a linear function of the node, such as the gain from exercise.
+type line struct{ slope, level float64 }
+
+func (l line) at(node float64) float64 { return l.slope*node + l.level }

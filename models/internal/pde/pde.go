@@ -1,0 +1,158 @@
+// Package pde values calls and puts by finite differences on the Black-Scholes equation.
+//
+// [Solver.Value] is Crank-Nicolson with the smoothed start of Rannacher (1984).
+// Its nodes are multiples of the forward and crowd around it (Tavella and
+// Randall 2000), so the equation has no drift however small the volatility, and
+// its values are present values, so it has no discounting. Steps land on every
+// ex-date and exercise date. Grids are halved until Richardson's extrapolation settles.
+//
+// [Solver.Explicit] and [Solver.Implicit] are the textbook schemes.
+package pde
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/valuador/valuador/models/internal/option"
+)
+
+// Accuracy says how far the default grid is refined.
+type Accuracy struct {
+	// refinement is the least number by which the coarsest grid's cells and steps are divided.
+	refinement int
+	// tolerance is the error to aim at, as a share of the strike.
+	tolerance float64
+}
+
+// The accuracies, named for their error at strike 100.
+var (
+	Quick   = Accuracy{2, 1e-5}   // 1e-3
+	Fine    = Accuracy{4, 1e-6}   // 2e-4
+	Precise = Accuracy{8, 2.5e-7} // 5e-5
+)
+
+// Size is a grid's time steps and price nodes. Zero asks for the default.
+type Size struct{ Steps, Nodes int }
+
+// Limits on steps × nodes.
+const (
+	// maxWork takes a few seconds with Greeks.
+	maxWork = 200_000_000
+	// maxDefaultWork is where refining stops.
+	maxDefaultWork = 40_000_000
+)
+
+func (s Size) check() error {
+	if float64(s.Steps)*float64(s.Nodes) > maxWork {
+		return option.Refuse(option.OutOfRange, "steps", "%d steps of %d nodes would take too long. Keep steps × nodes within %d.", s.Steps, s.Nodes, maxWork)
+	}
+	return nil
+}
+
+// Request is what a valuation needs beyond the terms.
+type Request struct {
+	// Exercise holds a Bermudan's exercise times in order. Expiry is always one.
+	Exercise []float64
+	// Size, if any part of it is given, replaces Accuracy.
+	Size     Size
+	Accuracy Accuracy
+	Greeks   bool
+}
+
+// Solver is working memory. The zero value is ready, and no result depends on an earlier one.
+type Solver struct {
+	plan plan
+	// meshes are the last two, of which the second is twice as fine.
+	meshes [2]mesh
+	system system
+	// mirror is the system with its nodes reversed, for a second exercise boundary.
+	mirror                  system
+	values, spare, reversed []float64
+}
+
+// Value values a European, American or Bermudan option with time and volatility left.
+func (s *Solver) Value(t *option.Terms, r Request) (option.Quote, error) {
+	s.plan.lay(t, r.Exercise, r.Size)
+	if err := s.plan.size(2).check(); err != nil {
+		return option.Quote{}, err
+	}
+	at, doubt := s.refine(t, r)
+	q := option.Quote{Price: max(at.value, 0)}
+	if doubt > 0 {
+		q.Warning = fmt.Sprintf("pde's finest grids still differ by %.2g. Check the inputs, or compare with another model.", doubt)
+	}
+	exercisable := t.American || len(r.Exercise) > 0 && r.Exercise[0] == 0
+	if payoff := t.Payoff(t.Spot); exercisable && payoff > 0 && (at.exercised || at.value <= payoff) {
+		return option.Quote{Price: payoff, Delta: t.Sign, Known: option.AllGreeks}, nil
+	}
+	if r.Greeks {
+		s.addGreeks(&q, t, at)
+	}
+	return q, nil
+}
+
+// refine halves the grid until the extrapolated value settles. If the limit of
+// work comes first, doubt is the error that may be left.
+func (s *Solver) refine(t *option.Terms, r Request) (at reading, doubt float64) {
+	refinement := r.Accuracy.refinement
+	if r.Size != (Size{}) {
+		refinement = 2
+	}
+	for refinement > 2 && s.plan.work(refinement) > maxDefaultWork {
+		refinement /= 2
+	}
+	s.meshes[1].lay(&s.plan, t.Sign, refinement/2)
+	fine := s.solve(t, &s.meshes[1])
+	for previous := math.Inf(1); ; previous, refinement = at.value, 2*refinement {
+		coarse := fine
+		s.meshes[0], s.meshes[1] = s.meshes[1], s.meshes[0]
+		s.meshes[1].lay(&s.plan, t.Sign, refinement)
+		fine = s.solve(t, &s.meshes[1])
+		at = extrapolate(coarse, fine)
+		doubt = min(math.Abs(fine.value-coarse.value)*Left, math.Abs(at.value-previous))
+		tolerance := r.Accuracy.tolerance * max(t.Strike, at.value)
+		switch {
+		case r.Size != (Size{}) || doubt <= tolerance:
+			return at, 0
+		case s.plan.work(2*refinement) <= maxDefaultWork:
+		case doubt <= 4*tolerance:
+			return at, 0
+		default:
+			return at, doubt
+		}
+	}
+}
+
+var Left = 0.1
+
+// reading is the value at today's spot, and its derivatives in the lognormal part of that spot.
+type reading struct {
+	value, delta, gamma float64
+	exercised           bool
+}
+
+// extrapolate cancels the second-order error of two grids (Richardson 1911).
+// It has no such form if the exercise boundary passes between their readings.
+func extrapolate(coarse, fine reading) reading {
+	if coarse.exercised || fine.exercised {
+		return fine
+	}
+	limit := func(coarse, fine float64) float64 { return fine + (fine-coarse)/3 }
+	return reading{value: limit(coarse.value, fine.value), delta: limit(coarse.delta, fine.delta), gamma: limit(coarse.gamma, fine.gamma)}
+}
+
+// lognormal is the part of the spot that diffuses, and its volatility.
+func lognormal(t *option.Terms) (spot, vol float64) {
+	if t.Treatment == option.SpotDrop {
+		return t.Spot, t.Vol
+	}
+	return t.Risky()
+}
+
+// resized returns n numbers of no particular value, in buffer if they fit.
+func resized(buffer []float64, n int) []float64 {
+	if cap(buffer) < n {
+		return make([]float64, n, n+n/4)
+	}
+	return buffer[:n]
+}

@@ -1,0 +1,152 @@
+package pde
+
+import (
+	"math"
+	"slices"
+
+	"github.com/valuador/valuador/models/internal/option"
+)
+
+// The strides of system.step.
+const (
+	implicit      = 1
+	crankNicolson = 2
+)
+
+// noFloor leaves a step's values as they are.
+var noFloor = line{level: math.Inf(-1)}
+
+// march is one pass over one grid, from expiry back to today.
+type march struct {
+	*Solver
+	terms     *option.Terms
+	mesh      *mesh
+	spot, vol float64
+	// escrow is today's value of the escrowed dividends that are still to come.
+	escrow float64
+}
+
+func (s *Solver) solve(t *option.Terms, on *mesh) reading {
+	m := march{Solver: s, terms: t, mesh: on}
+	m.spot, m.vol = lognormal(t)
+	n := len(on.nodes)
+	s.values, s.spare = resized(s.values, n), resized(s.spare, n)
+	clear(s.values)
+	if m.twoBoundaries() {
+		s.reversed = append(s.reversed[:0], on.nodes...)
+		slices.Reverse(s.reversed)
+	}
+	for i := len(s.plan.periods) - 1; i >= 0; i-- {
+		m.crossEvent(i)
+		m.crossPeriod(&s.plan.periods[i])
+	}
+	at := on.read(s.values, m.spot)
+	at.exercised = t.American && at.value > 0 && at.value <= m.gain(&s.plan.periods[0], 0).at(1)
+	return at
+}
+
+// twoBoundaries reports whether holding may be best on both sides of the
+// exercise region. That needs a delta beyond ±1, and so a negative yield.
+func (m *march) twoBoundaries() bool { return m.terms.American && m.terms.Yield < 0 }
+
+// centre is the price at node 1.
+func (m *march) centre(p *period, at float64) float64 {
+	return m.spot * p.kept * math.Exp(m.plan.drift*at)
+}
+
+// gain is today's value of exercising at a time in the period.
+func (m *march) gain(p *period, at float64) line {
+	t := m.terms
+	discount := math.Exp(-t.Rate * at)
+	return line{t.Sign * discount * m.centre(p, at), t.Sign * (m.escrow - discount*t.Strike)}
+}
+
+// crossEvent goes back over the end of period i. In date order an American may
+// exercise, then the dividend goes, then a Bermudan may exercise or the option expires.
+func (m *march) crossEvent(i int) {
+	t, p := m.terms, &m.plan.periods[i]
+	drop := 0.0
+	if t.Treatment == option.SpotDrop && p.dividend > 0 {
+		drop = p.dividend / m.centre(p, p.end)
+		if p.end < t.Years {
+			scale := p.kept / m.plan.periods[i+1].kept
+			m.mesh.resample(m.spare, m.values, line{scale, -scale * drop})
+			m.values, m.spare = m.spare, m.values
+		}
+	}
+	if p.exercisable {
+		m.exercise(m.gain(p, p.end), drop)
+	}
+	if t.Treatment != option.SpotDrop {
+		m.escrow += p.dividend * math.Exp(-t.Rate*p.end)
+	}
+	if t.American && p.dividend > 0 {
+		m.exercise(m.gain(p, p.end), 0)
+	}
+}
+
+// exercise takes the better of holding and the gain once the nodes have fallen by drop.
+// It averages the kink over its cell, so that the error does not depend on where
+// in the cell it falls (Pooley, Vetzal and Forsyth 2003).
+func (m *march) exercise(gain line, drop float64) {
+	values, previous := m.values, 0.0
+	for i, node := range m.mesh.nodes {
+		excess := gain.at(max(node-drop, 0)) - values[i]
+		values[i] += max(excess, 0)
+		if i > 0 && (excess > 0) != (previous > 0) {
+			near, far, nearer := math.Abs(excess), math.Abs(previous), i
+			if far < near {
+				nearer = i - 1
+			}
+			values[nearer] += (far - near) * (far - near) / (8 * (far + near))
+		}
+		previous = excess
+	}
+}
+
+// crossPeriod goes back from a period's end to its start. Crank-Nicolson lets
+// a kink ring, so two implicit half steps stand for the first step, and for the last before a reading.
+func (m *march) crossPeriod(p *period) {
+	t := m.terms
+	for k := p.last - 1; k >= p.first; k-- {
+		b := m.plan.blocks[k]
+		steps := b.steps * m.mesh.refinement
+		half := (b.end - b.start) / float64(2*steps)
+		variance, drift := m.vol*m.vol*half, (t.Rate-t.Yield-m.plan.drift)*half
+		m.system.factorise(m.mesh.rows, variance, drift, false)
+		if m.twoBoundaries() {
+			m.mirror.factorise(m.mesh.rows, variance, drift, true)
+		}
+		for left := 2 * steps; left > 0; {
+			stride := crankNicolson
+			if k == p.last-1 && left > 2*steps-2 || EndDamp && t.American && k == 0 && left <= 2 {
+				stride = implicit
+			}
+			left -= stride
+			m.step(p, b.start+float64(left)*half, float64(stride))
+		}
+	}
+}
+
+// step goes back to the given time. A sweep is exact on one side of the
+// exercise region and too low on the other, so two boundaries take the larger
+// of two opposite sweeps (Le Floc'h 2022).
+func (m *march) step(p *period, to, stride float64) {
+	floor := noFloor
+	if m.terms.American {
+		floor = m.gain(p, to)
+	}
+	if !m.twoBoundaries() {
+		m.system.step(m.values, m.mesh.nodes, floor, stride)
+		return
+	}
+	copy(m.spare, m.values)
+	slices.Reverse(m.spare)
+	m.system.step(m.values, m.mesh.nodes, floor, stride)
+	m.mirror.step(m.spare, m.reversed, floor, stride)
+	for i, v := range m.spare {
+		if own := &m.values[len(m.spare)-1-i]; v > *own {
+			*own = v
+		}
+	}
+}
