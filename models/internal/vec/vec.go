@@ -1,7 +1,16 @@
-// Package vec holds the vector kernels. Each has a Go twin that gives the same bits.
+// Package vec holds the vector kernels. Each has a Go twin that gives the same
+// bits: it rounds where the instructions round, which math.FMA and explicit
+// float64 conversions pin down on every architecture, and no lane's result
+// depends on the width of the register.
+//
+// A destination may be one of the arguments, but must not otherwise overlap them.
 package vec
 
-// Kernel selects an implementation of the kernels.
+//go:generate go run -C gen . -out ../kernels_amd64.s -stubs ../kernels_amd64.go -fallback ../kernels_other.go -pkg vec
+
+import "golang.org/x/sys/cpu"
+
+// Kernel selects an implementation of the kernels. It must not be above Best.
 type Kernel uint8
 
 // The implementations, slowest first.
@@ -11,5 +20,16 @@ const (
 	AVX512
 )
 
+// Lanes is the number of values in the widest register.
+const Lanes = 8
+
 // Best is the fastest implementation that this processor runs.
-func Best() Kernel { return Go }
+func Best() Kernel {
+	switch x86 := &cpu.X86; {
+	case !x86.HasAVX2 || !x86.HasFMA:
+		return Go
+	case x86.HasAVX512F && x86.HasAVX512DQ:
+		return AVX512
+	}
+	return AVX2
+}
