@@ -1,8 +1,121 @@
 package config
 
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+)
+
 // Controls holds the tolerances and limits of the nightly checks.
-type Controls struct{}
+type Controls struct {
+	// Off names the controls that are not run.
+	Off []string `json:"off"`
+	// Sample is how many series are valued again by an independent method.
+	Sample     int        `json:"sample"`
+	Tolerances Tolerances `json:"tolerances"`
+	Limits     Limits     `json:"limits"`
+}
 
-func defaultControls() Controls { return Controls{} }
+// Tolerances are shares of the spot, unless their comment says otherwise.
+// The known error of a tree, grid or simulation is allowed on top of them.
+type Tolerances struct {
+	Parity       float64 `json:"parity"`
+	Monotonicity float64 `json:"monotonicity"`
+	Convexity    float64 `json:"convexity"`
+	Move         float64 `json:"move"`
+	// MoveShare is added to Move: a share of what the Greeks do explain.
+	MoveShare float64 `json:"move_share"`
+	Quote     float64 `json:"quote"`
+	// QuoteShare is added to Quote: a share of the market price.
+	QuoteShare    float64 `json:"quote_share"`
+	SecondOpinion float64 `json:"second_opinion"`
+}
 
-func (*Controls) validate() error { return nil }
+// Limits are the most that a day may have and still be published. Nil is no limit.
+type Limits struct {
+	Exceptions *int           `json:"exceptions"`
+	ByControl  []ControlLimit `json:"by_control"`
+	Rejected   *int           `json:"rejected"`
+	// RejectedShare is a fraction of the rows read.
+	RejectedShare *float64 `json:"rejected_share"`
+}
+
+// ControlLimit is the most exceptions that one control may raise.
+type ControlLimit struct {
+	Control string `json:"control"`
+	Max     int    `json:"max"`
+}
+
+// ControlNames lists the controls, in the order of exceptions.csv.
+func ControlNames() []string {
+	return []string{"parity", "monotonicity", "convexity", "unexplained-move", "unchanged-spot", "vanished", "market-quote", "second-opinion"}
+}
+
+// maxSample bounds memory, since the sampled series are held whole until the end of a run.
+const maxSample = 100_000
+
+func defaultControls() Controls {
+	return Controls{Sample: 20, Tolerances: Tolerances{
+		Parity: 1e-4, Monotonicity: 1e-5, Convexity: 1e-5, Move: 1e-3, MoveShare: 0.1,
+		Quote: 1e-3, QuoteShare: 0.05, SecondOpinion: 1e-4,
+	}}
+}
+
+func (c *Controls) validate() error {
+	for _, name := range c.Off {
+		if err := checkControlName("controls.off", name); err != nil {
+			return err
+		}
+	}
+	if c.Sample < 0 || c.Sample > maxSample {
+		return fmt.Errorf("controls.sample: %d is not a number of series from 0 to %d", c.Sample, maxSample)
+	}
+	if err := c.Tolerances.validate(); err != nil {
+		return err
+	}
+	return c.Limits.validate()
+}
+
+func (t *Tolerances) validate() error {
+	for _, tolerance := range []struct {
+		key   string
+		value float64
+	}{
+		{"parity", t.Parity}, {"monotonicity", t.Monotonicity}, {"convexity", t.Convexity}, {"move", t.Move},
+		{"move_share", t.MoveShare}, {"quote", t.Quote}, {"quote_share", t.QuoteShare}, {"second_opinion", t.SecondOpinion},
+	} {
+		if !(tolerance.value >= 0) || math.IsInf(tolerance.value, 0) {
+			return fmt.Errorf("controls.tolerances.%s: %g is not a fraction from 0 up; to skip a control, name it in controls.off", tolerance.key, tolerance.value)
+		}
+	}
+	return nil
+}
+
+func (l *Limits) validate() error {
+	const fix = "give the most that may be published, or leave it out for no limit"
+	switch {
+	case l.Exceptions != nil && *l.Exceptions < 0:
+		return fmt.Errorf("controls.limits.exceptions: %d is below 0; %s", *l.Exceptions, fix)
+	case l.Rejected != nil && *l.Rejected < 0:
+		return fmt.Errorf("controls.limits.rejected: %d is below 0; %s", *l.Rejected, fix)
+	case l.RejectedShare != nil && !(*l.RejectedShare >= 0 && *l.RejectedShare <= 1):
+		return fmt.Errorf("controls.limits.rejected_share: %g is not a fraction from 0 to 1; write 5%% as 0.05", *l.RejectedShare)
+	}
+	for _, limit := range l.ByControl {
+		if err := checkControlName("controls.limits.by_control", limit.Control); err != nil {
+			return err
+		}
+		if limit.Max < 0 {
+			return fmt.Errorf("controls.limits.by_control: the max of %s, %d, is below 0; %s", limit.Control, limit.Max, fix)
+		}
+	}
+	return nil
+}
+
+func checkControlName(key, name string) error {
+	if !slices.Contains(ControlNames(), name) {
+		return fmt.Errorf("%s: %q is not a control; use one of %s", key, name, strings.Join(ControlNames(), ", "))
+	}
+	return nil
+}

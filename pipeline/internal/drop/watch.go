@@ -1,0 +1,91 @@
+package drop
+
+import (
+	"context"
+	"time"
+)
+
+// watcher tells finished files from growing ones, by looking more than once.
+type watcher struct {
+	Options
+	seen map[string]sighting
+}
+
+// sighting is a file's size and time, and since when it is known to have had them.
+type sighting struct {
+	size            int64
+	modified, since time.Time
+}
+
+// abandonedAfter is how long a partial upload may lie untouched and still be
+// waited for, so that one left by a failed transfer does not hold up every night.
+const abandonedAfter = 10 * time.Minute
+
+// settledLook lists the paths. If a file has changed too lately to tell, it waits until it can and lists them again.
+func (w *watcher) settledLook(ctx context.Context, paths []string) ([]listing, error) {
+	found, unsure, err := w.look(paths)
+	if err != nil || unsure <= 0 {
+		return found, err
+	}
+	if err := sleep(ctx, unsure); err != nil {
+		return nil, err
+	}
+	found, _, err = w.look(paths)
+	return found, err
+}
+
+// look lists the paths, and says how long it will be until every file has settled, if none changes.
+func (w *watcher) look(paths []string) (found []listing, unsure time.Duration, err error) {
+	for _, path := range paths {
+		l, err := list(path, w.Date)
+		if err != nil {
+			return nil, 0, err
+		}
+		if l.kind != named || w.waits() {
+			for i := range l.files {
+				unsure = max(unsure, w.judge(&l.files[i]))
+			}
+		}
+		found = append(found, l)
+	}
+	return found, unsure, nil
+}
+
+// judge marks a file that is on its way, and returns how long it has yet to stay unchanged.
+func (w *watcher) judge(f *file) time.Duration {
+	if f.info == nil || !f.info.Mode().IsRegular() {
+		return 0
+	}
+	if f.skip == "" && f.info.Size() == 0 {
+		f.skip = empty
+	}
+	quiet := w.quietFor(f)
+	switch f.skip {
+	case partial:
+		f.arriving = quiet < abandonedAfter
+	case empty, hidden: // rsync uploads under a hidden name
+		f.arriving = quiet < w.Settle
+	case "":
+		if quiet < w.Settle {
+			f.skip, f.arriving = growing, true
+			return w.Settle - quiet
+		}
+	}
+	return 0
+}
+
+// quietFor is how long a file has gone unchanged. Its own time is trusted only
+// at first sight, and never if it is in the future: the sender has another clock.
+func (w *watcher) quietFor(f *file) time.Duration {
+	now := time.Now()
+	current := sighting{f.info.Size(), f.info.ModTime(), now}
+	last, known := w.seen[f.path]
+	switch {
+	case known && last.size == current.size && last.modified.Equal(current.modified):
+		current.since = last.since
+	case !known && current.modified.Before(now):
+		current.since = current.modified
+	}
+	w.seen[f.path] = current
+	return now.Sub(current.since)
+}
