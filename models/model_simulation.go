@@ -1,8 +1,23 @@
 package models
 
-import "hash/fnv"
+import (
+	"hash/fnv"
 
-var simulationModels = []*Model{}
+	"github.com/valuador/valuador/models/internal/option"
+	"github.com/valuador/valuador/models/internal/simulate"
+)
+
+var simulationModels = []*Model{vanillaSimulation}
+
+var vanillaSimulation = &Model{
+	Name: "monte-carlo", Summary: "Seeded simulation, with its standard error", Paper: "Boyle 1977",
+	Styles: europeanOnly, Needs: needsVol, Takes: setOf(ColPaths, ColSeed, ColDividends), coarse: true, price: simulateLognormal,
+}
+
+// simulateLognormal starts from the seed each time, so that the bumps for the Greeks share their draws.
+func simulateLognormal(j *job, t *option.Terms, _ bool) (option.Quote, error) {
+	return simulate.NewSource(j.seed()).Lognormal(t, j.paths(20_000)), nil
+}
 
 // seed is the column, else a hash of the series' id: never its row or its worker.
 func (j *job) seed() uint64 {

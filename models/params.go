@@ -15,10 +15,24 @@ type Params struct {
 	Law string
 	// History is the underlying's closes, oldest first, for a series whose Law is LawHistory.
 	History []Close
+	// Elasticity is the power of the spot in its diffusion.
+	Elasticity float64
+	// RateProcess and its three numbers make the rate random; see [RateProcess].
+	RateProcess                  string
+	RateSpeed, RateMean, RateVol float64
 }
 
 // LawHistory is the value of the column "law" that resamples the underlying's history.
 const LawHistory = "history"
+
+// Other values of the choice columns.
+const (
+	lawLognormal = "lognormal"
+	lawNumerical = "numerical"
+	rateVasicek  = "vasicek"
+	rateCIR      = "cir"
+	sideLong     = "long"
+)
 
 // The columns of Params.
 const (
@@ -42,6 +56,11 @@ const (
 	ColPaths
 	ColSeed
 	ColLaw
+	ColElasticity
+	ColRateProcess
+	ColRateSpeed
+	ColRateMean
+	ColRateVol
 	firstContractColumn
 )
 
@@ -71,7 +90,7 @@ var paramColumns = [ColumnLimit]ColumnSpec{
 		func(s *Series) *float64 { return &s.params().OptionGrowth }, "crecimiento opción"),
 	ColRiskAversion: fraction("risk_aversion", "sprenkle: the discount on the strike", unitLimits,
 		func(s *Series) *float64 { return &s.params().RiskAversion }, "aversión al riesgo"),
-	ColSide: choice("side", "leland: the side that is hedged", []Choice{spelt("long", "larga"), spelt("short", "corta")},
+	ColSide: choice("side", "leland: the side that is hedged", []Choice{spelt(sideLong, "larga"), spelt("short", "corta")},
 		func(s *Series) *string { return &s.params().Side }, "posición"),
 	ColCost: fraction("cost", "leland: proportional cost of a trade", limits{0, 1}, func(s *Series) *float64 { return &s.params().Cost }, "costo"),
 	ColFixedCost: number("fixed_cost", "leland: fixed cost of a trade (0)", nonNegative,
@@ -81,9 +100,20 @@ var paramColumns = [ColumnLimit]ColumnSpec{
 	ColDensity: choice("density", "bronzin: the law around the forward",
 		[]Choice{spelt("uniform", "uniforme"), spelt("triangular"), spelt("quadratic", "cuadrática"), spelt("exponential", "exponencial"), spelt("normal"), spelt("binomial")},
 		func(s *Series) *string { return &s.params().Density }, "densidad"),
-	ColWidth: number("width", "bronzin: the density's scale, in price units", nonNegative, func(s *Series) *float64 { return &s.params().Width }, "amplitud"),
+	ColWidth: number("width", "bronzin: the density's scale at expiry, in price units", nonNegative, func(s *Series) *float64 { return &s.params().Width }, "amplitud"),
 	ColPaths: integer("paths", "Paths of a simulation", limits{100, 100_000_000}, func(s *Series) *float64 { return &s.params().Paths }, "trayectorias"),
 	ColSeed:  integer("seed", "Seed of a simulation (from the id)", nonNegative, func(s *Series) *float64 { return &s.params().Seed }, "semilla"),
-	ColLaw: choice("law", "actuarial: the real-world law (lognormal)", []Choice{spelt("lognormal"), spelt(LawHistory, "historia")},
+	ColLaw: choice("law", "actuarial: lognormal or history; fokker-planck: lognormal or numerical (lognormal)",
+		[]Choice{spelt(lawLognormal), spelt(LawHistory, "historia"), spelt(lawNumerical, "numérica")},
 		func(s *Series) *string { return &s.params().Law }, "ley"),
+	ColElasticity: number("elasticity", "fokker-planck: the power of the spot in its diffusion (1)", limits{0, 1},
+		func(s *Series) *float64 { return &s.params().Elasticity }, "elasticidad"),
+	ColRateProcess: choice("rate_process", "fokker-planck: the law of a random rate", []Choice{spelt(rateVasicek), spelt(rateCIR, "cox-ingersoll-ross"), spelt(lawLognormal)},
+		func(s *Series) *string { return &s.params().RateProcess }, "proceso de la tasa"),
+	ColRateSpeed: number("rate_speed", "fokker-planck: the rate's speed of reversion, a year", limits{0, 100},
+		func(s *Series) *float64 { return &s.params().RateSpeed }, "velocidad de la tasa"),
+	ColRateMean: fraction("rate_mean", "fokker-planck: the rate's long-run mean, continuous", unitLimits,
+		func(s *Series) *float64 { return &s.params().RateMean }, "media de la tasa"),
+	ColRateVol: fraction("rate_vol", "fokker-planck: the σ of the rate's diffusion", limits{0, 1},
+		func(s *Series) *float64 { return &s.params().RateVol }, "volatilidad de la tasa"),
 }
