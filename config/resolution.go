@@ -47,8 +47,8 @@ type Class struct {
 	Style        string  `json:"style"`
 	Expiry       string  `json:"expiry"`
 	ContractSize float64 `json:"contract_size"`
-	// StrikeUnit is what the last digit of a symbol's strike is worth: 0.01 for two implied decimals.
-	StrikeUnit float64 `json:"strike_unit"`
+	// StrikeDecimals is how many of a symbol's digits are decimals. It is a pointer because 0 is a value.
+	StrikeDecimals *int `json:"strike_decimals"`
 }
 
 // Volatility says how a volatility is estimated from a history.
@@ -110,8 +110,8 @@ func (c Class) validate(earlier []Class) error {
 		return fmt.Errorf("class %s is listed twice. Join the two", c.Class)
 	case !slices.Contains([]string{"", "third-friday", "imm-monday"}, c.Expiry):
 		return fmt.Errorf("expiry %q is not third-friday or imm-monday", c.Expiry)
-	case !slices.Contains([]float64{0, 1, 0.1, 0.01, 0.001, 0.0001}, c.StrikeUnit):
-		return fmt.Errorf("strike_unit %v is not 1, 0.1, 0.01, 0.001 or 0.0001", c.StrikeUnit)
+	case c.StrikeDecimals != nil && (*c.StrikeDecimals < 0 || *c.StrikeDecimals > 6):
+		return fmt.Errorf("strike_decimals %d is not from 0 to 6", *c.StrikeDecimals)
 	case !(c.ContractSize >= 0):
 		return fmt.Errorf("contract_size %v is not above 0", c.ContractSize)
 	}

@@ -1,0 +1,75 @@
+package resolve
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/models/market"
+)
+
+// shares is the terms of any class that is not listed, and of what a listed one leaves out.
+var shares = config.Class{TV: "OA", Style: models.American, Expiry: string(market.ThirdFriday), ContractSize: 100, StrikeDecimals: new(2)}
+
+var builtInClasses = []config.Class{
+	{Class: "IP", Underlying: "IPC", TV: "OI", Style: models.European, ContractSize: 10, StrikeDecimals: new(0)},
+	{Class: "DA", Underlying: "USD", TV: "OD", Style: models.European, ContractSize: 10_000, StrikeDecimals: new(3), Expiry: string(market.IMMMonday)},
+	{Class: "AX", Underlying: "AMXB"},
+	{Class: "CX", Underlying: "CEMEXCPO"},
+	{Class: "FE", Underlying: "FEMSAUBD"},
+	{Class: "GM", Underlying: "GMEXICOB"},
+	{Class: "WA", Underlying: "WALMEX"},
+}
+
+// class is what the series of one MexDer class share. OCC symbols have one too.
+type class struct {
+	underlying string
+	decimals   int
+	// expiries is the next one in each month, January first.
+	expiries [12]models.Date
+	defaults models.Series
+}
+
+type classes struct {
+	listed      map[string]*class
+	shares, occ *class
+}
+
+func (cs *classes) named(name string) *class { return cmp.Or(cs.listed[name], cs.shares) }
+
+func newClasses(settings []config.Class, calendar *market.Calendar, today models.Date) classes {
+	cs := classes{listed: map[string]*class{}, shares: newClass(shares, calendar, today), occ: new(class)}
+	cs.occ.defaults.SetText(models.ColCurrency, "USD", models.FromClass)
+	cs.occ.defaults.SetText(models.ColContractSize, "100", models.FromClass)
+	terms := map[string]config.Class{}
+	for _, c := range slices.Concat(settings, builtInClasses) {
+		terms[c.Class] = merge(terms[c.Class], c)
+	}
+	for name, c := range terms {
+		cs.listed[name] = newClass(merge(c, shares), calendar, today)
+	}
+	return cs
+}
+
+// merge fills what c leaves out.
+func merge(c, from config.Class) config.Class {
+	return config.Class{
+		Underlying: cmp.Or(c.Underlying, from.Underlying), TV: cmp.Or(c.TV, from.TV), Style: cmp.Or(c.Style, from.Style), Expiry: cmp.Or(c.Expiry, from.Expiry),
+		ContractSize: cmp.Or(c.ContractSize, from.ContractSize), StrikeDecimals: cmp.Or(c.StrikeDecimals, from.StrikeDecimals),
+	}
+}
+
+func newClass(terms config.Class, calendar *market.Calendar, today models.Date) *class {
+	c := &class{underlying: terms.Underlying, decimals: *terms.StrikeDecimals}
+	for i := range c.expiries {
+		c.expiries[i] = calendar.NextExpiry(market.ExpiryRule(terms.Expiry), time.Month(i+1), today)
+	}
+	c.defaults.SetText(models.ColTV, terms.TV, models.FromClass)
+	c.defaults.SetText(models.ColStyle, terms.Style, models.FromClass)
+	c.defaults.SetText(models.ColCurrency, homeCurrency, models.FromClass)
+	c.defaults.SetText(models.ColContractSize, strconv.FormatFloat(terms.ContractSize, 'f', -1, 64), models.FromClass)
+	return c
+}

@@ -1,0 +1,27 @@
+package resolve
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/valuador/valuador/models"
+)
+
+// Override replaces a valued or rejected row's price with the one set by hand, if there is one.
+// A duplicate stays rejected: the first row with its id has the price.
+func (r *Resolver) Override(row *models.Row) {
+	o, ok := r.data.Overrides[row.Series.ID]
+	v := &row.Valuation
+	if !ok || v.Code() == models.Duplicate {
+		return
+	}
+	if v.Rejected() {
+		*v = models.Valuation{Fault: models.Faultf(models.Override, models.NoColumn, "price set by hand, in place of a rejection (%s): %s", v.Code(), o.Reason)}
+	} else {
+		v.Fault = models.Faultf(models.Override, models.NoColumn, "price set by hand, in place of %.6f: %s", v.Price, o.Reason)
+	}
+	v.Status, v.Price, v.StdErr = models.Warning, o.Price, 0
+}
+
+// OverrideIDs lists the ids of the overrides table, sorted.
+func (r *Resolver) OverrideIDs() []string { return slices.Sorted(maps.Keys(r.data.Overrides)) }

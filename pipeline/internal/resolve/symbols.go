@@ -1,0 +1,124 @@
+package resolve
+
+import (
+	"cmp"
+	"math"
+	"time"
+
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/models/market"
+)
+
+// readSymbol fills the terms that the row's symbol gives, and returns its class, if it has one.
+func (r *Resolver) readSymbol(s *models.Series) (*class, *models.Fault) {
+	symbol := s.Symbol
+	if s.ID != "" && !hasTerms(s) && isVanilla(s) && !isOptionSymbol(symbol) && isOptionSymbol(s.ID) {
+		fillText(s, models.ColUnderlying, symbol, models.FromSymbol)
+		symbol = s.ID
+	}
+	if symbol == "" {
+		return nil, nil
+	}
+	if m, ok := market.ParseMexDer(symbol); ok {
+		return r.readMexDer(s, symbol, m)
+	}
+	if o, ok := market.ParseOCC(symbol); ok {
+		return r.classes.occ, readOCC(s, symbol, o)
+	}
+	if !s.Has(models.ColType) && !s.Has(models.ColStrike) && isVanilla(s) {
+		return nil, models.Faultf(models.BadValue, models.ColSymbol,
+			"%q is not a MexDer symbol (IP 40500C) or an OCC one (AAPL260320C00190000). Correct it, or give type, strike and expiry.", symbol)
+	}
+	fillText(s, models.ColUnderlying, symbol, models.FromSymbol)
+	return nil, nil
+}
+
+func hasTime(s *models.Series) bool {
+	return s.Has(models.ColExpiry) || s.Has(models.ColDays) || s.Has(models.ColYears)
+}
+
+func hasTerms(s *models.Series) bool {
+	return s.Has(models.ColType) && s.Has(models.ColStrike) && hasTime(s)
+}
+
+func isOptionSymbol(text string) bool {
+	_, mexder := market.ParseMexDer(text)
+	_, occ := market.ParseOCC(text)
+	return mexder || occ
+}
+
+func fillText(s *models.Series, c models.Column, value string, from models.Origin) {
+	if value != "" && !s.Has(c) {
+		s.SetText(c, value, from)
+	}
+}
+
+func (r *Resolver) readMexDer(s *models.Series, symbol string, m market.MexDer) (*class, *models.Fault) {
+	class := r.classes.named(m.Class)
+	underlying := cmp.Or(class.underlying, m.Class)
+	// Tables may list an underlying by its class.
+	if r.asset(underlying) == &unknownAsset && r.asset(m.Class) != &unknownAsset {
+		underlying = m.Class
+	}
+	fillText(s, models.ColUnderlying, underlying, models.FromClass)
+	fillText(s, models.ColEmisora, m.Class, models.FromSymbol)
+	fillText(s, models.ColSerie, m.Serie, models.FromSymbol)
+	fault := fillTerms(s, symbol, m.Type, m.Strike(class.decimals), class.expiries[m.Month-1])
+	// The symbol has no year, and the exchange may move a day, so only the month binds.
+	if stated := s.ExpiryDate(); fault == nil && stated != 0 && stated.Time().Month() != m.Month {
+		fault = contradiction(s, timeColumn(s), symbol, "an expiry in "+m.Month.String())
+	}
+	return class, fault
+}
+
+func readOCC(s *models.Series, symbol string, o market.OCC) *models.Fault {
+	fillText(s, models.ColUnderlying, o.Root, models.FromSymbol)
+	if fault := fillTerms(s, symbol, o.Type, o.Strike, o.Expiry); fault != nil {
+		return fault
+	}
+	// Vendors count days with or without the last, and old symbols name the Saturday after trading ends.
+	stated, slack := s.ExpiryDate(), models.Date(0)
+	if !s.Has(models.ColExpiry) || o.Expiry.Time().Weekday() == time.Saturday {
+		slack = 1
+	}
+	if stated != 0 && (stated < o.Expiry-slack || stated > o.Expiry+slack) {
+		return contradiction(s, timeColumn(s), symbol, o.Expiry.String())
+	}
+	return nil
+}
+
+func fillTerms(s *models.Series, symbol, kind string, strike float64, expiry models.Date) *models.Fault {
+	fillText(s, models.ColID, symbol, models.FromSymbol)
+	fillText(s, models.ColType, kind, models.FromSymbol)
+	if !s.Has(models.ColStrike) {
+		s.SetNumber(models.ColStrike, strike, models.FromSymbol)
+	}
+	if !hasTime(s) {
+		s.SetDate(models.ColExpiry, expiry, models.FromSymbol)
+	}
+	if s.Type != kind {
+		return contradiction(s, models.ColType, symbol, "a "+kind)
+	}
+	// A single-precision column is off in the seventh digit.
+	if math.Abs(s.Strike-strike) > 1e-6*strike {
+		meant := models.Series{}
+		meant.SetNumber(models.ColStrike, strike, models.FromSymbol)
+		return contradiction(s, models.ColStrike, symbol, meant.Format(models.ColStrike))
+	}
+	return nil
+}
+
+func timeColumn(s *models.Series) models.Column {
+	if s.Has(models.ColExpiry) {
+		return models.ColExpiry
+	}
+	return models.ColDays
+}
+
+func contradiction(s *models.Series, c models.Column, symbol, meant string) *models.Fault {
+	fix := "Correct one of them, or pass --map symbol= to ignore the symbols."
+	if _, mexder := market.ParseMexDer(symbol); mexder && c == models.ColStrike {
+		fix = "Correct one of them, or set strike_decimals for its class."
+	}
+	return models.Faultf(models.BadValue, c, "%s contradicts the symbol %s, which means %s. %s", s.Format(c), symbol, meant, fix)
+}
