@@ -81,9 +81,7 @@ var curvesTable = &marketTable{
 
 func (r *marketReader) readCurvePoint(at marketRow) {
 	days, given := at.amount(curveDays)
-	// Over decades an honest simple rate passes 100%, so there the limit is 15% compounded.
-	years := max(days/360, 1)
-	rate, ok := at.fraction(curveRate, "rate", max(1, math.Expm1(0.15*years)/years))
+	rate, ok := at.fraction(curveRate, "rate", rateLimit(days))
 	if !ok {
 		at.skip()
 		return
@@ -92,6 +90,12 @@ func (r *marketReader) readCurvePoint(at marketRow) {
 		at.failf(curveRate, "%v loses more than everything in %v days. Correct it", rate, days)
 	}
 	r.curves.add(at, market.Key(at.name("MXN")), days, rate)
+}
+
+// rateLimit is 100%, or over decades, where an honest simple rate passes that, 15% compounded.
+func rateLimit(days float64) float64 {
+	years := max(days/360, 1)
+	return max(1, math.Expm1(0.15*years)/years)
 }
 
 func (r *marketReader) buildCurves(data *market.Data) error {
