@@ -1,9 +1,31 @@
-// Package ledger reads and writes ledger.bin.
+// Package ledger reads and writes ledger.bin: a published folder's record of
+// its valued series, which is the same whatever the vector's format and columns.
+// Later runs read it for corrections and for the day-on-day controls.
+//
+// It is a stored format: every release must read what an earlier one wrote.
+// The file is the 15 bytes "valuador ledger", a version byte (1), and then a
+// record for each valued series, in the vector's order. Numbers are little-endian.
+//
+//	at  type       field
+//	 0  uint32     size of the whole record
+//	 4  uint16     Flags
+//	 6  int32      next ex-dividend date (0001-01-01 is 1), or 0
+//	10  8 float64  price, strike, days, spot, vol, rate, yield, forward
+//	74  7 float32  delta, gamma, vega, theta, rho, rho_yield, standard error
+//	102 3 texts    id, underlying, an override's reason: each a uvarint length and UTF-8
+//	    uint32     CRC-32C of all the above, as the record's last four bytes
+//
+// Units are those of [models.Valuation]. Readers ignore unknown flags and any
+// bytes between the texts and the checksum, so fields can be added there within
+// a version. A file cut exactly between two records is caught by the manifest's hash.
 package ledger
 
 import (
-	"context"
-	"io"
+	"encoding/binary"
+	"hash/crc32"
+	"math"
+	"math/bits"
+	"slices"
 
 	"github.com/valuador/valuador/models"
 )
@@ -11,14 +33,108 @@ import (
 // Name is the ledger's file in a published folder.
 const Name = "ledger.bin"
 
+const (
+	magic   = "valuador ledger"
+	version = 1
+
+	// Where a record's fields start.
+	flagsAt, exDateAt, inputsAt, greeksAt, textsAt = 4, 6, 10, 74, 102
+
+	checksumSize = 4
+)
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+// Flags says what a series is and which of its numbers mean anything.
+type Flags uint16
+
+// The flags, from the lowest bit up.
+const (
+	HasInputs Flags = 1 << iota
+	HasGreeks
+	HasVol
+	Overridden
+	Put
+	// Early is for American and Bermudan exercise.
+	Early
+	Act360
+)
+
+// Has reports whether all the given flags are set.
+func (f Flags) Has(flags Flags) bool { return f&flags == flags }
+
 // Header is the bytes that a ledger starts with.
-func Header() []byte { return []byte("valuador ledger\x01") }
+func Header() []byte { return append([]byte(magic), version) }
 
 // Append adds a record for each row that was not rejected.
-func Append(b []byte, rows []models.Row) []byte { return b }
+func Append(b []byte, rows []models.Row) []byte {
+	for i := range rows {
+		if size := Size(&rows[i]); size > 0 {
+			b = slices.Grow(b, size)[:len(b)+size]
+			encode(b[len(b)-size:], &rows[i].Series, &rows[i].Valuation)
+		}
+	}
+	return b
+}
 
-// Corrections writes corrections.csv from two revisions' ledgers.
-func Corrections(ctx context.Context, oldPath, newPath, scratchDir, reason string, w io.Writer) (count int, err error) {
-	_, err = io.WriteString(w, "id,change,old,new,reason\n")
-	return 0, err
+// Size is how many bytes Append adds for the row, from which its offset can be known without reading the file.
+func Size(r *models.Row) int {
+	if r.Valuation.Rejected() {
+		return 0
+	}
+	return textsAt + textSize(r.Series.ID) + textSize(r.Series.Underlying) + textSize(overrideReason(&r.Valuation)) + checksumSize
+}
+
+func textSize(text string) int { return (bits.Len(uint(len(text))|1)+6)/7 + len(text) }
+
+func overrideReason(v *models.Valuation) string {
+	if v.Code() != models.Override {
+		return ""
+	}
+	return v.Fault.Text
+}
+
+func encode(record []byte, s *models.Series, v *models.Valuation) {
+	le, fixed := binary.LittleEndian, (*[textsAt]byte)(record)
+	le.PutUint32(fixed[:], uint32(len(record)))
+	le.PutUint16(fixed[flagsAt:], uint16(flagsOf(s, v)))
+	le.PutUint32(fixed[exDateAt:], uint32(nextExDate(s)))
+	days := v.Days
+	if !v.HasInputs {
+		days, _, _ = s.Term()
+	}
+	for i, x := range [...]float64{v.Price, s.Strike, days, v.Spot, v.Vol, v.Rate, v.Yield, v.Forward} {
+		le.PutUint64(fixed[inputsAt+8*i:], math.Float64bits(x))
+	}
+	for i, x := range [...]float64{v.Delta, v.Gamma, v.Vega, v.Theta, v.Rho, v.RhoYield, v.StdErr} {
+		le.PutUint32(fixed[greeksAt+4*i:], math.Float32bits(float32(x)))
+	}
+	at := textsAt
+	for _, text := range [...]string{s.ID, s.Underlying, overrideReason(v)} {
+		at += binary.PutUvarint(record[at:], uint64(len(text)))
+		at += copy(record[at:], text)
+	}
+	le.PutUint32(record[at:], crc32.Checksum(record[:at], castagnoli))
+}
+
+func flagsOf(s *models.Series, v *models.Valuation) Flags {
+	return HasInputs.when(v.HasInputs) | HasGreeks.when(v.HasGreeks) | HasVol.when(v.HasVol) |
+		Overridden.when(v.Code() == models.Override) | Put.when(s.Type == models.Put) |
+		Early.when(s.Style == models.American || s.Style == models.Bermudan) | Act360.when(s.DayCount == models.Act360)
+}
+
+func (f Flags) when(set bool) Flags {
+	if !set {
+		return 0
+	}
+	return f
+}
+
+func nextExDate(s *models.Series) (next models.Date) {
+	for _, d := range s.Dividends {
+		if d.ExDate > s.Date && d.Amount > 0 && (next == 0 || d.ExDate < next) {
+			next = d.ExDate
+		}
+	}
+	return next
 }

@@ -1,0 +1,98 @@
+package ledger
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"math"
+	"strconv"
+
+	"github.com/valuador/valuador/pipeline/internal/spill"
+	"github.com/valuador/valuador/writers"
+)
+
+// priceDecimals is how a vector shows a price; a change that it would not show is no correction.
+const priceDecimals = 6
+
+// The two parts of corrections.csv, each in its ledger's order.
+const (
+	inNewLedger = iota
+	withdrawn
+)
+
+// Corrections writes corrections.csv, with a row for each price that was changed, added
+// or withdrawn between two revisions. A price set by hand gives its own reason instead of the revision's.
+func Corrections(ctx context.Context, oldPath, newPath, scratchDir, reason string, w io.Writer) (count int, err error) {
+	before, err := Open(oldPath)
+	if err != nil {
+		return 0, err
+	}
+	defer before.Close()
+	after, err := Open(newPath)
+	if err != nil {
+		return 0, err
+	}
+	defer after.Close()
+
+	// An item is a part, an offset and the old price, which is NaN for a series that was added.
+	changes := spill.New[float64](spill.In(scratchDir))
+	defer changes.Close()
+	err = Join(ctx, before, after, spill.In(scratchDir), func(old, now *Facts) {
+		switch {
+		case now == nil:
+			changes.Add(withdrawn, uint64(old.Offset), old.Price)
+		case old == nil:
+			changes.Add(inNewLedger, uint64(now.Offset), math.NaN())
+		case !lookAlike(old.Price, now.Price):
+			changes.Add(inNewLedger, uint64(now.Offset), old.Price)
+		}
+	})
+	if err != nil {
+		return 0, err
+	}
+	return writeCorrections(ctx, changes, before, after, reason, w)
+}
+
+func writeCorrections(ctx context.Context, changes *spill.Sorter[float64], before, after *Reader, reason string, w io.Writer) (count int, err error) {
+	var out writers.Record
+	out.Text("id", "change", "old", "new", "reason").End()
+	err = changes.Drain(ctx, func(c *spill.Item[float64]) error {
+		source, change := after, "changed"
+		if c.Key == withdrawn {
+			source, change = before, "withdrawn"
+		} else if math.IsNaN(c.Value) {
+			change = "added"
+		}
+		e, err := source.At(int64(c.Sub))
+		if err != nil {
+			return err
+		}
+		price, why := e.Price, cmp.Or(string(e.Reason), reason)
+		if c.Key == withdrawn {
+			price, why = math.NaN(), reason
+		}
+		out.Text(string(e.ID), change).Number(priceDecimals, c.Value, price).Text(why).End()
+		if count++; len(out.Bytes) >= 64<<10 {
+			_, err = w.Write(out.Bytes)
+			out.Bytes = out.Bytes[:0]
+		}
+		return err
+	})
+	if err == nil {
+		_, err = w.Write(out.Bytes)
+	}
+	return count, err
+}
+
+// lookAlike reports whether a vector shows the two prices as the same number.
+func lookAlike(a, b float64) bool {
+	if a == b || math.Abs(a-b) > 2e-6 {
+		return a == b
+	}
+	return shown(a) == shown(b)
+}
+
+func shown(price float64) float64 {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(price, 'f', priceDecimals, 64), 64)
+	return rounded
+}

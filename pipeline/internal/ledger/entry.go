@@ -1,0 +1,81 @@
+package ledger
+
+import (
+	"encoding/binary"
+	"hash/crc32"
+	"math"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/valuador/valuador/models"
+)
+
+// Entry is one record. Its texts belong to the Reader, and last until its next call.
+type Entry struct {
+	Facts
+	ID, Underlying []byte
+	// Reason is why the price was overridden, or empty.
+	Reason []byte
+}
+
+// Facts is an entry without its texts, and so without pointers.
+type Facts struct {
+	// Offset is where the record starts, for [Reader.At].
+	Offset int64
+	// UnderlyingKey is [Key] of the underlying.
+	UnderlyingKey uint64
+
+	Price, Strike, Days, Spot, Vol, Rate, Yield, Forward float64
+	Delta, Gamma, Vega, Theta, Rho, RhoYield, StdErr     float32
+
+	NextExDate models.Date
+	Flags      Flags
+}
+
+// Key is a hash that stands for a name. It is 0 for none.
+func Key(name string) uint64 {
+	if name == "" {
+		return 0
+	}
+	return xxh3.HashString(name)
+}
+
+// Years is the time left, in the series' day count.
+func (f *Facts) Years() float64 {
+	if f.Flags.Has(Act360) {
+		return f.Days / 360
+	}
+	return f.Days / 365
+}
+
+// minRecord is the size of a record whose three texts are empty.
+const minRecord = textsAt + 3 + checksumSize
+
+// decode fills e from a record of at least minRecord bytes, and reports whether it is sound.
+func (e *Entry) decode(record []byte) bool {
+	le, end := binary.LittleEndian, len(record)-checksumSize
+	if crc32.Checksum(record[:end], castagnoli) != le.Uint32(record[end:]) {
+		return false
+	}
+	fixed := (*[textsAt]byte)(record)
+	input := func(i int) float64 { return math.Float64frombits(le.Uint64(fixed[inputsAt+8*i:])) }
+	greek := func(i int) float32 { return math.Float32frombits(le.Uint32(fixed[greeksAt+4*i:])) }
+	e.Flags, e.NextExDate = Flags(le.Uint16(fixed[flagsAt:])), models.Date(le.Uint32(fixed[exDateAt:]))
+	e.Price, e.Strike, e.Days, e.Spot = input(0), input(1), input(2), input(3)
+	e.Vol, e.Rate, e.Yield, e.Forward = input(4), input(5), input(6), input(7)
+	e.Delta, e.Gamma, e.Vega, e.Theta = greek(0), greek(1), greek(2), greek(3)
+	e.Rho, e.RhoYield, e.StdErr = greek(4), greek(5), greek(6)
+
+	rest := record[textsAt:end]
+	for _, text := range [...]*[]byte{&e.ID, &e.Underlying, &e.Reason} {
+		length, n := binary.Uvarint(rest)
+		if n <= 0 || length > uint64(len(rest)-n) {
+			return false
+		}
+		*text, rest = rest[n:][:length], rest[n:][length:]
+	}
+	if e.UnderlyingKey = 0; len(e.Underlying) > 0 {
+		e.UnderlyingKey = xxh3.Hash(e.Underlying)
+	}
+	return true
+}
