@@ -39,9 +39,9 @@ type Method struct {
 
 // Operation is the settings that say where and how a run happens, and leave its prices alone.
 type Operation struct {
-	Inputs   []string `json:"inputs"`
-	Market   string   `json:"market"`
-	Out      string   `json:"out"`
+	Inputs   []string `json:"inputs" path:"true"`
+	Market   string   `json:"market" path:"true"`
+	Out      string   `json:"out" path:"true"`
 	TimeZone string   `json:"time_zone"`
 
 	Workers int           `json:"workers"`
@@ -55,10 +55,10 @@ type Operation struct {
 
 	Quiet     bool   `json:"quiet"`
 	LogFormat string `json:"log_format"`
-	Metrics   string `json:"metrics"`
+	Metrics   string `json:"metrics" path:"true"`
 
-	SigningKey string `json:"signing_key"`
-	PublicKey  string `json:"public_key"`
+	SigningKey string `json:"signing_key" path:"true"`
+	PublicKey  string `json:"public_key" path:"true"`
 
 	Delivery Delivery `json:"delivery"`
 	Cluster

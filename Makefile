@@ -1,0 +1,37 @@
+VERSION   ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
+LDFLAGS   := -X main.release=$(VERSION)
+MODULES   := $(dir $(shell find . -name go.mod -not -path './.ci/*'))
+
+.PHONY: build run test test-cluster lint bench install dist clean
+
+build: ## bin/valuador
+	go build -ldflags '$(LDFLAGS)' -o bin/ ./cmd/valuador
+
+run: build ## value the sample day
+	bin/valuador run --config samples/valuador.yaml --out out
+
+test: ## every test that needs no server to be built; TESTFLAGS=-race adds the race detector
+	go test $(TESTFLAGS) ./...
+
+lint: ## gofmt, go vet and golangci-lint, on every module
+	@test -z "$$(gofmt -l .)" || { echo 'gofmt would change:'; gofmt -l .; exit 1; }
+	go build -C .ci/tools -o '$(CURDIR)/bin/' github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+	for module in $(MODULES); do \
+		(cd $$module && go vet ./... && '$(CURDIR)/bin/golangci-lint' run ./...) || exit 1; \
+	done
+
+install: ## into Go's bin folder
+	go install -ldflags '$(LDFLAGS)' ./cmd/valuador
+
+dist: ## an archive for each platform, in dist/
+	rm -rf dist
+	for platform in $(PLATFORMS); do \
+		name=valuador_$(VERSION)_$${platform%/*}_$${platform#*/}; \
+		CGO_ENABLED=0 GOOS=$${platform%/*} GOARCH=$${platform#*/} \
+			go build -trimpath -ldflags '-s -w $(LDFLAGS)' -o dist/$$name/ ./cmd/valuador && \
+		cp -R README.md docs dist/$$name/ && tar -C dist -czf dist/$$name.tar.gz $$name && rm -r dist/$$name || exit 1; \
+	done
+
+clean:
+	rm -rf bin dist out

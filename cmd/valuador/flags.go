@@ -1,0 +1,66 @@
+package main
+
+import (
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/valuador/valuador/models"
+)
+
+// These flags bear the names of settings, which is how config.Load finds them. Their defaults are the settings'.
+
+// addBookFlags adds the flags of every command that reads and values series.
+func addBookFlags(cmd *cobra.Command) {
+	f := cmd.Flags()
+	f.String("date", "", "valuation date, `YYYY-MM-DD` (default today in time_zone)")
+	f.String("market", "", "`DIR|WORKBOOK` with the market tables")
+	f.Bool("allow-stale", false, "accept series and market data dated another day")
+	f.StringArray("set", nil, "fill a missing or empty cell: `column=value`")
+	f.StringArray("map", nil, "name a column's header, `column=Header`, or ignore it: column=")
+	f.StringSlice("percent", nil, "a `column` whose numbers are percentages")
+	f.StringArray("empty", nil, "a placeholder that means no value: `column=value`")
+	f.StringArray("where", nil, "keep only the rows with `Header=value`; also != and a|b")
+	f.String("sheet", "", "`NAME` of the sheet to read (default all that hold series)")
+	addTextFlags(cmd)
+	addWorkerFlags(cmd)
+	for _, name := range []string{"set", "map", "empty"} {
+		_ = cmd.RegisterFlagCompletionFunc(name, completeColumns("="))
+	}
+	_ = cmd.RegisterFlagCompletionFunc("percent", completeColumns(""))
+}
+
+// addTextFlags adds the flags for files that leave their conventions in doubt.
+func addTextFlags(cmd *cobra.Command) {
+	f := cmd.Flags()
+	choiceFlag(cmd, f, "date-order", "for dates such as 06/07/2026, if the file does not show it", "dmy", "mdy")
+	f.String("decimal", "", "decimal `MARK`, point or comma, if the file does not show it")
+	f.String("encoding", "", "`NAME` of the text encoding (default detected)")
+}
+
+func addWorkerFlags(cmd *cobra.Command) {
+	cmd.Flags().Int("workers", 0, "`N` model workers (default one for each core)")
+	choiceFlag(cmd, cmd.Flags(), "kernel", "vector instructions to use; prices do not depend on it", "auto", "avx2", "off")
+}
+
+func addGreeksFlag(cmd *cobra.Command) {
+	cmd.Flags().Bool("greeks", true, "compute the Greeks; --greeks=false skips them")
+}
+
+func addPublicKeyFlag(cmd *cobra.Command) {
+	cmd.Flags().String("public-key", "", "minisign public key `FILE` that must have signed the manifest")
+}
+
+func choiceFlag(cmd *cobra.Command, f *pflag.FlagSet, name, usage string, choices ...string) {
+	f.String(name, "", "`"+strings.Join(choices, "|")+"`: "+usage)
+	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp))
+}
+
+func completeColumns(suffix string) cobra.CompletionFunc {
+	var names []string
+	for c := range models.Columns() {
+		names = append(names, c.String()+suffix)
+	}
+	return cobra.FixedCompletions(names, cobra.ShellCompDirectiveNoFileComp|cobra.ShellCompDirectiveNoSpace)
+}

@@ -1,0 +1,59 @@
+// Valuador values a day's option series and publishes the price vector.
+package main
+
+import (
+	"context"
+	"errors"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/pipeline"
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	os.Exit(execute(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
+
+// errRejected says that a command finished, and has already reported the rows that it rejected.
+var errRejected = errors.New("some rows were rejected")
+
+func exitCode(err error) int {
+	_, isUsage := errors.AsType[*config.Error](err)
+	switch {
+	case err == nil:
+		return 0
+	case isUsage:
+		return 2
+	case errors.Is(err, errRejected):
+		return 3
+	case errors.Is(err, pipeline.ErrUndelivered):
+		return 4
+	}
+	return 1
+}
+
+func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	a := newApp(stdin, stderr)
+	root := a.rootCommand()
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	cmd, err := root.ExecuteContextC(ctx)
+	switch {
+	case err == nil:
+	case !a.parsed:
+		err = config.Errorf("%w\nRun %s --help for usage", err, cmd.CommandPath())
+	case ctx.Err() != nil && exitCode(err) == 1:
+		err = errors.New("interrupted; nothing was published")
+	}
+	a.console.clearProgress()
+	if err != nil && !errors.Is(err, errRejected) {
+		a.log.Error(err.Error(), "exit_code", exitCode(err))
+	}
+	return exitCode(err)
+}

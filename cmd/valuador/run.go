@@ -1,0 +1,80 @@
+package main
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/valuador/valuador/pipeline"
+)
+
+func (a *app) runCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "run [INPUT...]",
+		Short: "Value a day and publish it",
+		Long: `Values the series in the inputs, checks the prices, and publishes OUT/YYYYMMDD/r001.
+The same inputs and settings again publish nothing new; different ones make the next
+revision. The folder is printed on stdout.
+
+An input is a file, a pattern, a drop folder, or - for standard input. Paths may hold
+{date}, {yyyymmdd}, {yyyy}, {mm} and {dd}.`,
+		Example: `  valuador run series.xlsx --date 2026-03-02 --market market --format csv,xlsx,html
+  valuador run chain.csv --map spot=Last --set style=american --set rate=4.3%
+  valuador run 'drop/{yyyymmdd}' --wait 19:30
+  valuador run --reason "Corrected close of CEMEXCPO"`,
+		RunE: a.run,
+	}
+	addBookFlags(cmd)
+	addGreeksFlag(cmd)
+	f := cmd.Flags()
+	f.String("out", "", "`DIR` to publish in (default out)")
+	f.StringSlice("format", nil, "`LIST` of csv, xlsx, parquet, fixed, html (default csv)")
+	f.String("reason", "", "`TEXT` that says why a day is being corrected")
+	f.String("wait", "", "wait for the inputs for a `TIME` such as 45m, or until one such as 19:30")
+	f.String("metrics", "", "Prometheus text `FILE` to write, whatever the outcome")
+	f.String("signing-key", "", "minisign secret key `FILE` to sign the manifest with")
+	_ = cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions([]string{"csv", "xlsx", "parquet", "fixed", "html"}, cobra.ShellCompDirectiveNoFileComp))
+	return cmd
+}
+
+func (a *app) run(cmd *cobra.Command, inputs []string) error {
+	s, env, err := a.load(cmd, inputs)
+	if err != nil {
+		return err
+	}
+	outcome, err := pipeline.Run(cmd.Context(), s, env)
+	switch {
+	case outcome.Holiday != "":
+		a.log.Info(fmt.Sprintf("%s is a holiday (%s), so there is nothing to value; --date values it anyway", outcome.Date, outcome.Holiday))
+	case outcome.Folder != "":
+		a.summarise(outcome)
+		fmt.Fprintln(cmd.OutOrStdout(), outcome.Folder)
+	}
+	if err == nil && outcome.Rejected > 0 {
+		err = errRejected
+	}
+	if s.Metrics != "" {
+		if err := pipeline.WriteMetrics(s.Metrics, outcome, exitCode(err), env.Now, time.Now()); err != nil {
+			a.log.Error("cannot write the metrics: " + err.Error())
+		}
+	}
+	return err
+}
+
+func (a *app) summarise(o *pipeline.Outcome) {
+	text := fmt.Sprintf("%s, revision %d: %d read, %d valued, %d rejected", o.Date, o.Revision, o.Read, o.Valued, o.Rejected)
+	if o.Filtered > 0 {
+		text += fmt.Sprintf(", %d filtered out", o.Filtered)
+	}
+	text += fmt.Sprintf("; warnings: %d, exceptions: %d", o.Warnings, o.Exceptions)
+	if o.Revision > 1 {
+		text += fmt.Sprintf(", corrections: %d", o.Corrections)
+	}
+	if o.Repeat {
+		text = "nothing new; already published as " + text
+	}
+	a.log.Info(text, "date", o.Date, "folder", o.Folder, "revision", o.Revision, "repeat", o.Repeat,
+		"read", o.Read, "valued", o.Valued, "rejected", o.Rejected, "filtered", o.Filtered,
+		"warnings", o.Warnings, "exceptions", o.Exceptions, "corrections", o.Corrections)
+}

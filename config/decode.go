@@ -1,0 +1,233 @@
+package config
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/valuador/valuador/models"
+)
+
+// decoder turns viper's untyped values into Settings. Unlike viper's own
+// decoding, it refuses unknown keys and any conversion that loses something.
+type decoder struct {
+	// dir is where the relative paths of fields tagged `path:"true"` start.
+	dir string
+}
+
+// field is where a value is going.
+type field struct {
+	key    string
+	isPath bool
+}
+
+func (f field) wrong(value any, want string) error {
+	switch value.(type) {
+	case map[string]any:
+		return fmt.Errorf("%s: found keys; write %s", f.key, want)
+	case []any:
+		return fmt.Errorf("%s: found a list; write %s", f.key, want)
+	}
+	return fmt.Errorf("%s: %q will not do; write %s", f.key, scalarText(value), want)
+}
+
+func (d decoder) decode(into reflect.Value, value any, f field) error {
+	if value == nil {
+		return nil
+	}
+	switch target := into.Addr().Interface().(type) {
+	case *models.Date:
+		if target.UnmarshalText([]byte(scalarText(value))) != nil {
+			return f.wrong(value, "a date as YYYY-MM-DD")
+		}
+		return nil
+	case *time.Duration:
+		var err error
+		if *target, err = time.ParseDuration(scalarText(value)); err != nil || *target < 0 {
+			return f.wrong(value, "a length of time such as 30s or 5m")
+		}
+		return nil
+	case *Pairs:
+		return decodePairs(target, value, f)
+	}
+	switch into.Kind() {
+	case reflect.Pointer:
+		into.Set(reflect.New(into.Type().Elem()))
+		return d.decode(into.Elem(), value, f)
+	case reflect.Struct:
+		return d.decodeStruct(into, value, f)
+	case reflect.Slice:
+		return d.decodeList(into, value, f)
+	}
+	return d.decodeScalar(into, value, f)
+}
+
+func (d decoder) decodeStruct(into reflect.Value, value any, f field) error {
+	fields := keyedFields(into.Type())
+	keys := make([]string, len(fields))
+	for i, sf := range fields {
+		keys[i] = keyOf(sf)
+	}
+	values, ok := value.(map[string]any)
+	if !ok {
+		return f.wrong(value, "keys under it: "+strings.Join(keys, ", "))
+	}
+	for _, key := range slices.Sorted(maps.Keys(values)) {
+		full := strings.TrimPrefix(f.key+"."+key, ".")
+		i := slices.Index(keys, strings.ReplaceAll(strings.ToLower(key), "-", "_"))
+		if i < 0 {
+			if near := models.Nearest(key, keys); near != "" {
+				return fmt.Errorf("%s is not a setting. Did you mean %s?", full, near) //nolint:staticcheck // a question ends so
+			}
+			return fmt.Errorf("%s is not a setting. The keys here are: %s", full, strings.Join(keys, ", "))
+		}
+		if err := d.decode(into.FieldByIndex(fields[i].Index), values[key], field{full, fields[i].Tag.Get("path") != ""}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d decoder) decodeList(into reflect.Value, value any, f field) error {
+	items := listOf(value, !f.isPath || d.dir == "") // a path in a file may hold a comma
+	list := reflect.MakeSlice(into.Type(), len(items), len(items))
+	for i, item := range items {
+		if err := d.decode(list.Index(i), item, field{fmt.Sprintf("%s[%d]", f.key, i+1), f.isPath}); err != nil {
+			return err
+		}
+	}
+	into.Set(list)
+	return nil
+}
+
+// listOf takes a list as it is, and a lone value as a list of one; lone text may hold several, between commas.
+func listOf(value any, split bool) (items []any) {
+	switch v := value.(type) {
+	case []any:
+		return v
+	case []string:
+		for _, item := range v {
+			items = append(items, item)
+		}
+		return items
+	case string:
+		if split {
+			for item := range strings.SplitSeq(v, ",") {
+				items = append(items, strings.TrimSpace(item))
+			}
+			return items
+		}
+	}
+	return []any{value}
+}
+
+func (d decoder) decodeScalar(into reflect.Value, value any, f field) error {
+	text := scalarText(value)
+	switch {
+	case into.Kind() == reflect.String:
+		if _, ok := value.(string); !ok {
+			return f.wrong(value, "it as text, in quotes")
+		}
+		if f.isPath && d.dir != "" && text != "" && text != "-" && !filepath.IsAbs(text) {
+			text = filepath.Join(d.dir, text)
+		}
+		into.SetString(text)
+	case into.Kind() == reflect.Bool:
+		truth, err := strconv.ParseBool(text)
+		if err != nil {
+			return f.wrong(value, "true or false")
+		}
+		into.SetBool(truth)
+	case into.CanInt():
+		n, err := strconv.ParseInt(text, 10, into.Type().Bits())
+		if err != nil {
+			return f.wrong(value, "a whole number")
+		}
+		into.SetInt(n)
+	default:
+		digits, percent := strings.CutSuffix(text, "%")
+		x, err := strconv.ParseFloat(digits, 64)
+		if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
+			return f.wrong(value, "a number")
+		}
+		if percent {
+			x /= 100
+		}
+		into.SetFloat(x)
+	}
+	return nil
+}
+
+func decodePairs(into *Pairs, value any, f field) error {
+	*into = nil
+	values, isMapping := value.(map[string]any)
+	if !isMapping {
+		for _, item := range listOf(value, true) {
+			pair, ok := item.(string)
+			if !ok || !strings.Contains(pair, "=") {
+				return f.wrong(item, "column=value")
+			}
+			*into = append(*into, pair)
+		}
+		return nil
+	}
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		c, _ := models.ColumnNamed(name)
+		item := field{key: f.key + "." + name}
+		switch values[name].(type) {
+		case map[string]any:
+			return item.wrong(values[name], "one value")
+		case int, int64, float64:
+			// YAML has read 007 as 7 by now.
+			if c.Spec().Kind == models.KindText && c != models.ColContractSize {
+				return item.wrong(values[name], "it as text, in quotes")
+			}
+		}
+		var parts []string
+		for _, part := range listOf(values[name], false) {
+			parts = append(parts, scalarText(part))
+		}
+		*into = append(*into, name+"="+strings.Join(parts, "|"))
+	}
+	return nil
+}
+
+func scalarText(value any) string {
+	switch v := value.(type) {
+	case nil:
+		return ""
+	case time.Time:
+		return v.Format(time.DateOnly)
+	case float64:
+		return strconv.FormatFloat(v, 'f', -1, 64)
+	}
+	return fmt.Sprint(value)
+}
+
+func keyOf(f reflect.StructField) string {
+	key, _, _ := strings.Cut(f.Tag.Get("json"), ",")
+	return key
+}
+
+// keyedFields lists a struct's settings, those of embedded structs too.
+func keyedFields(t reflect.Type) []reflect.StructField {
+	return slices.DeleteFunc(reflect.VisibleFields(t), func(f reflect.StructField) bool { return keyOf(f) == "" || keyOf(f) == "-" })
+}
+
+// leafKeys lists the dotted keys that a flag or a variable can set.
+func leafKeys(t reflect.Type, prefix string) (keys []string) {
+	for _, f := range keyedFields(t) {
+		if f.Type.Kind() == reflect.Struct {
+			keys = append(keys, leafKeys(f.Type, prefix+keyOf(f)+".")...)
+		} else {
+			keys = append(keys, prefix+keyOf(f))
+		}
+	}
+	return keys
+}

@@ -1,0 +1,169 @@
+package config
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+	"github.com/spf13/viper"
+
+	"github.com/valuador/valuador/models"
+)
+
+// Error is wrong usage or wrong settings: something to fix before running again.
+type Error struct{ Err error }
+
+func (e *Error) Error() string { return e.Err.Error() }
+func (e *Error) Unwrap() error { return e.Err }
+
+// Errorf returns an *Error.
+func Errorf(format string, args ...any) error { return &Error{fmt.Errorf(format, args...)} }
+
+const envPrefix = "VALUADOR_"
+
+// Load reads the defaults, the settings file, the environment and the flags
+// that were given, each over the one before. With no file named, it takes
+// $VALUADOR_CONFIG, else valuador.yaml in the working folder if there is one.
+func Load(file string, flags *pflag.FlagSet) (*Settings, error) {
+	s := defaults()
+	file = cmp.Or(file, os.Getenv(envPrefix+"CONFIG"), localFile())
+	err := s.readFile(file)
+	if err == nil {
+		err = s.readEnvironment()
+	}
+	if err == nil {
+		err = s.readFlags(flags)
+	}
+	if err == nil {
+		err = s.validate()
+	}
+	if err != nil {
+		return nil, &Error{err}
+	}
+	return s, nil
+}
+
+func localFile() string {
+	for _, name := range []string{"valuador.yaml", "valuador.yml", "valuador.toml", "valuador.json"} {
+		if _, err := os.Stat(name); err == nil {
+			return name
+		}
+	}
+	return ""
+}
+
+func (s *Settings) readFile(path string) error {
+	if path == "" {
+		return nil
+	}
+	v := viper.New()
+	v.SetConfigFile(path)
+	if ext := filepath.Ext(path); ext != ".toml" && ext != ".json" {
+		v.SetConfigType("yaml")
+	}
+	if err := v.ReadInConfig(); err != nil {
+		return fmt.Errorf("settings file %s: %w", path, err)
+	}
+	// AllSettings would drop empty values, and "yield:" under map means something.
+	values := map[string]any{}
+	for _, key := range v.AllKeys() {
+		top, _, _ := strings.Cut(key, ".")
+		if values[top] = v.Get(top); values[top] == nil && top != key {
+			return fmt.Errorf("%s: %s: write it as nested keys, without dots", path, key)
+		}
+	}
+	if err := s.apply(values, filepath.Dir(path)); err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return nil
+}
+
+func (s *Settings) readEnvironment() error {
+	known := []string{envPrefix + "CONFIG"}
+	for _, key := range leafKeys(reflect.TypeFor[Settings](), "") {
+		name := envPrefix + strings.ToUpper(strings.ReplaceAll(key, ".", "_"))
+		known = append(known, name)
+		v := viper.New()
+		if err := v.BindEnv(key, name); err != nil {
+			return err
+		}
+		if err := s.apply(v.AllSettings(), ""); err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+	}
+	// Other names are left alone: the settings may point to them for secrets.
+	for _, entry := range os.Environ() {
+		if name, _, _ := strings.Cut(entry, "="); strings.HasPrefix(name, envPrefix) && !slices.Contains(known, name) {
+			if near := nearestVariable(name, known); near != "" {
+				return fmt.Errorf("%s is not a setting. Did you mean %s?", name, near) //nolint:staticcheck // a question ends so
+			}
+		}
+	}
+	return nil
+}
+
+func nearestVariable(name string, known []string) string {
+	for _, secret := range []string{"PASSWORD", "PASSPHRASE", "API_KEY", "SECRET", "TOKEN"} {
+		if strings.Contains(name, secret) {
+			return ""
+		}
+	}
+	short := make([]string, len(known))
+	for i, k := range known {
+		short[i] = strings.ToLower(strings.TrimPrefix(k, envPrefix))
+	}
+	if near := models.Nearest(strings.ToLower(strings.TrimPrefix(name, envPrefix)), short); near != "" {
+		return envPrefix + strings.ToUpper(near)
+	}
+	return ""
+}
+
+// readFlags takes each flag that was given and is named as a key; the others are a command's own.
+func (s *Settings) readFlags(flags *pflag.FlagSet) error {
+	var errs []error
+	for _, key := range leafKeys(reflect.TypeFor[Settings](), "") {
+		flag := flags.Lookup(strings.NewReplacer("_", "-", ".", "-").Replace(key))
+		if flag == nil || !flag.Changed {
+			continue
+		}
+		v := viper.New()
+		if list, ok := flag.Value.(pflag.SliceValue); ok {
+			v.Set(key, list.GetSlice())
+		} else {
+			v.Set(key, flag.Value.String())
+		}
+		if err := s.apply(v.AllSettings(), ""); err != nil {
+			errs = append(errs, fmt.Errorf("--%s: %s", flag.Name, strings.TrimPrefix(err.Error(), key+": ")))
+		}
+	}
+	return errors.Join(errs...)
+}
+
+// apply lays one source over the settings. Its relative paths start at dir.
+func (s *Settings) apply(values map[string]any, dir string) error {
+	set, mapped := s.Set, s.Map
+	if err := (decoder{dir}).decode(reflect.ValueOf(s).Elem(), values, field{}); err != nil {
+		return err
+	}
+	s.Set, s.Map = s.Set.over(set), s.Map.over(mapped)
+	return nil
+}
+
+// over adds the older pairs for the columns that p does not name, sorted so that order makes no new revision.
+func (p Pairs) over(older Pairs) Pairs {
+	column := func(pair string) string { name, _, _ := strings.Cut(pair, "="); return name }
+	merged := slices.Clone(p)
+	for _, pair := range older {
+		if !slices.ContainsFunc(p, func(newer string) bool { return column(newer) == column(pair) }) {
+			merged = append(merged, pair)
+		}
+	}
+	slices.SortStableFunc(merged, func(a, b string) int { return strings.Compare(column(a), column(b)) })
+	return merged
+}

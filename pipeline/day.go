@@ -1,0 +1,167 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+
+	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/book"
+	"github.com/valuador/valuador/pipeline/internal/controls"
+	"github.com/valuador/valuador/pipeline/internal/folder"
+	"github.com/valuador/valuador/pipeline/internal/ledger"
+	"github.com/valuador/valuador/pipeline/internal/resolve"
+	"github.com/valuador/valuador/writers"
+)
+
+// run is one day on its way to being published. This file fills its stage.
+type run struct {
+	*config.Settings
+	env      *Env
+	stage    *folder.Stage
+	manifest folder.Manifest
+	day      writers.Day
+
+	// last is the day's latest revision, if it has one.
+	last    *folder.Manifest
+	lastDir string
+	repeat  bool
+
+	// priced are the outputs that follow from the book alone; vectors are the first of them.
+	priced, vectors []folder.Entry
+}
+
+// loggedRejections is how many a run's log spells out.
+const loggedRejections = 5
+
+// value writes the vectors, the ledger, the rejections and the exceptions.
+func (r *run) value(ctx context.Context) (err error) {
+	b, err := book.Open(ctx, &r.Method, keptFiles(r.stage.Dir, r.manifest.Inputs), poolFor(r.Settings), r.env.Log)
+	if err != nil {
+		return err
+	}
+	defer b.Close()
+	b.Progress = r.env.Progress
+	out, err := newOutputs(&r.Method, r.stage, r.stage.Scratch)
+	defer out.discard()
+	if err != nil {
+		return err
+	}
+	checker, e := controls.New(&r.Controls, r.Date, r.stage.Scratch), engineFor(r.Settings, r.env)
+	defer checker.Close()
+	defer func() { e.Close(err == nil) }()
+	counts, err := b.Value(ctx, e, func(p *models.Pricer, rows []models.Row) (func() error, error) {
+		write, err := out.sink(p, rows)
+		findings := checker.Inspect(p, rows)
+		return func() error { return errors.Join(write(), checker.Add(findings)) }, err
+	})
+	if err != nil {
+		return err
+	}
+	if counts.Valued+counts.Rejected == 0 {
+		return fmt.Errorf("no series to value: the inputs hold %d rows, and --where filtered out %d", counts.Read, counts.Filtered)
+	}
+	if r.priced, err = out.finish(); err != nil {
+		return err
+	}
+	r.vectors, r.manifest.Outputs = r.priced[:len(out.vectors)], slices.Clone(r.priced)
+	r.manifest.Counts = folder.Counts{Counts: counts}
+	r.day = writers.Day{ByModel: out.byModel, ByCode: out.byCode, Rejections: out.rejections}
+	for _, curve := range b.Resolver.Curves() {
+		r.day.Curves = append(r.day.Curves, writers.Line{Name: curve.Name, X: curve.Days, Y: curve.Rates})
+	}
+	for _, rejection := range out.rejections[:min(len(out.rejections), loggedRejections)] {
+		r.env.Log.Warn("rejected: "+rejection.Message, "id", rejection.ID, "code", rejection.Code)
+	}
+	return r.writeExceptions(ctx, checker)
+}
+
+func (r *run) add(name string, write func(io.Writer) error) error {
+	entry, err := r.stage.Write(name, write)
+	r.manifest.Outputs = append(r.manifest.Outputs, entry)
+	return err
+}
+
+func (r *run) writeExceptions(ctx context.Context, checker *controls.Checker) error {
+	counts := &r.manifest.Counts
+	in := controls.Inputs{Ledger: filepath.Join(r.stage.Dir, ledger.Name), Read: counts.Read, Rejected: counts.Rejected, Workers: r.Workers, Kernel: r.Kernel}
+	if err := r.findPreviousDay(&in); err != nil {
+		r.env.Log.Warn("no comparison with the previous business day: " + err.Error())
+	}
+	return r.add(exceptionsName, func(w io.Writer) error {
+		found, err := checker.Finish(ctx, in, w)
+		if err != nil {
+			return err
+		}
+		counts.Exceptions = found.Total
+		d := &r.day
+		d.ByControl, d.Exceptions, d.Moves, d.Smiles, d.Withheld = found.ByControl, found.Exceptions, found.Moves, found.Smiles, found.Withheld
+		return nil
+	})
+}
+
+// findPreviousDay finds the previous business day's last revision, if it was published and is sound.
+func (r *run) findPreviousDay(in *controls.Inputs) error {
+	date := resolve.Calendar(&r.Method).Previous(r.Date)
+	out := r.outFor(date)
+	number, err := folder.Latest(out, date)
+	if err != nil || number == 0 {
+		return err
+	}
+	dir := folder.Path(out, date, number)
+	m, err := folder.ReadManifest(dir)
+	if err != nil {
+		return err
+	}
+	if in.Previous, err = soundLedger(dir, m); err != nil {
+		return err
+	}
+	in.PreviousDate, r.day.Previous = date, date
+	r.manifest.ComparedWith = filepath.ToSlash(folder.Path("", date, number))
+	return nil
+}
+
+// soundLedger is the path of a published folder's ledger, once it has matched its hash.
+func soundLedger(dir string, m *folder.Manifest) (string, error) {
+	i := slices.IndexFunc(m.Outputs, func(e folder.Entry) bool { return e.Path == ledger.Name })
+	if i < 0 {
+		return "", fmt.Errorf("%s lists no %s", dir, ledger.Name)
+	}
+	if err := m.Outputs[i].Check(dir); err != nil {
+		return "", fmt.Errorf("%s is not as it was published (%w): restore it from a backup", dir, err)
+	}
+	return m.Outputs[i].In(dir), nil
+}
+
+func (r *run) writeCorrections(ctx context.Context) error {
+	if r.last == nil {
+		return nil
+	}
+	old, err := soundLedger(r.lastDir, r.last)
+	if err != nil {
+		return err
+	}
+	return r.add(correctionsName, func(w io.Writer) (err error) {
+		r.manifest.Counts.Corrections, err = ledger.Corrections(ctx, old, filepath.Join(r.stage.Dir, ledger.Name), r.stage.Scratch, r.manifest.Reason, w)
+		return err
+	})
+}
+
+// writeReport writes it when asked, and always for a withheld day, whose operator needs it most.
+func (r *run) writeReport() error {
+	d, m := &r.day, &r.manifest
+	if !slices.Contains(r.Format, reportFormat) && len(d.Withheld) == 0 {
+		return nil
+	}
+	d.Date, d.Revision, d.Reason, d.Program = m.Date, m.Revision, m.Reason, m.ProgramVersion
+	c := m.Counts
+	d.Read, d.Valued, d.Warnings, d.Rejected, d.Filtered, d.Overridden, d.Corrections = c.Read, c.Valued, c.Warnings, c.Rejected, c.Filtered, c.Overridden, c.Corrections
+	for _, input := range m.Inputs {
+		d.Inputs = append(d.Inputs, input.Path[len(folder.InputsDir):])
+	}
+	return r.add(reportName, func(w io.Writer) error { return writers.Report(w, d) })
+}

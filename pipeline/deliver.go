@@ -1,0 +1,38 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/pipeline/internal/deliver"
+	"github.com/valuador/valuador/pipeline/internal/folder"
+)
+
+// ErrUndelivered says that a day is published, but some target does not have it.
+var ErrUndelivered = errors.New("the day is published, but not delivered everywhere")
+
+// Deliver checks a published folder, and sends each target whatever of it the target lacks.
+func Deliver(ctx context.Context, s *config.Settings, env *Env, dir string) error {
+	if len(s.Delivery.Targets) == 0 {
+		return config.Errorf("nowhere to deliver: list delivery.targets in the settings file")
+	}
+	if _, err := folder.Verify(ctx, dir, s.PublicKey); err != nil {
+		return err
+	}
+	return send(ctx, s, env, dir)
+}
+
+func send(ctx context.Context, s *config.Settings, env *Env, dir string) error {
+	var failures error
+	for _, result := range deliver.Send(ctx, &s.Delivery, dir, env.Log) {
+		if result.Err != nil {
+			failures = errors.Join(failures, fmt.Errorf("%s: %w", result.Target, result.Err))
+		}
+	}
+	if failures != nil {
+		return fmt.Errorf("%w; resend it with valuador deliver %s\n%w", ErrUndelivered, dir, failures)
+	}
+	return nil
+}

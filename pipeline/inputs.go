@@ -1,0 +1,152 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/pipeline/internal/book"
+	"github.com/valuador/valuador/pipeline/internal/drop"
+	"github.com/valuador/valuador/pipeline/internal/engine"
+	"github.com/valuador/valuador/pipeline/internal/folder"
+	"github.com/valuador/valuador/readers"
+)
+
+const (
+	stdinPath = "-"
+	stdinName = "stdin"
+)
+
+// findInputs turns the settings' paths into the files that are there, waiting for them if told to.
+func findInputs(ctx context.Context, s *config.Settings, env *Env) (series, market []string, err error) {
+	deadline, err := s.Deadline(env.Now)
+	if err != nil {
+		return nil, nil, err
+	}
+	options := drop.Options{Date: s.Date, Deadline: deadline, Settle: s.Settle, Log: env.Log}
+	series, skipped, err := drop.Collect(ctx, s.Inputs, options)
+	for _, skip := range skipped {
+		env.Log.Warn(fmt.Sprintf("skipped %s: %s", skip.Path, skip.Reason))
+	}
+	if err != nil || s.Market == "" {
+		return series, nil, err
+	}
+	if !deadline.IsZero() {
+		if _, _, err = drop.Collect(ctx, []string{s.Market}, options); err != nil {
+			return nil, nil, err
+		}
+	}
+	market, err = readers.MarketFiles(drop.Expand(s.Market, s.Date))
+	return series, market, err
+}
+
+// isStream reports whether an input can be read only once.
+func isStream(path string) bool {
+	info, err := os.Stat(path)
+	return path == stdinPath || err == nil && !info.IsDir() && !info.Mode().IsRegular()
+}
+
+// copyInput copies a file or standard input, and refuses a file that changes meanwhile.
+func copyInput(ctx context.Context, to io.Writer, path string, env *Env) error {
+	return engine.Interruptibly(ctx, func() error {
+		if path == stdinPath {
+			_, err := io.Copy(to, env.Stdin)
+			return err
+		}
+		file, err := os.Open(path)
+		if err != nil {
+			return err
+		}
+		defer file.Close() //nolint:errcheck // only read
+		before, beforeErr := file.Stat()
+		_, err = io.Copy(to, struct{ io.Reader }{file}) // hides WriteTo, so that the larger buffer of to is used
+		after, afterErr := file.Stat()
+		if err = errors.Join(err, beforeErr, afterErr); err != nil {
+			return err
+		}
+		if before.Mode().IsRegular() && (before.Size() != after.Size() || !before.ModTime().Equal(after.ModTime())) {
+			return fmt.Errorf("%s changed while it was being read: run again when it is complete, or pass --wait", path)
+		}
+		return nil
+	})
+}
+
+// keepInputs copies the inputs into the stage. The run then reads the copies,
+// so what the manifest hashes is what was valued.
+func keepInputs(ctx context.Context, stage *folder.Stage, series, market []string, env *Env) ([]folder.Entry, error) {
+	var entries []folder.Entry
+	taken := map[string]bool{strings.TrimSuffix(folder.MarketDir, "/"): true}
+	for i, path := range slices.Concat(series, market) {
+		dir, base := folder.InputsDir, strings.ToValidUTF8(filepath.Base(path), "_")
+		if i >= len(series) {
+			dir = folder.MarketDir
+		} else if path == stdinPath {
+			base = stdinName
+		}
+		name := dir + base
+		for n := 2; taken[strings.ToLower(name)]; n++ {
+			name = fmt.Sprintf("%s%d_%s", dir, n, base)
+		}
+		taken[strings.ToLower(name)] = true
+		entry, err := stage.Write(name, func(w io.Writer) error { return copyInput(ctx, w, path, env) })
+		if err != nil {
+			return nil, err
+		}
+		entries = append(entries, entry)
+	}
+	return entries, nil
+}
+
+// keptFiles are the inputs within a staged or published folder.
+func keptFiles(dir string, inputs []folder.Entry) (files book.Files) {
+	for _, entry := range inputs {
+		if name, ok := strings.CutPrefix(entry.Path, folder.MarketDir); ok {
+			files.Market = append(files.Market, readers.Input{Path: entry.In(dir), Name: name})
+		} else {
+			files.Series = append(files.Series, readers.Input{Path: entry.In(dir), Name: strings.TrimPrefix(entry.Path, folder.InputsDir)})
+		}
+	}
+	return files
+}
+
+// withBook opens the settings' inputs where they are, for a command that publishes nothing.
+func withBook(ctx context.Context, s *config.Settings, env *Env, use func(*book.Book) error) error {
+	series, market, err := findInputs(ctx, s, env)
+	if err != nil {
+		return err
+	}
+	var files book.Files
+	for _, path := range market {
+		files.Market = append(files.Market, readers.Input{Path: path, Name: path})
+	}
+	for _, path := range series {
+		input := readers.Input{Path: path, Name: path}
+		if isStream(path) {
+			spool, err := os.CreateTemp("", "valuador-input-")
+			if err != nil {
+				return err
+			}
+			defer os.Remove(spool.Name()) //nolint:errcheck // a temporary file
+			if err := errors.Join(copyInput(ctx, spool, path, env), spool.Close()); err != nil {
+				return err
+			}
+			if input.Path = spool.Name(); path == stdinPath {
+				input.Name = stdinName
+			}
+		}
+		files.Series = append(files.Series, input)
+	}
+	b, err := book.Open(ctx, &s.Method, files, poolFor(s), env.Log)
+	if err != nil {
+		return err
+	}
+	defer b.Close()
+	b.Progress = env.Progress
+	return use(b)
+}

@@ -1,0 +1,182 @@
+// Package book joins a run's input files into one stream of series, resolves
+// their inputs, and has an engine value them, accounting for every row.
+package book
+
+import (
+	"context"
+	"errors"
+	"io"
+	"log/slog"
+	"sync"
+
+	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/engine"
+	"github.com/valuador/valuador/pipeline/internal/resolve"
+	"github.com/valuador/valuador/readers"
+)
+
+// Files are a book's inputs. With no Series, the book is the one series that --set describes.
+type Files struct{ Series, Market []readers.Input }
+
+// Book can be read any number of times, one pass after another.
+type Book struct {
+	Resolver *resolve.Resolver
+	// Progress, if set, hears of the share of the book and the rows that Value has finished.
+	Progress func(share float64, rows int)
+
+	inputs  []readers.Input
+	options *readers.Options
+	pool    engine.Pool
+	log     *slog.Logger
+
+	mu sync.Mutex
+	// unread holds the first files, still open from Open, since a large workbook is slow to open twice.
+	unread map[int]*readers.Book
+}
+
+const keptOpen = 4
+
+// ReaderOptions picks the settings that say how files are read.
+func ReaderOptions(m *config.Method) *readers.Options {
+	return &readers.Options{
+		Date: m.Date, Set: m.Set, Map: m.Map, Empty: m.Empty, Percent: m.Percent, Where: m.Where,
+		DateOrder: m.DateOrder, Decimal: m.Decimal, Encoding: m.Encoding, Sheet: m.Sheet,
+	}
+}
+
+// Open reads the market data and every file's header, so that a bad file fails before any series is valued.
+func Open(ctx context.Context, m *config.Method, files Files, pool engine.Pool, log *slog.Logger) (*Book, error) {
+	b := &Book{inputs: files.Series, options: ReaderOptions(m), pool: pool, log: log, unread: map[int]*readers.Book{}}
+	if err := engine.Interruptibly(ctx, func() error { return b.open(ctx, m, files.Market) }); err != nil {
+		b.Close()
+		return nil, err
+	}
+	return b, nil
+}
+
+func (b *Book) open(ctx context.Context, m *config.Method, market []readers.Input) error {
+	data, notes, err := readers.ReadMarket(market, b.options)
+	if err != nil {
+		return err
+	}
+	b.note(notes)
+	if b.Resolver, err = resolve.New(m, data, b.options); err != nil {
+		return err
+	}
+	columns, err := b.readHeaders()
+	if err != nil {
+		return err
+	}
+	return b.Resolver.LearnSmiles(ctx, columns, func(visit func([]models.Row)) error {
+		var rows []models.Row
+		return b.cut(func() int { return largestBatch }, nil, func(next batch) error {
+			rows, _ = next.parse(rows)
+			visit(rows)
+			return ctx.Err()
+		})
+	})
+}
+
+func (b *Book) readHeaders() (columns models.ColumnSet, err error) {
+	var files []*readers.Book
+	for i, input := range b.inputs {
+		file, err := readers.Open(input, b.options)
+		if err != nil {
+			return columns, err
+		}
+		files = append(files, file)
+		for word, members := range file.Columns() {
+			columns[word] |= members
+		}
+		if i >= keptOpen {
+			_ = file.Close()
+			continue
+		}
+		b.mu.Lock()
+		b.unread[i] = file
+		b.mu.Unlock()
+	}
+	if err := readers.CheckMap(b.options, files...); err != nil && len(files) > 0 {
+		return columns, &config.Error{Err: err}
+	}
+	return columns, nil
+}
+
+// Close releases the files that no pass has read.
+func (b *Book) Close() {
+	for i := range keptOpen {
+		if file := b.takeUnread(i); file != nil {
+			_ = file.Close()
+		}
+	}
+}
+
+func (b *Book) takeUnread(i int) *readers.Book {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	defer delete(b.unread, i)
+	return b.unread[i]
+}
+
+func (b *Book) note(notes []string) {
+	for _, note := range notes {
+		b.log.Info(note)
+	}
+}
+
+// batch is some records of one file, not yet parsed.
+type batch struct {
+	input int
+	// share is how much of the book lies up to its end.
+	share float64
+	parse func(into []models.Row) (rows []models.Row, filtered int)
+}
+
+// cut makes one pass over the files. If notes is not nil it hears each file's, at its end.
+func (b *Book) cut(size func() int, notes func([]string), emit func(batch) error) error {
+	if len(b.inputs) == 0 {
+		return b.emitLoneSeries(emit)
+	}
+	for i := range b.inputs {
+		if err := b.cutFile(i, size, notes, emit); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (b *Book) cutFile(i int, size func() int, notes func([]string), emit func(batch) error) (err error) {
+	file := b.takeUnread(i)
+	if file == nil {
+		if file, err = readers.Open(b.inputs[i], b.options); err != nil {
+			return err
+		}
+	}
+	defer file.Close() //nolint:errcheck // only read
+	for err == nil {
+		var records *readers.Batch
+		if records, err = file.Next(size()); err == nil {
+			err = emit(batch{i, (float64(i) + file.Progress()) / float64(len(b.inputs)), records.Rows})
+		}
+	}
+	if !errors.Is(err, io.EOF) {
+		return err
+	}
+	if notes != nil {
+		notes(file.Notes())
+	}
+	return nil
+}
+
+func (b *Book) emitLoneSeries(emit func(batch) error) error {
+	given, err := readers.ParseCells(b.options.Set, b.options)
+	if err != nil {
+		return err
+	}
+	return emit(batch{share: 1, parse: func(into []models.Row) ([]models.Row, int) {
+		row := models.Row{Series: models.Series{Date: b.options.Date}}
+		row.Series.Fill(&given, models.FromSet)
+		return append(into[:0], row), 0
+	}})
+}

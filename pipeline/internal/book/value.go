@@ -1,0 +1,215 @@
+package book
+
+import (
+	"context"
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/engine"
+)
+
+// Sink takes a valued batch in two steps. It is called in a worker, where it
+// must have no side effects, since it may be called again with a repeated id
+// rejected; the commit that it returns is called in input order. Rows last until then.
+type Sink func(p *models.Pricer, rows []models.Row) (commit func() error, err error)
+
+// Counts account for every row: Read = Valued + Rejected + Filtered.
+type Counts struct {
+	Read       int `json:"read"`
+	Valued     int `json:"valued"`
+	Rejected   int `json:"rejected"`
+	Filtered   int `json:"filtered"`
+	Warnings   int `json:"warnings"`
+	Overridden int `json:"overridden"`
+}
+
+const (
+	// largestBatch keeps a batch's rows within a core's cache.
+	largestBatch = 256
+	// batchTime is what a batch of slow models is cut to, so that no worker ends long after the others.
+	batchTime = 2 * time.Millisecond
+)
+
+// buffers are what one batch needs from parsing to commit.
+type buffers struct {
+	rows []models.Row
+	keys []idKey
+}
+
+var bufferPool = sync.Pool{New: func() any { return new(buffers) }}
+
+// resolved parses a batch and fills in the inputs that its rows lack.
+func (b *Book) resolved(next batch) (work *buffers, filtered int) {
+	work = bufferPool.Get().(*buffers)
+	work.rows, filtered = next.parse(work.rows)
+	for i := range work.rows {
+		b.Resolver.Resolve(&work.rows[i])
+	}
+	return work, filtered
+}
+
+// Scan passes the resolved rows to visit, in order and not valued. Batches hold size records, or any number if it is 0.
+func (b *Book) Scan(ctx context.Context, size int, visit func(rows []models.Row) error) error {
+	if size == 0 {
+		size = largestBatch
+	}
+	return b.pool.Run(ctx, func(submit func(engine.Task) error) error {
+		return b.cut(func() int { return size }, nil, func(next batch) error {
+			return submit(func(context.Context, *models.Pricer) (func() error, error) {
+				work, _ := b.resolved(next)
+				return func() error {
+					defer bufferPool.Put(work)
+					return visit(work.rows)
+				}, nil
+			})
+		})
+	})
+}
+
+// Value values the book and passes it to the sink. The caller closes the engine.
+func (b *Book) Value(ctx context.Context, e engine.Engine, sink Sink) (Counts, error) {
+	err := e.Start(ctx, func(ctx context.Context, emit func([]models.Row) error) error {
+		return b.Scan(ctx, e.BatchSize(), emit)
+	})
+	if err != nil {
+		return Counts{}, err
+	}
+	v := &valuing{
+		Book: b, engine: e, sink: sink, pricer: models.NewPricer(b.pool.Kernel),
+		files: make([]fileTally, max(len(b.inputs), 1)), overridden: map[string]bool{},
+	}
+	v.size.Store(1)
+	err = b.pool.Run(ctx, func(submit func(engine.Task) error) error {
+		number := -1
+		return b.cut(v.batchSize, b.note, func(next batch) error {
+			number++
+			return submit(v.task(number, next))
+		})
+	})
+	if err != nil {
+		return Counts{}, err
+	}
+	return v.counts, v.finish()
+}
+
+// valuing is one pass of Value. Only size is shared; the rest belongs to the commits.
+type valuing struct {
+	*Book
+	engine engine.Engine
+	sink   Sink
+	size   atomic.Int64
+
+	pricer     *models.Pricer
+	ids        idSet
+	counts     Counts
+	files      []fileTally
+	overridden map[string]bool
+}
+
+// fileTally finds a file that is wholly of another day.
+type fileTally struct {
+	fresh bool
+	stale string
+}
+
+func (v *valuing) batchSize() int {
+	if fixed := v.engine.BatchSize(); fixed > 0 {
+		return fixed
+	}
+	return int(v.size.Load())
+}
+
+func (v *valuing) task(number int, next batch) engine.Task {
+	return func(ctx context.Context, p *models.Pricer) (func() error, error) {
+		start := time.Now()
+		work, filtered := v.resolved(next)
+		if err := v.engine.Value(ctx, p, number, work.rows); err != nil {
+			return nil, err
+		}
+		work.keys = work.keys[:0]
+		for i := range work.rows {
+			v.Resolver.Override(&work.rows[i])
+			work.keys = append(work.keys, keyOf(work.rows[i].Series.ID))
+		}
+		// No output depends on where batches end, so the clock may size them.
+		records := int64(len(work.rows) + filtered)
+		v.size.Store(min(max(records*int64(batchTime)/int64(time.Since(start)+1), 1), 2*v.size.Load(), largestBatch))
+		commit, err := v.sink(p, work.rows)
+		return func() error { return v.commit(next, work, filtered, commit) }, err
+	}
+}
+
+func (v *valuing) commit(next batch, work *buffers, filtered int, commit func() error) (err error) {
+	defer bufferPool.Put(work)
+	if v.rejectRepeats(work) {
+		if commit, err = v.sink(v.pricer, work.rows); err != nil {
+			return err
+		}
+	}
+	v.counts.Read += len(work.rows) + filtered
+	v.counts.Filtered += filtered
+	for i := range work.rows {
+		v.count(&work.rows[i], &v.files[next.input])
+	}
+	if v.Progress != nil {
+		v.Progress(next.share, v.counts.Read)
+	}
+	return commit()
+}
+
+func (v *valuing) rejectRepeats(work *buffers) (found bool) {
+	for i, key := range work.keys {
+		row := &work.rows[i]
+		first, repeated := v.ids.claim(key, row.Place)
+		if !repeated {
+			continue
+		}
+		fix := "Remove one of them, or give each its own id."
+		if row.Series.Origins[models.ColID] == models.FromTerms {
+			fix = "The id was built from the terms: remove one of them, or add an id column."
+		}
+		row.Reject(models.Faultf(models.Duplicate, models.ColID, "%q is already the id of %s. %s", row.Series.ID, first.Describe(models.NoColumn), fix))
+		found = true
+	}
+	return found
+}
+
+func (v *valuing) count(row *models.Row, file *fileTally) {
+	switch row.Valuation.Status {
+	case models.Rejected:
+		v.counts.Rejected++
+		if fault := row.Valuation.Fault; fault.Code == models.Stale && fault.Column == models.ColDate {
+			if file.stale == "" {
+				file.stale = row.Message()
+			}
+			return
+		}
+	case models.Warning:
+		v.counts.Warnings++
+		if row.Valuation.Code() == models.Override {
+			v.counts.Overridden++
+			v.overridden[row.Series.ID] = true
+		}
+		fallthrough
+	default:
+		v.counts.Valued++
+	}
+	file.fresh = true
+}
+
+func (v *valuing) finish() error {
+	for _, file := range v.files {
+		if !file.fresh && file.stale != "" {
+			return fmt.Errorf("a whole file is stale: %s", file.stale)
+		}
+	}
+	for _, id := range v.Resolver.OverrideIDs() {
+		if !v.overridden[id] {
+			v.log.Warn(fmt.Sprintf("the override of %q matches no series; check its id", id))
+		}
+	}
+	return nil
+}

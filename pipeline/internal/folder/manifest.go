@@ -1,0 +1,128 @@
+// Package folder is the published folder: how one is staged, sealed by its
+// manifest, published by one rename, and checked years later.
+package folder
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/book"
+)
+
+// FormatVersion is the layout of the folders that this release publishes. Every earlier one stays readable.
+const FormatVersion = 1
+
+// Names within a published folder.
+const (
+	ManifestName  = "manifest.json"
+	SignatureName = ManifestName + ".minisig"
+	InputsDir     = "inputs/"
+	MarketDir     = InputsDir + "market/"
+)
+
+// Manifest is manifest.json. It holds no time and no path of the machine, so equal runs give equal bytes.
+type Manifest struct {
+	FormatVersion  int         `json:"format_version"`
+	ProgramVersion string      `json:"program_version"`
+	Date           models.Date `json:"date"`
+	Revision       int         `json:"revision"`
+	Reason         string      `json:"reason,omitempty"`
+	// ComparedWith is the previous business day's folder that the controls used, as YYYYMMDD/rNNN.
+	ComparedWith string `json:"compared_with,omitempty"`
+
+	Counts   Counts        `json:"counts"`
+	Settings config.Method `json:"settings"`
+	// Inputs are the series files, in the order of the book, and then the market's.
+	Inputs  []Entry `json:"inputs"`
+	Outputs []Entry `json:"outputs"`
+
+	// SignedBy is the minisign public key of SignatureName.
+	SignedBy string `json:"signed_by,omitempty"`
+	// Checksum is the SHA-256 of this file with zeros in its own place.
+	Checksum string `json:"manifest_sha256"`
+}
+
+// Counts are the book's rows, and the rows of exceptions.csv and corrections.csv.
+type Counts struct {
+	book.Counts
+	Exceptions  int `json:"exceptions"`
+	Corrections int `json:"corrections"`
+}
+
+// Entry is one file of the folder. Its path has forward slashes.
+type Entry struct {
+	Path   string `json:"path"`
+	Bytes  int64  `json:"bytes"`
+	SHA256 string `json:"sha256"`
+}
+
+// IsMarket reports whether an input is a market table.
+func (e Entry) IsMarket() bool { return strings.HasPrefix(e.Path, MarketDir) }
+
+// In is the entry's place on disk within the folder dir.
+func (e Entry) In(dir string) string { return filepath.Join(dir, filepath.FromSlash(e.Path)) }
+
+var blankChecksum = strings.Repeat("0", 2*sha256.Size)
+
+func (m *Manifest) encode() ([]byte, error) {
+	m.Checksum = blankChecksum
+	data, err := json.MarshalIndent(m, "", "  ")
+	if err != nil {
+		return nil, err
+	}
+	data = append(data, '\n')
+	m.Checksum = checksum(data)
+	copy(data[bytes.LastIndex(data, []byte(blankChecksum)):], m.Checksum)
+	return data, nil
+}
+
+func checksum(data []byte) string {
+	sum := sha256.Sum256(data)
+	return hex.EncodeToString(sum[:])
+}
+
+// ReadManifest reads a published folder's manifest, and refuses one that has been changed.
+func ReadManifest(dir string) (*Manifest, error) {
+	path := filepath.Join(dir, ManifestName)
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, fmt.Errorf("%s is not a whole published folder, such as out/20260302/r001: %w", dir, err)
+	}
+	var m Manifest
+	err = json.Unmarshal(data, &m)
+	if m.FormatVersion > FormatVersion {
+		return nil, fmt.Errorf("%s has format %d and this release reads up to %d: install a later one", path, m.FormatVersion, FormatVersion)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s has been changed or damaged: %w", path, err)
+	}
+	if checksum(bytes.Replace(data, []byte(m.Checksum), []byte(blankChecksum), 1)) != m.Checksum {
+		return nil, fmt.Errorf("%s has been changed: it does not match its own checksum", path)
+	}
+	for _, e := range slices.Concat(m.Inputs, m.Outputs) {
+		if !filepath.IsLocal(filepath.FromSlash(e.Path)) {
+			return nil, fmt.Errorf("%s lists %q, which is outside the folder", path, e.Path)
+		}
+	}
+	return &m, nil
+}
+
+// SameRequest reports whether two runs had the same settings and the same
+// inputs. A series file's name does not count; a market file's names its table.
+func (m *Manifest) SameRequest(other *Manifest) bool {
+	mine, err := json.Marshal(m.Settings)
+	theirs, otherErr := json.Marshal(other.Settings)
+	return err == nil && otherErr == nil && bytes.Equal(mine, theirs) &&
+		slices.EqualFunc(m.Inputs, other.Inputs, func(a, b Entry) bool {
+			return a.SHA256 == b.SHA256 && (a.Path == b.Path || !a.IsMarket() && !b.IsMarket())
+		})
+}

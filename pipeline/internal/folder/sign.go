@@ -1,0 +1,82 @@
+package folder
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"aead.dev/minisign"
+)
+
+// PasswordVariable holds the password of an encrypted signing key.
+const PasswordVariable = "VALUADOR_SIGNING_PASSWORD"
+
+// SigningKey signs manifests so that the minisign program can check them.
+type SigningKey struct{ key minisign.PrivateKey }
+
+// LoadSigningKey reads a secret key that "minisign -G" made. It returns nil for no path.
+func LoadSigningKey(path string) (*SigningKey, error) {
+	if path == "" {
+		return nil, nil
+	}
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, fmt.Errorf("signing_key: %w", err)
+	}
+	var k SigningKey
+	if minisign.IsEncrypted(data) {
+		k.key, err = minisign.DecryptKey(os.Getenv(PasswordVariable), data)
+	} else {
+		err = k.key.UnmarshalText(data)
+	}
+	if err != nil {
+		// The library's error may quote the key.
+		return nil, fmt.Errorf("signing_key: %s is not a minisign secret key, or %s is not its password", path, PasswordVariable)
+	}
+	return &k, nil
+}
+
+func (k *SigningKey) public() string { return k.key.Public().(minisign.PublicKey).String() }
+
+func (k *SigningKey) sign(manifest []byte, m *Manifest) []byte {
+	comment := fmt.Sprintf("valuador %s revision %d", m.Date, m.Revision)
+	return minisign.SignWithComments(k.key, manifest, comment, signatureTitle)
+}
+
+const signatureTitle = "signature of " + ManifestName
+
+// CheckSignature checks the manifest's signature against the public key in a
+// file. With no file it uses the manifest's own, which finds damage but not forgery.
+func CheckSignature(dir string, m *Manifest, publicKeyFile string) error {
+	var key minisign.PublicKey
+	var err error
+	switch {
+	case publicKeyFile != "":
+		if key, err = minisign.PublicKeyFromFile(publicKeyFile); err != nil {
+			return fmt.Errorf("%s cannot be read as a minisign public key", publicKeyFile)
+		}
+	case m.SignedBy == "":
+		return nil
+	default:
+		if err = key.UnmarshalText([]byte(m.SignedBy)); err != nil {
+			return fmt.Errorf("%s: signed_by is not a public key", ManifestName)
+		}
+	}
+	signature, err := os.ReadFile(filepath.Join(dir, SignatureName))
+	if err != nil {
+		return fmt.Errorf("missing: the signature, %s", SignatureName)
+	}
+	manifest, err := os.ReadFile(filepath.Join(dir, ManifestName))
+	if err != nil {
+		return err
+	}
+	if !minisign.Verify(key, manifest, signature) {
+		return fmt.Errorf("%s is not a signature of this manifest by key %X", SignatureName, key.ID())
+	}
+	// Ours has four lines, of which the first is not signed.
+	if m.SignedBy != "" && (!bytes.HasPrefix(signature, []byte("untrusted comment: "+signatureTitle+"\n")) || bytes.Count(signature, []byte("\n")) != 4) {
+		return fmt.Errorf("changed: %s", SignatureName)
+	}
+	return nil
+}

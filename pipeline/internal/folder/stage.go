@@ -1,0 +1,215 @@
+package folder
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/gofrs/flock"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/valuador/valuador/models"
+)
+
+// Stage is a folder being written, out of sight, under its day's lock. It is
+// inside the output folder so that publishing it is one rename.
+type Stage struct {
+	// Dir becomes the published folder. Scratch is for files that are no part of it.
+	Dir, Scratch string
+
+	out   string
+	date  models.Date
+	lock  *flock.Flock
+	files []*File
+	syncs errgroup.Group
+}
+
+const (
+	stageSuffix = ".staging"
+	lockSuffix  = ".lock"
+	// lockPatience lets a short run of the same day end first, without letting cron pile runs up.
+	lockPatience = 30 * time.Second
+)
+
+// NewStage locks the day, and clears away what killed runs have left.
+func NewStage(ctx context.Context, out string, date models.Date, log *slog.Logger) (*Stage, error) {
+	if err := os.MkdirAll(out, 0o777); err != nil {
+		return nil, fmt.Errorf("cannot publish in %s; check --out: %w", out, err)
+	}
+	stem := filepath.Join(out, "."+date.Compact())
+	s := &Stage{
+		Dir: filepath.Join(stem+stageSuffix, "folder"), Scratch: filepath.Join(stem+stageSuffix, "scratch"),
+		out: out, date: date, lock: flock.New(stem+lockSuffix, flock.SetPermissions(0o666)),
+	}
+	if err := s.acquire(ctx, log); err != nil {
+		return nil, err
+	}
+	tidyOtherDays(out)
+	if err := errors.Join(os.RemoveAll(stem+stageSuffix), os.MkdirAll(s.Dir, 0o777), os.MkdirAll(s.Scratch, 0o777)); err != nil {
+		s.Close()
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *Stage) acquire(ctx context.Context, log *slog.Logger) error {
+	locked, err := s.lock.TryLock()
+	if err == nil && !locked {
+		log.Info("another run of this day is under way; waiting for it")
+		patience, stop := context.WithTimeoutCause(ctx, lockPatience,
+			fmt.Errorf("another run of %s still holds the lock %s: run again when it has ended", s.date, s.lock.Path()))
+		defer stop()
+		if _, err = s.lock.TryLockContext(patience, 50*time.Millisecond); patience.Err() != nil && err != nil {
+			return context.Cause(patience)
+		}
+	}
+	return err
+}
+
+// tidyOtherDays removes the stages whose lock nobody holds.
+func tidyOtherDays(out string) {
+	entries, _ := os.ReadDir(out)
+	for _, entry := range entries {
+		stem, ok := strings.CutSuffix(entry.Name(), stageSuffix)
+		if _, err := time.Parse(".20060102", stem); !ok || err != nil {
+			continue
+		}
+		lock := flock.New(filepath.Join(out, stem+lockSuffix))
+		if locked, _ := lock.TryLock(); locked {
+			_ = os.RemoveAll(filepath.Join(out, entry.Name()))
+			_ = lock.Unlock()
+		}
+	}
+}
+
+// Close removes whatever was not published, and unlocks the day.
+func (s *Stage) Close() {
+	_ = s.syncs.Wait()
+	for _, f := range s.files {
+		_ = f.disk.Close()
+	}
+	_ = os.RemoveAll(filepath.Dir(s.Dir))
+	_ = s.lock.Unlock()
+}
+
+// Create starts a file of the folder. Its path has forward slashes.
+func (s *Stage) Create(path string) (*File, error) {
+	name := Entry{Path: path}.In(s.Dir)
+	if err := os.MkdirAll(filepath.Dir(name), 0o777); err != nil {
+		return nil, err
+	}
+	disk, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return nil, err
+	}
+	f := newFile(path, disk)
+	f.disk = disk
+	s.files = append(s.files, f)
+	return f, nil
+}
+
+// Finish ends a file. It can be read at once; it reaches the disk while the run goes on.
+func (s *Stage) Finish(f *File) (Entry, error) {
+	entry, err := f.Finish()
+	if err == nil {
+		s.syncs.Go(func() error { return errors.Join(f.disk.Sync(), f.disk.Close()) })
+	}
+	return entry, err
+}
+
+// Write makes a whole file of the folder.
+func (s *Stage) Write(path string, write func(io.Writer) error) (Entry, error) {
+	f, err := s.Create(path)
+	if err == nil {
+		err = write(f)
+	}
+	if err != nil {
+		return Entry{}, err
+	}
+	return s.Finish(f)
+}
+
+func (s *Stage) writeBytes(path string, data []byte) error {
+	_, err := s.Write(path, func(w io.Writer) error { _, err := w.Write(data); return err })
+	return err
+}
+
+// Publish seals the folder with its manifest, signed if there is a key, and renames it into place.
+func (s *Stage) Publish(ctx context.Context, m *Manifest, key *SigningKey) (string, error) {
+	if key != nil {
+		m.SignedBy = key.public()
+	}
+	data, err := m.encode()
+	if err == nil {
+		err = s.writeBytes(ManifestName, data)
+	}
+	if err == nil && key != nil {
+		err = s.writeBytes(SignatureName, key.sign(data, m))
+	}
+	if err != nil {
+		return "", err
+	}
+	path := Path(s.out, s.date, m.Revision)
+	return path, s.moveTo(ctx, path)
+}
+
+// Withhold keeps the stage as evidence, apart from the published days and
+// without the given files, so that nobody books its prices by mistake.
+func (s *Stage) Withhold(ctx context.Context, drop []Entry) (string, error) {
+	day := filepath.Join(s.out, "withheld", s.date.Compact())
+	last, err := highest(day, "w")
+	err = errors.Join(err, s.syncs.Wait())
+	for _, entry := range drop {
+		err = errors.Join(err, os.Remove(entry.In(s.Dir)))
+	}
+	if err != nil {
+		return "", err
+	}
+	path := filepath.Join(day, fmt.Sprintf("w%03d", last+1))
+	return path, s.moveTo(ctx, path)
+}
+
+// moveTo renames the folder once all of it is on the disk, so that not even a power cut leaves part of one.
+func (s *Stage) moveTo(ctx context.Context, path string) error {
+	var dirs []string
+	for _, f := range s.files {
+		dirs = append(dirs, filepath.Dir(f.disk.Name()))
+	}
+	slices.Sort(dirs)
+	for _, dir := range slices.Compact(dirs) {
+		s.syncs.Go(func() error { return syncDir(dir) })
+	}
+	if err := errors.Join(s.syncs.Wait(), context.Cause(ctx)); err != nil {
+		return err
+	}
+	day := filepath.Dir(path)
+	if err := os.MkdirAll(day, 0o777); err != nil {
+		return err
+	}
+	if err := os.Rename(s.Dir, path); err != nil {
+		_ = os.Remove(day) // only if it is empty
+		return err
+	}
+	// The day is published now, whether or not these succeed.
+	_, _ = syncDir(day), syncDir(filepath.Dir(day))
+	return nil
+}
+
+func syncDir(path string) error {
+	if runtime.GOOS == "windows" {
+		return nil // it cannot sync a folder
+	}
+	dir, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	return errors.Join(dir.Sync(), dir.Close())
+}

@@ -1,0 +1,142 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/drop"
+	"github.com/valuador/valuador/pipeline/internal/folder"
+	"github.com/valuador/valuador/pipeline/internal/resolve"
+)
+
+// Outcome is what a run did.
+type Outcome struct {
+	Date models.Date
+	// Holiday names the reason why today has no prices. Nothing else is set then.
+	Holiday string
+	// Folder is the published revision. Repeat says that an earlier run published it.
+	Folder   string
+	Revision int
+	Repeat   bool
+	// Withheld says that the controls stopped the day.
+	Withheld bool
+
+	Read, Valued, Rejected, Filtered, Warnings, Exceptions, Corrections int
+}
+
+// Run values a day, publishes it and delivers it. The outcome is never nil: on an error it says how far the run got.
+func Run(ctx context.Context, given *config.Settings, env *Env) (*Outcome, error) {
+	s, err := settle(given, env)
+	if err != nil {
+		return &Outcome{}, err
+	}
+	if len(s.Inputs) == 0 {
+		return &Outcome{}, config.Errorf("no input: name a file or folder of series, or run valuador init for a sample day")
+	}
+	if name, closed := resolve.Calendar(&s.Method).Holiday(s.Date); closed && given.Date == 0 {
+		return &Outcome{Date: s.Date, Holiday: name}, nil
+	}
+	r := &run{Settings: s, env: env, manifest: folder.Manifest{
+		FormatVersion: folder.FormatVersion, ProgramVersion: env.Version, Date: s.Date, Reason: strings.TrimSpace(s.Reason), Settings: s.Method,
+	}}
+	path, err := r.publish(ctx)
+	switch {
+	case err != nil || len(s.Delivery.Targets) == 0:
+	case r.repeat:
+		err = Deliver(ctx, s, env, path)
+	default:
+		err = send(ctx, s, env, path)
+	}
+	c := r.manifest.Counts
+	return &Outcome{
+		Date: s.Date, Folder: path, Revision: r.manifest.Revision, Repeat: r.repeat, Withheld: len(r.day.Withheld) > 0,
+		Read: c.Read, Valued: c.Valued, Rejected: c.Rejected, Filtered: c.Filtered,
+		Warnings: c.Warnings, Exceptions: c.Exceptions, Corrections: c.Corrections,
+	}, err
+}
+
+func (r *run) publish(ctx context.Context) (string, error) {
+	key, err := folder.LoadSigningKey(r.SigningKey)
+	if err != nil {
+		return "", &config.Error{Err: err}
+	}
+	series, market, err := findInputs(ctx, r.Settings, r.env)
+	if err != nil {
+		return "", err
+	}
+	if r.stage, err = folder.NewStage(ctx, r.outFor(r.Date), r.Date, r.env.Log); err != nil {
+		return "", err
+	}
+	defer r.stage.Close()
+	if r.manifest.Inputs, err = keepInputs(ctx, r.stage, series, market, r.env); err != nil {
+		return "", err
+	}
+	if err := r.findLastRevision(); err != nil {
+		return "", err
+	}
+	// Another release may correct a price, so only valuing again tells whether it has something new.
+	sameRequest := r.last != nil && r.last.SameRequest(&r.manifest)
+	if sameRequest && r.last.ProgramVersion == r.env.Version {
+		return r.repeatLast(), nil
+	}
+	if !sameRequest {
+		if err := r.checkReason(); err != nil {
+			return "", err
+		}
+	}
+	if err := r.value(ctx); err != nil {
+		return "", err
+	}
+	if sameRequest && !slices.ContainsFunc(r.priced, func(e folder.Entry) bool { return !slices.Contains(r.last.Outputs, e) }) {
+		return r.repeatLast(), nil
+	}
+	if err := errors.Join(r.checkReason(), r.writeCorrections(ctx), r.writeReport()); err != nil {
+		return "", err
+	}
+	if len(r.day.Withheld) > 0 {
+		return "", r.withhold(ctx)
+	}
+	path, err := r.stage.Publish(ctx, &r.manifest, key)
+	if err != nil {
+		return "", err
+	}
+	return path, nil
+}
+
+func (r *run) outFor(date models.Date) string { return drop.Expand(r.Out, date) }
+
+func (r *run) findLastRevision() (err error) {
+	number, err := folder.Latest(r.outFor(r.Date), r.Date)
+	r.manifest.Revision = number + 1
+	if err == nil && number > 0 {
+		r.lastDir = folder.Path(r.outFor(r.Date), r.Date, number)
+		r.last, err = folder.ReadManifest(r.lastDir)
+	}
+	return err
+}
+
+func (r *run) repeatLast() string {
+	r.manifest, r.repeat, r.day.Withheld = *r.last, true, nil
+	return r.lastDir
+}
+
+func (r *run) checkReason() error {
+	if r.last != nil && r.RequireReason && r.manifest.Reason == "" {
+		return config.Errorf("this run would correct %s, and the settings require a reason: pass --reason TEXT", r.lastDir)
+	}
+	return nil
+}
+
+func (r *run) withhold(ctx context.Context) error {
+	verdict := fmt.Errorf("the day is withheld: %s", strings.Join(r.day.Withheld, "; "))
+	path, err := r.stage.Withhold(ctx, r.vectors)
+	if err != nil {
+		return errors.Join(verdict, err)
+	}
+	return fmt.Errorf("%w. The evidence is in %s", verdict, path)
+}

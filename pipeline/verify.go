@@ -1,0 +1,80 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/pipeline/internal/book"
+	"github.com/valuador/valuador/pipeline/internal/engine"
+	"github.com/valuador/valuador/pipeline/internal/folder"
+)
+
+// Verify checks a published folder against its manifest and signature and, with
+// replay, values it again from its own inputs and settings. It returns what it confirmed.
+func Verify(ctx context.Context, s *config.Settings, env *Env, dir string, replay bool) (confirmed []string, err error) {
+	m, err := folder.Verify(ctx, dir, s.PublicKey)
+	if err != nil {
+		return nil, err
+	}
+	confirmed = []string{fmt.Sprintf("ok: %d files match the manifest of %s, revision %d", len(m.Inputs)+len(m.Outputs), m.Date, m.Revision)}
+	switch {
+	case s.PublicKey != "":
+		confirmed = append(confirmed, "ok: the manifest is signed by the key in "+s.PublicKey)
+	case m.SignedBy != "":
+		confirmed = append(confirmed, "ok: the signature fits the manifest's own key, "+m.SignedBy+"; pass --public-key to check whose it is")
+	}
+	if !replay {
+		return confirmed, nil
+	}
+	names, err := replayFolder(ctx, s, env, dir, m)
+	if err != nil {
+		return confirmed, err
+	}
+	return append(confirmed, "ok: valuing it again gives the same bytes in "+strings.Join(names, ", ")), nil
+}
+
+// openPublished opens the book within a published folder, with the settings of its own run.
+func openPublished(ctx context.Context, s *config.Settings, dir string, m *folder.Manifest) (*book.Book, error) {
+	// That run has already logged the files' notes.
+	return book.Open(ctx, &m.Settings, keptFiles(dir, m.Inputs), poolFor(s), slog.New(slog.DiscardHandler))
+}
+
+// unstored is a store that keeps only hashes.
+type unstored struct{}
+
+func (unstored) Create(path string) (*folder.File, error)    { return folder.Unstored(path), nil }
+func (unstored) Finish(f *folder.File) (folder.Entry, error) { return f.Finish() }
+
+func replayFolder(ctx context.Context, s *config.Settings, env *Env, dir string, m *folder.Manifest) (names []string, err error) {
+	b, err := openPublished(ctx, s, dir, m)
+	if err != nil {
+		return nil, err
+	}
+	defer b.Close()
+	b.Progress = env.Progress
+	out, err := newOutputs(&m.Settings, unstored{}, os.TempDir())
+	defer out.discard()
+	if err != nil {
+		return nil, err
+	}
+	if _, err := b.Value(ctx, engine.Local{Greeks: m.Settings.Greeks}, out.sink); err != nil {
+		return nil, err
+	}
+	entries, err := out.finish()
+	// The vectors are what was booked. The ledger's last bits and the wording of rejections may move between releases.
+	if m.ProgramVersion != env.Version && err == nil {
+		entries = entries[:len(out.vectors)]
+	}
+	for _, entry := range entries {
+		if names = append(names, entry.Path); !slices.Contains(m.Outputs, entry) {
+			err = errors.Join(err, fmt.Errorf("valuing it again gives another %s (published by valuador %s; this is %s)", entry.Path, m.ProgramVersion, env.Version))
+		}
+	}
+	return names, err
+}
