@@ -1,5 +1,14 @@
 package writers
 
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/valuador/valuador/writers/internal/charset"
+)
+
 // FixedOptions is the layout of the fixed-width vector.
 type FixedOptions struct {
 	// Encoding is "utf-8" (the default), "windows-1252", "iso-8859-1" or "ascii". Widths count its bytes.
@@ -19,7 +28,8 @@ type Slot = struct {
 	// Text is a literal, for a slot with no Field. With neither, the slot is filler.
 	Text string
 	// Of is the record's field that "total" adds up: "clean_price" by default.
-	Of    string
+	Of string
+	// Width is in bytes. A literal or a date can leave it out.
 	Width int
 	// Align is "left" or "right". By default numbers go right, and the rest left.
 	Align string
@@ -30,4 +40,83 @@ type Slot = struct {
 	Point    bool
 	// Sign is "minus" (the default: shown only when negative), "leading", "trailing" or "none".
 	Sign string
+}
+
+var builtInRecord = []Slot{
+	{Text: "D"},
+	{Field: "date"},
+	{Field: "tv", Width: 4},
+	{Field: "emisora", Width: 16},
+	{Field: "serie", Width: 16},
+	{Field: "clean_price", Width: 18},
+	{Field: "dirty_price", Width: 18},
+	{Field: "accrued_interest", Width: 18},
+	{Field: "id", Width: 96},
+	{Field: "underlying", Width: 32},
+	{Field: "currency", Width: 8},
+	{Field: "type", Width: 4},
+	{Field: "strike", Width: 18, Decimals: new(6)},
+	{Field: "expiry"},
+	{Field: "status", Width: 8},
+}
+
+// builtInEnds is a header and a trailer, filled to the length of the built-in record.
+func builtInEnds(recordWidth int) (header, trailer []Slot) {
+	return []Slot{{Text: "H"}, {Field: "date"}, {Width: recordWidth - 9}},
+		[]Slot{{Text: "T"}, {Field: "count", Width: 12}, {Field: "total", Width: 30}, {Width: recordWidth - 43}}
+}
+
+// layout is FixedOptions, checked.
+type layout struct {
+	header, record, trailer []slot
+	charset                 *charset.Charset
+	lineEnd                 string
+}
+
+func (o *FixedOptions) layout() (l layout, err error) {
+	if l.charset, err = charset.Named(o.Encoding); err != nil || l.charset.Mark != "" {
+		return l, fmt.Errorf("fixed.encoding: %q is not an encoding for fixed widths. Use utf-8, windows-1252, iso-8859-1 or ascii", o.Encoding)
+	}
+	var ok bool
+	if l.lineEnd, ok = lineEndNamed(o.LineEnd); !ok && !strings.EqualFold(o.LineEnd, "none") {
+		return l, fmt.Errorf("fixed.line_end: %q is not a line end. Use lf, crlf or none", o.LineEnd)
+	}
+	if l.record, err = l.compile("record", orElse(o.Record, builtInRecord)); err != nil {
+		return l, err
+	}
+	if !slices.ContainsFunc(l.record, func(s slot) bool { return s.field != nil }) {
+		return l, errors.New("fixed.record: no slot has a field. Add one, such as id or clean_price")
+	}
+	header, trailer := o.Header, o.Trailer
+	if len(o.Record) == 0 {
+		last := l.record[len(l.record)-1]
+		builtInHeader, builtInTrailer := builtInEnds(last.start + last.width)
+		header, trailer = orElse(header, builtInHeader), orElse(trailer, builtInTrailer)
+	}
+	if l.header, err = l.compile("header", header); err != nil {
+		return l, err
+	}
+	l.trailer, err = l.compile("trailer", trailer)
+	return l, err
+}
+
+func orElse(declared, builtIn []Slot) []Slot {
+	if len(declared) == 0 {
+		return builtIn
+	}
+	return declared
+}
+
+// compile checks the slots of one line. The record comes first, because totals refer to it.
+func (l *layout) compile(line string, declared []Slot) ([]slot, error) {
+	slots, start := make([]slot, len(declared)), 0
+	for i := range declared {
+		s := &slots[i]
+		s.key, s.start = fmt.Sprintf("fixed.%s, slot %d", line, i+1), start
+		if err := l.compileSlot(s, &declared[i], line == "record"); err != nil {
+			return nil, fmt.Errorf("%s: %w", s.key, err)
+		}
+		start += s.width
+	}
+	return slots, nil
 }

@@ -14,6 +14,8 @@ import (
 
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/writers/internal/field"
+	"github.com/valuador/valuador/writers/internal/parquet"
+	"github.com/valuador/valuador/writers/internal/xlsx"
 )
 
 // Writer streams rows into one file.
@@ -40,7 +42,10 @@ type Options struct {
 
 // Validate reports the first setting that cannot work, by its key in the settings file.
 func (o *Options) Validate() error {
-	_, err := o.CSV.dialect()
+	if _, err := o.CSV.dialect(); err != nil {
+		return err
+	}
+	_, err := o.Fixed.layout()
 	return err
 }
 
@@ -57,6 +62,12 @@ func NewVector(format string, w io.Writer, o *Options) (Writer, error) {
 	switch format {
 	case "csv":
 		return newCSV(w, o)
+	case "xlsx":
+		return newWorkbook(w, o.Date, xlsx.SheetRows)
+	case "parquet":
+		return newParquet(w, o.Date)
+	case "fixed":
+		return newFixed(w, o)
 	}
 	return nil, fmt.Errorf("%q is not a format of the vector. Use csv, xlsx, parquet or fixed", format)
 }
@@ -69,6 +80,9 @@ type block struct {
 	bytes []byte
 	// ends is where each row stops in bytes.
 	ends []int
+	// sums has a control total for each slot of a fixed-width record.
+	sums    []sum
+	columns parquet.Batch
 }
 
 // blockPool recycles the blocks of one writer, so that they are already the right size.

@@ -1,0 +1,90 @@
+package xlsx
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"unicode/utf16"
+	"unicode/utf8"
+
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/writers/internal/field"
+)
+
+// cellLimit is the most UTF-16 units that Excel keeps in a cell.
+const cellLimit = 32767
+
+// Serial dates count from 1899-12-30, but only after the 29 February 1900 that Excel invents.
+var (
+	serialZero  = models.NewDate(1899, 12, 30)
+	firstSerial = models.NewDate(1900, 3, 1)
+)
+
+// AppendCells adds a row's cells to b, and is safe to call concurrently. A
+// cell's place follows from its order, so the row's number need not be known yet.
+func (x *Writer) AppendCells(b []byte, r *models.Row, day models.Date) ([]byte, error) {
+	for i, f := range field.Standard {
+		b = append(b, x.cellTags[i]...)
+		switch {
+		case f.Number != nil:
+			b = appendNumber(b, f, f.Number(r))
+		case f.Date != nil:
+			b = appendDate(b, f.Date(r, day))
+		default:
+			text := f.Text(r)
+			if len(text) > cellLimit && len(utf16.Encode([]rune(text))) > cellLimit {
+				return b, f.Errorf(r, "the text is longer than the %d characters that a workbook's cell holds. Shorten it", cellLimit)
+			}
+			if !utf8.ValidString(text) {
+				return b, f.Errorf(r, "%.100q is not valid UTF-8. Check the input's encoding", text)
+			}
+			b = appendText(b, text)
+		}
+	}
+	return b, nil
+}
+
+// The next three finish a cell whose opening tag is still open.
+
+func appendNumber(b []byte, f *field.Field, x float64) []byte {
+	if math.IsNaN(x) {
+		return append(b, "/>"...)
+	}
+	return append(f.AppendNumber(append(b, "><v>"...), x), "</v></c>"...)
+}
+
+func appendDate(b []byte, d models.Date) []byte {
+	if d < firstSerial {
+		return appendText(b, d.String())
+	}
+	return append(strconv.AppendInt(append(b, "><v>"...), int64(d-serialZero), 10), "</v></c>"...)
+}
+
+// appendText writes an inline string, which is never read as a formula or a number.
+func appendText(b []byte, text string) []byte {
+	if text == "" {
+		return append(b, "/>"...)
+	}
+	b = append(b, ` t="inlineStr"><is><t`...)
+	if strings.ContainsAny(text, " \t\r\n") {
+		b = append(b, ` xml:space="preserve"`...)
+	}
+	b = append(b, '>')
+	for at, r := range text {
+		switch {
+		case r == '<' || r == '>' || r == '&' || r == '\t' || r == '\n' || r == '\r':
+			b = append(strconv.AppendInt(append(b, "&#"...), int64(r), 10), ';')
+		case r < ' ' || r == 0xfffe || r == 0xffff || r == '_' && looksEscaped(text[at:]):
+			b = fmt.Appendf(b, "_x%04X_", r) // how a workbook spells what XML cannot hold
+		default:
+			b = utf8.AppendRune(b, r)
+		}
+	}
+	return append(b, "</t></is></c>"...)
+}
+
+// looksEscaped reports whether text opens with _xHHHH, which an underscore or an escape after it would turn into a character.
+func looksEscaped(text string) bool {
+	return len(text) > 6 && text[1] == 'x' && strings.Trim(text[2:6], "0123456789abcdefABCDEF") == ""
+}

@@ -1,0 +1,119 @@
+package xlsx
+
+import (
+	"archive/zip"
+	"bytes"
+	"errors"
+	"fmt"
+	"io/fs"
+	"regexp"
+
+	"github.com/xuri/excelize/v2"
+
+	"github.com/valuador/valuador/writers/internal/field"
+)
+
+// skeleton is the workbook less its rows.
+type skeleton struct {
+	parts *zip.Reader
+	// styles has the style of each column's cells.
+	styles []int
+}
+
+// newSkeleton makes a workbook with a sheet for each count of rows. It holds
+// the headers, and filters that reach as far as the rows will.
+func newSkeleton(rows ...int) (s skeleton, err error) {
+	book := excelize.NewFile()
+	defer func() { err = errors.Join(err, book.Close()) }()
+	header, err := s.addStyles(book)
+	if err != nil {
+		return s, err
+	}
+	if err := book.SetSheetName("Sheet1", sheetName(0)); err != nil {
+		return s, err
+	}
+	for i, count := range rows {
+		if err := s.addSheet(book, sheetName(i), header, count); err != nil {
+			return s, err
+		}
+	}
+	if err := book.SetDocProps(&excelize.DocProperties{Creator: "valuador", Title: "Vector de precios"}); err != nil {
+		return s, err
+	}
+	packed, err := book.WriteToBuffer()
+	if err != nil {
+		return s, err
+	}
+	s.parts, err = zip.NewReader(bytes.NewReader(packed.Bytes()), int64(packed.Len()))
+	return s, err
+}
+
+func sheetName(index int) string {
+	if index == 0 {
+		return "Vector"
+	}
+	return fmt.Sprint("Vector ", index+1)
+}
+
+func sheetPart(index int) string { return fmt.Sprintf("xl/worksheets/sheet%d.xml", index+1) }
+
+func (s *skeleton) addStyles(book *excelize.File) (header int, err error) {
+	for _, f := range field.Standard {
+		style := excelize.Style{CustomNumFmt: &f.Display}
+		if f.Text != nil { // the indent keeps text off a number to its left
+			style.Alignment = &excelize.Alignment{Horizontal: "left", Indent: 1}
+		}
+		id, err := book.NewStyle(&style)
+		if err != nil {
+			return 0, err
+		}
+		s.styles = append(s.styles, id)
+	}
+	return book.NewStyle(&excelize.Style{
+		Font:      &excelize.Font{Bold: true, Color: "FFFFFF", Family: "Calibri", Size: 10},
+		Fill:      excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{"1F3A5F"}},
+		Alignment: &excelize.Alignment{Horizontal: "center", Vertical: "top", WrapText: true},
+	})
+}
+
+func (s *skeleton) addSheet(book *excelize.File, sheet string, header, rows int) error {
+	if _, err := book.NewSheet(sheet); err != nil {
+		return err
+	}
+	var column string
+	for i, f := range field.Standard {
+		var err error
+		if column, err = excelize.ColumnNumberToName(i + 1); err != nil {
+			return err
+		}
+		if err := errors.Join(book.SetColWidth(sheet, column, column, f.Width), book.SetCellStr(sheet, column+"1", f.Spanish)); err != nil {
+			return err
+		}
+	}
+	return errors.Join(
+		book.SetCellStyle(sheet, "A1", column+"1", header),
+		book.SetRowHeight(sheet, 1, 32),
+		book.SetPanes(sheet, &excelize.Panes{Freeze: true, YSplit: 1, TopLeftCell: "A2", ActivePane: "bottomLeft"}),
+		book.AutoFilter(sheet, fmt.Sprintf("A1:%s%d", column, rows+1), nil),
+		book.SetSheetProps(sheet, &excelize.SheetPropsOptions{FitToPage: new(true)}),
+		book.SetPageLayout(sheet, &excelize.PageLayoutOptions{Orientation: new("landscape"), FitToWidth: new(2), FitToHeight: new(0)}),
+		book.SetDefinedName(&excelize.DefinedName{Name: "_xlnm.Print_Titles", RefersTo: "'" + sheet + "'!$1:$1", Scope: sheet}),
+	)
+}
+
+// dimension is optional, and comes before the rows that it counts. A wrong one would make some readers stop early.
+var dimension = regexp.MustCompile(`<dimension [^>]*(/>|></dimension>)`)
+
+// around is the XML of a sheet before and after its rows.
+func (s *skeleton) around(index int) (before, after []byte, err error) {
+	sheet, err := fs.ReadFile(s.parts, sheetPart(index))
+	if err != nil {
+		return nil, nil, err
+	}
+	sheet = dimension.ReplaceAll(sheet, nil)
+	at := bytes.Index(sheet, []byte("</sheetData>"))
+	if at < 0 {
+		return nil, nil, errors.New("the workbook's skeleton has no place for rows")
+	}
+	return sheet[:at], sheet[at:], nil
+}

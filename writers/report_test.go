@@ -1,0 +1,127 @@
+package writers
+
+import (
+	"bytes"
+	"encoding/xml"
+	"fmt"
+	"image/png"
+	"io"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/valuador/valuador/models"
+)
+
+func parabola(name string, points int, centre, floor float64) Line {
+	line := Line{Name: name}
+	for i := range points {
+		x := float64(i)/float64(points) - 0.6
+		line.X, line.Y = append(line.X, centre*(1+x/2)), append(line.Y, floor+x*x/4)
+	}
+	return line
+}
+
+// busyDay has size of everything, all called name.
+func busyDay(name string, size int) *Day {
+	day := &Day{
+		Date: today, Previous: today - 3, Revision: 2, Reason: name, Program: name,
+		Read: 1_000_000, Valued: 990_000, Rejected: 10_000, Warnings: 1,
+	}
+	line := parabola(name, 10*size, 68000, 0.15)
+	for i := range size {
+		count := Count{fmt.Sprint(name, i), 100}
+		day.Inputs, day.Curves = append(day.Inputs, name), append(day.Curves, line)
+		day.ByModel, day.ByCode, day.ByControl = append(day.ByModel, count), append(day.ByCode, count), append(day.ByControl, count)
+		day.Exceptions = append(day.Exceptions, Exception{name, name, name, 1234.5678, math.NaN(), 1e-9, name})
+		day.Rejections = append(day.Rejections, Rejection{name, name, i, models.Missing, name})
+		day.Moves = append(day.Moves, Move{name, name, float64(i), 0.5, math.NaN()})
+		day.Smiles = append(day.Smiles, Smile{name, 68000, day.Curves})
+	}
+	return day
+}
+
+func reportOf(t *testing.T, day *Day) string {
+	var page strings.Builder
+	must(t, Report(&page, day))
+	for _, unwanted := range []string{"<script", "http:", "https:", "NaN", "Inf", "ZgotmplZ"} {
+		if strings.Contains(page.String(), unwanted) {
+			t.Errorf("the page has %q", unwanted)
+		}
+	}
+	return page.String()
+}
+
+func TestVerdicts(t *testing.T) {
+	wantParts(t, reportOf(t, &Day{Date: today}), "Published, with no prices", "Monday 2 March 2026", "flagged nothing")
+	wantParts(t, reportOf(t, &Day{Read: 3, Valued: 3}), "Published, nothing to review")
+	wantParts(t, reportOf(t, &Day{Read: 3, Valued: 2, Rejected: 1}), "items to review", "1 row rejected.")
+	wantParts(t, reportOf(t, &Day{Withheld: []string{"too many rejections"}}), "<h2>Withheld</h2>", "<li>too many rejections</li>")
+}
+
+func TestReportKeepsTextAsText(t *testing.T) {
+	day := busyDay(`</text></svg><script>"`, 2)
+	page := reportOf(t, day)
+	wantParts(t, page, "&lt;script&gt;", "<svg", "1,234.568", "−50.0%")
+	if page != reportOf(t, day) {
+		t.Error("two reports of one day differ")
+	}
+}
+
+func TestReportStaysSmall(t *testing.T) {
+	page := reportOf(t, busyDay(strings.Repeat("x", 5000), 500))
+	wantParts(t, page, "first 12 of 50,000", "first 12 of 10,000", "first 6 of 500 underlyings", "first 6 of 500 curves")
+	if len(page) > 200_000 {
+		t.Errorf("the page has %d bytes", len(page))
+	}
+}
+
+func TestChartsDrawAnything(t *testing.T) {
+	nan := math.NaN()
+	for name, lines := range map[string][]Line{
+		"nothing":   nil,
+		"one point": {{X: []float64{3}, Y: []float64{0}}},
+		"flat":      {{X: []float64{1, 2}, Y: []float64{0.3, math.Nextafter(0.3, 1)}}},
+		"gaps":      {{X: []float64{1, 2, 3, 4, 5}, Y: []float64{1, nan, 2, math.Inf(1)}}, {X: []float64{nan}, Y: []float64{1}}},
+		"extreme":   {{X: []float64{0, 5e-324, 1e-300}, Y: []float64{-1e99, 1e99, 1e308}}},
+		"crowded":   slices.Repeat([]Line{parabola("a<b>&\x00", 5, 1, 1)}, 60),
+	} {
+		chart := Chart{Title: "<script>\x01\xff", XLabel: "a & b", Lines: lines, Points: lines}
+		var svg bytes.Buffer
+		must(t, chart.Write(&svg, "svg"))
+		if text := svg.String(); strings.Contains(text, "NaN") || strings.Contains(text, "<script") {
+			t.Errorf("%s: the plot has a NaN or a script", name)
+		}
+		if err := xml.Unmarshal(svg.Bytes(), new(struct{})); err != nil {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
+func TestChartAsPNG(t *testing.T) {
+	chart := Chart{Title: "Smile", Lines: []Line{parabola("June", 20, 100, 0.2)}}
+	var once, again bytes.Buffer
+	must(t, chart.Write(&once, "png"))
+	must(t, chart.Write(&again, "png"))
+	if !bytes.Equal(once.Bytes(), again.Bytes()) {
+		t.Error("two drawings of one chart differ")
+	}
+	_, err := png.DecodeConfig(&once)
+	must(t, err)
+	wantError(t, chart.Write(io.Discard, "gif"), "svg or png")
+}
+
+func TestTicksAreRound(t *testing.T) {
+	for want, span := range map[string][2]float64{
+		"-0.2 0.0 0.2 0.4 0.6 0.8":    {-0.25, 0.9},
+		"60,000 65,000 70,000 75,000": {58000, 76000},
+		"0 1 2 3 4 5":                 {0, 5},
+	} {
+		var labels []string
+		for _, tick := range roundTicks(span[0], span[1]) {
+			labels = append(labels, tick.Label)
+		}
+		wantText(t, strings.Join(labels, " "), want)
+	}
+}
