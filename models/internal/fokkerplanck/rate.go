@@ -40,6 +40,8 @@ func (r ShortRate) nodes(horizon float64, count int) ([]float64, error) {
 	spread := r.Vol * math.Pow(top, r.Power) * math.Sqrt(decayed(2*r.Speed, horizon))
 	// Discounting favours low rates, which moves the law down by its variance × time.
 	low, high := bottom-spread*(reach+spread*horizon)-margin, top+reach*spread+margin
+	// A discount factor bends over a range of rates of 1/horizon, so the nodes must be fine on that scale too.
+	focus := min(spread+top-bottom, 1/horizon) + margin
 	switch {
 	case r.Power == Vasicek && spread*horizon > widest:
 		return nil, option.Refuse(option.Unstable, "rate_vol",
@@ -50,13 +52,20 @@ func (r ShortRate) nodes(horizon float64, count int) ([]float64, error) {
 	case r.Mean < 0:
 		return nil, option.Refuse(option.OutOfRange, "rate_mean", "%g is below 0, where this process cannot be. Use rate_process vasicek.", r.Mean)
 	case r.Power == CIR: // its upper tail is exponential
-		low, high = max(low, 0), high+10*r.Vol*r.Vol*decayed(r.Speed, horizon)
+		return squareRootNodes(max(low, 0), bottom, high+10*r.Vol*r.Vol*decayed(r.Speed, horizon), focus, count), nil
 	default:
 		low, high = max(low, 0), high+top*math.Expm1(min(5*r.Vol*math.Sqrt(horizon), 8))
 	}
-	// A discount factor bends over a range of rates of 1/horizon, so the nodes must be fine on that scale too.
-	focus := min(spread+top-bottom, 1/horizon) + margin
 	return Nodes(low, bottom, high, focus, count), nil
+}
+
+// squareRootNodes lays out Nodes in √r, which crowds them near zero, where the CIR density can be infinite.
+func squareRootNodes(low, centre, high, focus float64, count int) []float64 {
+	nodes := Nodes(math.Sqrt(low), math.Sqrt(centre), math.Sqrt(high), math.Sqrt(centre+focus)-math.Sqrt(centre), count)
+	for i, root := range nodes {
+		nodes[i] = root * root
+	}
+	return nodes
 }
 
 // macro averages the lognormal law over the rate.
