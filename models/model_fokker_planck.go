@@ -18,7 +18,11 @@ var fokkerPlanck = &Model{
 		if err != nil {
 			return option.Quote{}, err
 		}
-		return option.Quote{Price: fokkerplanck.Average(t, window, law)}, nil
+		q := option.Quote{Price: fokkerplanck.Average(t, window, law)}
+		if j.series.Has(ColRateProcess) && t.Vol < 0.01 {
+			q.Warning = "with a vol below 0.01 the weights are too sharp for the rate's grid, and the price may be off. Check vol, or clear the rate_ columns."
+		}
+		return q, nil
 	},
 }
 

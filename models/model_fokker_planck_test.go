@@ -63,6 +63,13 @@ func TestStillRateGivesTheClosedForm(t *testing.T) {
 	}
 }
 
+func TestRandomRateWarnsAtLowVolatility(t *testing.T) {
+	v := valued(t, densityRow, "spot=100 rate=0.02 vol=0.005 rate_process=cir rate_speed=1 rate_mean=0.02 rate_vol=0.1")
+	if v.Status != Warning || v.Code() != Unstable {
+		t.Errorf("got %s %+v, want a warning", v.Status, v.Fault)
+	}
+}
+
 func TestRandomRateAgreesWithSimulation(t *testing.T) {
 	// Five times τ, each ten steps of the simulated rate apart.
 	const years, times, stride = 2.0, 5, 10

@@ -27,7 +27,6 @@ func TestSimulatedSpotDropAgreesWithTheGrid(t *testing.T) {
 		got, want := valued(t, researchRow, drops, kind, "model=monte-carlo"), valued(t, researchRow, drops, kind, "model=pde")
 		wantSameValuation(t, kind, got, want, 1e-2)
 		wantNear(t, kind, got.Price, want.Price, 4*got.StdErr+1e-3)
-		t.Log(got.Price, want.Price, got.StdErr)
 	}
 }
 
@@ -66,7 +65,6 @@ func TestResampledNormalReturnsGiveBlackScholes(t *testing.T) {
 		if got.Status != OK || got.HasVol || got.Model != "actuarial" {
 			t.Fatalf("%s: got %+v %+v", terms, got, got.Fault)
 		}
-		t.Log(got.Price, want.Price, got.StdErr, got.Gamma, want.Gamma)
 		want.Vega = 0
 		wantSameValuation(t, terms, got, want, 0.1)
 		wantNear(t, terms, got.Price, want.Price, 4*got.StdErr)

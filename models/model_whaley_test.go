@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"sort"
 	"testing"
 
 	"gonum.org/v1/gonum/integrate/quad"
@@ -22,15 +23,18 @@ func TestWhaleyAgreesWithQuadrature(t *testing.T) {
 		early, late := float64(exDay)/365, float64(days-exDay)/365
 		// The holder takes the better of exercise and the European call, just before the ex-date.
 		risky, width := spot*math.Exp(rate*early)-dividend, vol*math.Sqrt(early)
-		want := math.Exp(-rate*early) * quad.Fixed(func(z float64) float64 {
+		choices := func(z float64) (exercise, hold float64) {
 			after := risky * math.Exp(width*z-width*width/2)
-			return analytic.PDF(z) * max(after+dividend-100, analytic.Black(1, after, 100*math.Exp(-rate*late), vol*math.Sqrt(late)))
-		}, -8, 10, 20_000, nil, 0)
+			return after + dividend - 100, analytic.Black(1, after, 100*math.Exp(-rate*late), vol*math.Sqrt(late))
+		}
+		better := func(z float64) float64 { return analytic.PDF(z) * math.Max(choices(z)) }
+		kink := -8 + 1e-7*float64(sort.Search(18e7, func(k int) bool { exercise, hold := choices(-8 + 1e-7*float64(k)); return exercise > hold }))
+		want := math.Exp(-rate*early) * (quad.Fixed(better, -8, kink, 500, nil, 0) + quad.Fixed(better, kink, 11, 500, nil, 0))
 		got := valued(t, whaleyRow, fmt.Sprintf("spot=%v vol=%v rate=%v days=%d dividends=%s:%v", spot, vol, rate, days, today+Date(exDay), dividend))
 		worst = max(worst, math.Abs(got.Price-want))
 	}
 	t.Logf("worst error %.1e", worst)
-	wantNear(t, "worst error", worst, 0, 2e-6)
+	wantNear(t, "worst error", worst, 0, 1e-10)
 }
 
 func TestWhaleyAgreesWithTheGrid(t *testing.T) {

@@ -22,11 +22,16 @@ func (s Source) Lognormal(t *option.Terms, paths int) option.Quote {
 	if t.Sign*(law.forward-t.Strike) > 0 {
 		control = t.Sign
 	}
+	payoff := func(z, side float64) float64 {
+		spot, strike := law.weighted(z, side, t.Strike)
+		return max(t.Sign*(max(spot, 0)-strike), 0) - control*(spot-strike)
+	}
 	sample := func(z float64) float64 {
-		spot, mirror := law.weightedSpots(s, z)
-		strike := t.Strike * analytic.PDF(z)
-		payoff := func(spot float64) float64 { return max(t.Sign*(max(spot, 0)-strike), 0) - control*(spot-strike) }
-		return (payoff(spot) + payoff(mirror)) / 2
+		if len(law.drops) == 0 {
+			return payoff(z, 1)
+		}
+		law.drawBridge(s, t.Strike)
+		return (payoff(z, 1) + payoff(z, -1)) / 2
 	}
 	strips := (paths + 1) / 2
 	strip := (2*reach + law.width) / float64(strips)
@@ -49,14 +54,16 @@ type lognormal struct {
 	// asset is the mean before the drops and forward the mean after them; width is the volatility × √years.
 	asset, forward, width float64
 	drops                 []drop
+	// shift is about how far the present bridge moves the draw at which the spot meets the strike.
+	shift float64
 }
 
 // drop is a dividend, and the step of the Brownian bridge that reaches its ex-date.
 type drop struct {
 	// grown is its mean at expiry, and left the share of the time that is still to run.
 	grown, left float64
-	// The bridge keeps pull of its last value, and adds a normal of standard deviation noise.
-	pull, noise float64
+	// The bridge keeps pull of its value at the drop before, and adds a normal of standard deviation noise.
+	pull, noise, bridge float64
 }
 
 func lognormalOf(t *option.Terms) lognormal {
@@ -77,18 +84,27 @@ func lognormalOf(t *option.Terms) lognormal {
 	return law
 }
 
-// weightedSpots is the final spot at draw z times the density of z, which stays
-// finite where the spot alone would not, for a bridge and for its mirror image.
-// A spot below zero is a share that could not pay its dividends.
-func (l *lognormal) weightedSpots(s Source, z float64) (spot, mirror float64) {
-	spot = l.asset * analytic.PDF(z-l.width)
-	mirror = spot
-	bridge := 0.0
-	for _, d := range l.drops {
+// drawBridge draws how far the path strays, at each ex-date, from the straight line to its end.
+func (l *lognormal) drawBridge(s Source, strike float64) {
+	bridge, moved, scale := 0.0, 0.0, strike
+	for i := range l.drops {
+		d := &l.drops[i]
 		bridge = d.pull*bridge + d.noise*s.Normal()
-		exponent := l.width*d.left*(z-l.width/2) - z*z/2
-		spot -= d.grown * math.Exp(exponent-l.width*bridge) / (math.Sqrt2 * math.SqrtPi)
-		mirror -= d.grown * math.Exp(exponent+l.width*bridge) / (math.Sqrt2 * math.SqrtPi)
+		d.bridge = bridge
+		moved, scale = moved-d.grown*bridge, scale+d.grown
 	}
-	return spot, mirror
+	l.shift = moved / scale
+}
+
+// weighted is the final spot and the strike, each times the density of the
+// draw, which keeps them finite; a side of −1 mirrors the bridge. A spot below
+// zero is a share that could not pay its dividends. Shifting the draw changes
+// no mean, but keeps the payoff's kink in the same strips, and so steadies gamma.
+func (l *lognormal) weighted(z, side, strike float64) (weightedSpot, weightedStrike float64) {
+	z += side * l.shift
+	weightedSpot = l.asset * analytic.PDF(z-l.width)
+	for _, d := range l.drops {
+		weightedSpot -= d.grown * math.Exp(l.width*(d.left*(z-l.width/2)-side*d.bridge)-z*z/2) / (math.Sqrt2 * math.SqrtPi)
+	}
+	return weightedSpot, strike * analytic.PDF(z)
 }
