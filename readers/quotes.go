@@ -15,9 +15,10 @@ import (
 
 // Quotes is a file of interest rates by term, for building one curve.
 type Quotes struct {
-	// Days rise, and each has one of Rates, as a fraction.
-	Days  []int
-	Rates []float64
+	// Curve holds the rates as quoted, as fractions, by whole days.
+	market.Curve
+	// Date is the day that they are for, if the file says.
+	Date models.Date
 	// Swaps says that the file calls them swaps: by their names, or by a header such as "tenor" or "par rate".
 	Swaps bool
 	Notes []string
@@ -70,10 +71,12 @@ func ReadQuotes(in Input, curve string, o *Options) (*Quotes, error) {
 	if c == nil {
 		return nil, fmt.Errorf("%s: it has no rates for the curve %s. Check the file, or pass --name", in.Name, curve)
 	}
-	for _, days := range c.Days {
-		q.Days = append(q.Days, int(days))
+	for _, e := range r.curves {
+		if e.name == c.Name && e.day != 0 && (q.Date == 0 || isNearer(e.day, q.Date, o.Date)) {
+			q.Date = e.day
+		}
 	}
-	q.Rates, q.Notes = c.Rates, append(r.notes, data.Stale...)
+	q.Curve, q.Notes = *c, r.notes
 	return q, nil
 }
 
@@ -103,7 +106,7 @@ func (r *marketReader) readValmer(in Input) error {
 	}
 	s := &marketSheet{Table: t}
 	for row := 0; t != nil && row < t.Len() && s.err == nil; row++ {
-		at := marketRow{sheet: s, row: row}
+		at := marketRow{sheet: s, row: row, day: marketSource{in: in}.date()}
 		if m := valmerSwap.FindStringSubmatch(at.text(instrument)); m != nil {
 			days, err := tenorDays(m[1], true)
 			if err != nil {

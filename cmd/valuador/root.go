@@ -68,7 +68,7 @@ Exit codes: 0 all valued; 3 some rows rejected; 4 published but not delivered;
 	flags.BoolP("quiet", "q", false, "report only errors")
 	choiceFlag(root, flags, "log-format", "form of the messages on stderr", "text", "json")
 	root.SetFlagErrorFunc(suggestFlag)
-	root.AddCommand(a.runCommand(), a.priceCommand(), a.verifyCommand(), a.explainCommand(), a.deliverCommand())
+	root.AddCommand(a.runCommand(), a.priceCommand(), a.verifyCommand(), a.explainCommand(), a.deliverCommand(), a.curveCommand())
 	root.AddCommand(modelsCommand(), columnsCommand(), initCommand())
 	return root
 }

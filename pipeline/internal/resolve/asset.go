@@ -56,12 +56,18 @@ func (r *Resolver) gatherAssets() {
 	}
 }
 
+const actuarial = "actuarial"
+
+func resamples(s *models.Series) bool {
+	return s.Has(models.ColLaw) && s.Params.Law == models.LawHistory
+}
+
 // fillHistory gives the closes to a model that resamples them.
 func fillHistory(s *models.Series, a *asset) {
-	if !s.Has(models.ColLaw) && !s.Has(models.ColGrowth) && len(a.closes) > 0 && modelName(s) == "actuarial" {
+	if !s.Has(models.ColLaw) && !s.Has(models.ColGrowth) && len(a.closes) > 0 && modelName(s) == actuarial {
 		s.SetText(models.ColLaw, models.LawHistory, models.FromHistory)
 	}
-	if s.Has(models.ColLaw) && s.Params.Law == models.LawHistory {
+	if resamples(s) {
 		s.Params.History = a.closes
 	}
 }

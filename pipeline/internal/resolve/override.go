@@ -8,11 +8,11 @@ import (
 )
 
 // Override replaces a valued or rejected row's price with the one set by hand, if there is one.
-// A duplicate stays rejected: the first row with its id has the price.
+// A duplicate stays rejected, since the first row with its id has the price, and so does a row of another day.
 func (r *Resolver) Override(row *models.Row) {
 	o, ok := r.data.Overrides[row.Series.ID]
 	v := &row.Valuation
-	if !ok || v.Code() == models.Duplicate {
+	if !ok || v.Code() == models.Duplicate || v.Code() == models.Stale && v.Fault.Column == models.ColDate {
 		return
 	}
 	if v.Rejected() {

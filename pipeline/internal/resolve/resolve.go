@@ -47,7 +47,7 @@ func New(m *config.Method, data *market.Data, o *readers.Options) (*Resolver, er
 	r.classes = newClasses(m.Classes, r.calendar, r.date)
 	var err error
 	if r.rules, err = newRules(m.Rules, r.date, o); err != nil {
-		return nil, err
+		return nil, config.Errorf("%w", err)
 	}
 	return r, nil
 }

@@ -34,7 +34,11 @@ var modelsWithoutVol = func() (names []string) {
 }()
 
 func usesVol(s *models.Series) bool {
-	return s.Model == "" || !slices.Contains(modelsWithoutVol, modelName(s))
+	if s.Model == "" {
+		return true
+	}
+	name := modelName(s)
+	return !slices.Contains(modelsWithoutVol, name) && (name != actuarial || !resamples(s))
 }
 
 // lacksVol reports whether the series needs a volatility that the pricer cannot imply from its own quote.
