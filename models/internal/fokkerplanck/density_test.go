@@ -48,7 +48,7 @@ func TestCoefficientsThatChangeWithTime(t *testing.T) {
 	p := Process{Start: 1, Drift: func(_, t float64) float64 { return math.Cos(t) }, Diffusion: func(_, t float64) float64 { return 0.5 + t }}
 	d := NewDensity(p, Nodes(-14, 1, 18, 1, 400), 2)
 	d.Advance(2)
-	variance := (math.Pow(2.5, 3) - math.Pow(0.5, 3)) / 3
+	variance := (2.5*2.5*2.5 - 0.5*0.5*0.5) / 3
 	wantDensity(t, d, distuv.Normal{Mu: 1 + math.Sin(2), Sigma: math.Sqrt(variance)}.Prob, -8, 12, 2e-4)
 }
 
