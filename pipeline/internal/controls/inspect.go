@@ -1,0 +1,101 @@
+package controls
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/ledger"
+)
+
+// Findings is what Inspect learnt from one batch. It shares no memory with the
+// rows, and gob can encode it. Its offsets count from the batch's first record.
+type Findings struct {
+	// Bytes is the batch's length in the ledger.
+	Bytes      int64
+	Members    []member
+	Quotes     []farQuote
+	Spots      []sameSpot
+	Candidates []candidate
+}
+
+// member is a vanilla series' place in a chain.
+type member struct {
+	Chain       uint64
+	Offset      int64
+	MethodError float64
+}
+
+type farQuote struct {
+	Offset                  int64
+	Price, Quote, Tolerance float64
+}
+
+type sameSpot struct {
+	Offset     int64
+	Underlying uint64
+	Spot       float64
+}
+
+// Inspect looks at one batch. It may be called from many goroutines, and changes nothing.
+func (c *Checker) Inspect(_ *models.Pricer, rows []models.Row) Findings {
+	f := Findings{Members: make([]member, 0, len(rows))}
+	var tickets []ticket
+	var model methodCache
+	cutoff := c.sample.cutoff.Load()
+	for i := range rows {
+		s, v, offset := &rows[i].Series, &rows[i].Valuation, f.Bytes
+		if v.Rejected() {
+			continue
+		}
+		f.Bytes += int64(ledger.Size(&rows[i]))
+		if s.Has(models.ColMarketPrice) && c.on[marketQuote] {
+			c.checkQuote(&f, s, v, offset)
+		}
+		if !v.HasInputs {
+			continue
+		}
+		if s.Has(models.ColPreviousSpot) && s.PreviousSpot == v.Spot && c.on[unchangedSpot] {
+			f.Spots = append(f.Spots, sameSpot{offset, ledger.Key(s.Underlying), v.Spot})
+		}
+		method, byHand := model.lookUp(v.Model), v.Code() == models.Override
+		if method == research && !byHand {
+			continue // it disagrees with the others by design
+		}
+		if s.Underlying != "" && (s.Product == models.Vanilla || s.Product == "") {
+			f.Members = append(f.Members, member{chainKey(s, v), offset, method.knownError(s, v)})
+		}
+		if draw := c.draw(s.ID); draw < cutoff && v.HasVol && v.Years > 0 && !byHand {
+			tickets = append(tickets, ticket{draw, offset, &rows[i]})
+		}
+	}
+	f.Candidates = c.sample.shortlist(tickets)
+	return f
+}
+
+// checkQuote passes a price that lies between the bid and the ask, however wide they are.
+func (c *Checker) checkQuote(f *Findings, s *models.Series, v *models.Valuation, offset int64) {
+	fitted := v.Implied && v.Years > 0 && v.Code() != models.Override
+	inSpread := s.Has(models.ColQuoteBid) && s.Has(models.ColQuoteAsk) && v.Price >= s.QuoteBid && v.Price <= s.QuoteAsk
+	t := &c.settings.Tolerances
+	tolerance := t.Quote*math.Abs(s.Spot) + t.QuoteShare*s.MarketPrice + standardErrors*v.StdErr
+	if !fitted && !inSpread && math.Abs(v.Price-s.MarketPrice) > tolerance {
+		f.Quotes = append(f.Quotes, farQuote{offset, v.Price, s.MarketPrice, tolerance})
+	}
+}
+
+// Add takes each batch's findings, one at a time and in input order.
+func (c *Checker) Add(f Findings) error {
+	for _, m := range f.Members {
+		c.members.Add(m.Chain, uint64(c.offset+m.Offset), m.MethodError)
+	}
+	for _, q := range f.Quotes {
+		c.exceptions.raise(marketQuote, c.offset+q.Offset, exception{value: q.Price, expected: q.Quote, tolerance: q.Tolerance})
+	}
+	for _, s := range f.Spots {
+		c.spots.unchanged(s.Underlying, s.Spot, c.offset+s.Offset)
+	}
+	c.sample.add(f.Candidates, c.offset)
+	c.offset += f.Bytes
+	return cmp.Or(c.members.Err(), c.spots.sorter.Err(), c.exceptions.sorter.Err())
+}
