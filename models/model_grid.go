@@ -7,7 +7,7 @@ import (
 	"github.com/valuador/valuador/models/internal/pde"
 )
 
-var gridModels = []*Model{grid}
+var gridModels = []*Model{grid, explicitGrid, implicitGrid}
 
 // gridScratch is a pricer's working memory for grids and quadratures.
 type gridScratch struct {
@@ -39,4 +39,27 @@ func (j *job) gridAccuracy() pde.Accuracy {
 		return pde.Precise
 	}
 	return pde.Quick
+}
+
+var (
+	explicitGrid = textbookGrid("pde-explicit", "Textbook explicit grid on [0, 2·spot]", pde.Explicit)
+	implicitGrid = textbookGrid("pde-implicit", "Textbook implicit grid on [0, 2·spot]", pde.Implicit)
+)
+
+func textbookGrid(name, summary string, scheme pde.Scheme) *Model {
+	return &Model{
+		Name: name, Summary: summary, Paper: "Brennan and Schwartz 1978",
+		Styles: europeanOrAmerican, Needs: needsVol, Takes: setOf(ColSteps, ColNodes), coarse: true,
+		price: func(j *job, t *option.Terms, _ bool) (option.Quote, error) {
+			// Bumped terms keep the size of the series' own.
+			q, err := j.grids.solver.Textbook(scheme, t, scheme.Size(&j.terms, j.gridSize()))
+			if q.Warning == "" || t != &j.terms {
+				return q, err
+			}
+			if low, high := vanillaBounds(j); !(q.Price >= low-1e-5*t.Strike && q.Price <= high) {
+				return q, option.Refuse(option.Unstable, "model", "%s gives %.6g, beyond the no-arbitrage bounds: %s", name, q.Price, q.Warning)
+			}
+			return q, nil
+		},
+	}
 }

@@ -1,12 +1,11 @@
 package pde
 
 import (
-	"math"
-
 	"github.com/valuador/valuador/models/internal/option"
 )
 
-var Bump = 1e-4
+// bump is small enough, as a share of its input's scale, for a one-sided difference.
+const bump = 1e-4
 
 // addGreeks takes delta and gamma from the grid and theta from the equation.
 // Vega and the rhos cost one more valuation each, on the same two grids.
@@ -22,11 +21,11 @@ func (s *Solver) addGreeks(q *option.Quote, t *option.Terms, at reading) {
 	q.Theta = t.Rate*at.value - ((t.Rate-t.Yield)*spot+t.Rate*escrow)*at.delta - vol*vol*spot*spot*at.gamma/2
 
 	// The forward must move by a small part of a cell.
-	rateStep := Bump * min(s.plan.core, 1) / max(t.Years, 0.01)
+	rateStep := bump * min(s.plan.core, 1) / max(t.Years, 0.01)
 	q.Rho = (bumped(0, rateStep, 0).value - at.value) / rateStep
 	q.RhoYield = (bumped(0, 0, rateStep).value - at.value) / rateStep
 	if t.Treatment != option.EscrowedScaled || escrow == 0 {
-		volStep := Bump * max(t.Vol, leastWidth)
+		volStep := bump * max(t.Vol, leastWidth)
 		q.Vega = (bumped(volStep, 0, 0).value - at.value) / volStep
 		return
 	}
@@ -40,5 +39,4 @@ func (s *Solver) addGreeks(q *option.Quote, t *option.Terms, at reading) {
 	q.Delta += q.Vega * bySpot
 	q.Gamma += bySpot * (2*vanna + volga*bySpot - 2*q.Vega/spot)
 	q.Theta += q.Vega * t.Vol * t.Rate * escrow / spot
-	_ = math.Pi
 }

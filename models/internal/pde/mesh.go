@@ -15,28 +15,27 @@ type mesh struct {
 // stencil gives x²·v″/2 and x·v′ as weights on the differences from a node to its neighbours.
 type stencil struct{ bendBefore, bendAfter, slopeBefore, slopeAfter float64 }
 
-func (m *mesh) lay(p *plan, sign float64, refinement int) {
-	m.refinement, m.centre = refinement, p.below*refinement
-	if sign > 0 {
-		m.centre = p.above * refinement
-	}
-	n := (p.below+p.above)*refinement + 1
-	m.nodes = resized(m.nodes, n)
-	m.nodes[m.centre] = 1
-	growth, exp := math.Exp(p.spacing/float64(refinement)), 1.0
-	for k := 1; k <= max(m.centre, n-1-m.centre); k++ {
-		exp *= growth
-		node := math.Exp(sign * p.core * (exp - 1/exp) / 2)
-		if k <= m.centre {
-			m.nodes[m.centre-k] = node
-		}
-		if m.centre+k < n {
-			m.nodes[m.centre+k] = 1 / node
-		}
-	}
+// weights are those of variance·x²·v″/2 + drift·x·v′.
+func (s *stencil) weights(variance, drift float64) (before, after float64) {
+	return variance*s.bendBefore + drift*s.slopeBefore, variance*s.bendAfter + drift*s.slopeAfter
+}
 
+func (m *mesh) lay(p *plan, sign float64, refinement int) {
+	m.refinement, m.centre = refinement, p.side*refinement
+	m.nodes = resized(m.nodes, 2*m.centre+1)
+	growth, exp := math.Exp(p.spacing/float64(refinement)), 1.0
+	for k := range m.centre + 1 {
+		node := math.Exp(sign * p.core * (exp - 1/exp) / 2)
+		m.nodes[m.centre-k], m.nodes[m.centre+k] = node, 1/node
+		exp *= growth
+	}
+	m.weigh()
+}
+
+// weigh finds the rows from the nodes.
+func (m *mesh) weigh() {
 	m.rows = append(m.rows[:0], stencil{})
-	for i := 1; i < n-1; i++ {
+	for i := 1; i < len(m.nodes)-1; i++ {
 		x := m.nodes[i]
 		before, after := x-m.nodes[i-1], m.nodes[i+1]-x
 		scale := x / (before * after * (before + after))
@@ -45,10 +44,10 @@ func (m *mesh) lay(p *plan, sign float64, refinement int) {
 	m.rows = append(m.rows, stencil{})
 }
 
-// read takes the value and its derivatives at the centre, whose price is spot.
-func (m *mesh) read(values []float64, spot float64) reading {
-	row, value := m.rows[m.centre], values[m.centre]
-	before, after := values[m.centre-1]-value, values[m.centre+1]-value
+// read takes the value and its derivatives at node i, if the price at the centre is given.
+func (m *mesh) read(values []float64, i int, centre float64) reading {
+	row, value, spot := m.rows[i], values[i], centre*m.nodes[i]
+	before, after := values[i-1]-value, values[i+1]-value
 	return reading{
 		value: value,
 		delta: (row.slopeBefore*before + row.slopeAfter*after) / spot,

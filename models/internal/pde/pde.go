@@ -6,10 +6,11 @@
 // its values are present values, so it has no discounting. Steps land on every
 // ex-date and exercise date. Grids are halved until Richardson's extrapolation settles.
 //
-// [Solver.Explicit] and [Solver.Implicit] are the textbook schemes.
+// [Solver.Textbook] is the plain explicit and implicit schemes.
 package pde
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -37,13 +38,15 @@ type Size struct{ Steps, Nodes int }
 // Limits on steps × nodes.
 const (
 	// maxWork takes a few seconds with Greeks.
-	maxWork = 200_000_000
+	maxWork = 100_000_000
 	// maxDefaultWork is where refining stops.
 	maxDefaultWork = 40_000_000
 )
 
+func (s Size) work() float64 { return float64(s.Steps) * float64(s.Nodes) }
+
 func (s Size) check() error {
-	if float64(s.Steps)*float64(s.Nodes) > maxWork {
+	if s.work() > maxWork {
 		return option.Refuse(option.OutOfRange, "steps", "%d steps of %d nodes would take too long. Keep steps × nodes within %d.", s.Steps, s.Nodes, maxWork)
 	}
 	return nil
@@ -72,11 +75,12 @@ type Solver struct {
 
 // Value values a European, American or Bermudan option with time and volatility left.
 func (s *Solver) Value(t *option.Terms, r Request) (option.Quote, error) {
-	s.plan.lay(t, r.Exercise, r.Size)
-	if err := s.plan.size(2).check(); err != nil {
+	refinement := s.plan.lay(t, r)
+	size := s.plan.size(refinement)
+	if err := (Size{cmp.Or(r.Size.Steps, size.Steps), cmp.Or(r.Size.Nodes, size.Nodes)}).check(); err != nil {
 		return option.Quote{}, err
 	}
-	at, doubt := s.refine(t, r)
+	at, doubt := s.refine(t, r, refinement)
 	q := option.Quote{Price: max(at.value, 0)}
 	if doubt > 0 {
 		q.Warning = fmt.Sprintf("pde's finest grids still differ by %.2g. Check the inputs, or compare with another model.", doubt)
@@ -93,14 +97,7 @@ func (s *Solver) Value(t *option.Terms, r Request) (option.Quote, error) {
 
 // refine halves the grid until the extrapolated value settles. If the limit of
 // work comes first, doubt is the error that may be left.
-func (s *Solver) refine(t *option.Terms, r Request) (at reading, doubt float64) {
-	refinement := r.Accuracy.refinement
-	if r.Size != (Size{}) {
-		refinement = 2
-	}
-	for refinement > 2 && s.plan.work(refinement) > maxDefaultWork {
-		refinement /= 2
-	}
+func (s *Solver) refine(t *option.Terms, r Request, refinement int) (at reading, doubt float64) {
 	s.meshes[1].lay(&s.plan, t.Sign, refinement/2)
 	fine := s.solve(t, &s.meshes[1])
 	for previous := math.Inf(1); ; previous, refinement = at.value, 2*refinement {
@@ -109,12 +106,13 @@ func (s *Solver) refine(t *option.Terms, r Request) (at reading, doubt float64) 
 		s.meshes[1].lay(&s.plan, t.Sign, refinement)
 		fine = s.solve(t, &s.meshes[1])
 		at = extrapolate(coarse, fine)
-		doubt = min(math.Abs(fine.value-coarse.value)*Left, math.Abs(at.value-previous))
+		// Extrapolation leaves less than a tenth of the gap between two grids.
+		doubt = min(math.Abs(fine.value-coarse.value)/10, math.Abs(at.value-previous))
 		tolerance := r.Accuracy.tolerance * max(t.Strike, at.value)
 		switch {
 		case r.Size != (Size{}) || doubt <= tolerance:
 			return at, 0
-		case s.plan.work(2*refinement) <= maxDefaultWork:
+		case s.plan.size(2*refinement).work() <= maxDefaultWork:
 		case doubt <= 4*tolerance:
 			return at, 0
 		default:
@@ -122,8 +120,6 @@ func (s *Solver) refine(t *option.Terms, r Request) (at reading, doubt float64) 
 		}
 	}
 }
-
-var Left = 0.1
 
 // reading is the value at today's spot, and its derivatives in the lognormal part of that spot.
 type reading struct {

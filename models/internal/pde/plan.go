@@ -6,28 +6,25 @@ import (
 	"github.com/valuador/valuador/models/internal/option"
 )
 
-var (
-	Spacing  = 0.05
-	Core     = 0.7
-	Tail     = 11.0
-	Steps    = 24.0
-	PerBlock = 4.0
-	Beta     = 1.5
-	Static   = 0.0
-	LayerX   = 1.0
-	LayerT   = 1.0
-	EndDamp  = true
-	FirstX   = 2.0
+// The coarsest grid. A width is a standard deviation of the spot's logarithm.
+const (
+	// coreWidths is the half width of the zone of close nodes, and spacing their distance as a share of it.
+	coreWidths, spacing = 0.7, 0.05
+	// The chance that the spot reaches an edge is below e^−tail.
+	tail = 13
+	// leastWidth keeps the nodes far enough apart for gamma to stand above rounding.
+	leastWidth = 1e-4
+	// lifeSteps is the number of steps with no event before expiry, and blockSteps how many share a length.
+	lifeSteps, blockSteps = 18, 3
 )
-
-const leastWidth = 1e-4
 
 // plan is the coarsest grid for a contract. Finer grids divide its cells and
 // steps, and bumped terms keep it, so that their errors cancel.
 type plan struct {
 	// Node k lies at core·sinh(k·spacing) in the logarithm of spot ÷ centre.
 	core, spacing float64
-	below, above  int
+	// side is the number of nodes on each side of the centre.
+	side int
 	// drift is the centre's rate of growth between ex-dates.
 	drift float64
 	// periods and blocks are in date order.
@@ -53,18 +50,21 @@ type block struct {
 	steps      int
 }
 
-func (p *plan) lay(t *option.Terms, exercise []float64, size Size) {
-	p.drift = t.Rate - t.Yield
-	_, vol := lognormal(t)
-	lim := Static * vol / math.Sqrt(t.Years)
-	resid := 0.0
-	if t.American {
-		resid = min(max(p.drift, -lim), lim)
+// lay returns the refinement that the request starts from.
+func (p *plan) lay(t *option.Terms, r Request) (refinement int) {
+	refinement, density := r.Accuracy.refinement, 1.0
+	if r.Size != (Size{}) {
+		// The given size is the second grid's, and a part not given keeps its default.
+		refinement, density = 2, float64(refinement)/2
 	}
-	p.drift -= resid
-	p.layPeriods(t, exercise)
-	p.layNodes(t, size.Nodes, resid)
-	p.layBlocks(t, size.Steps)
+	p.drift = t.Rate - t.Yield
+	p.layPeriods(t, r.Exercise)
+	p.layNodes(t, r.Size.Nodes, density)
+	p.layBlocks(t, r.Size.Steps, density)
+	for refinement > 2 && p.size(refinement).work() > maxDefaultWork {
+		refinement /= 2
+	}
+	return refinement
 }
 
 func (p *plan) size(refinement int) Size {
@@ -72,12 +72,7 @@ func (p *plan) size(refinement int) Size {
 	for _, b := range p.blocks {
 		steps += b.steps
 	}
-	return Size{steps * refinement, (p.below + p.above) * refinement}
-}
-
-func (p *plan) work(refinement int) float64 {
-	size := p.size(refinement)
-	return float64(size.Steps) * float64(size.Nodes)
+	return Size{steps * refinement, 2 * p.side * refinement}
 }
 
 // layPeriods cuts the option's life at every ex-date and exercise date.
@@ -116,35 +111,38 @@ func layerYears(t *option.Terms, vol float64) float64 {
 	return 1 / (carry*carry/(vol*vol) + vol*vol/4)
 }
 
-func (p *plan) layNodes(t *option.Terms, nodes int, resid float64) {
+// layNodes crowds the nodes on the shortest scale that matters around today's spot.
+func (p *plan) layNodes(t *option.Terms, nodes int, density float64) {
 	_, vol := lognormal(t)
 	// A spot that has dropped moves by more, in proportion, than it did before.
 	width := max(vol*math.Sqrt(t.Years)/p.periods[len(p.periods)-1].kept, leastWidth)
-	// The reach solves reach²/(2·width²) + reach/2 = Tail: a bound on the log of the chance of getting there.
-	reach := 4 * Tail / (1 + math.Sqrt(1+8*Tail/(width*width)))
+	// The root of reach²/(2·width²) + reach/2 = tail.
+	reach := 4 * tail / (1 + math.Sqrt(1+8*tail/(width*width)))
 
-	years := min(t.Years, FirstX*FirstX*p.periods[0].end, 4/(vol*vol))
+	years := min(t.Years, 4*p.periods[0].end, 4/(vol*vol))
 	if t.American {
-		years = min(years, LayerX*layerYears(t, vol))
+		years = min(years, layerYears(t, vol))
 	}
-	p.core = Core * max(vol*math.Sqrt(years), leastWidth)
-	up := math.Asinh((reach + max(resid*t.Years, 0)) / p.core)
-	down := math.Asinh((reach + max(-resid*t.Years, 0)) / p.core)
-	p.spacing = Spacing
+	p.core = coreWidths * max(vol*math.Sqrt(years), leastWidth)
+	span := math.Asinh(reach / p.core)
 	if nodes > 0 {
-		p.spacing = 2 * (up + down) / float64(nodes)
+		p.side = max((nodes+2)/4, 2)
+		p.spacing = span / float64(p.side)
+		return
 	}
-	p.below, p.above = max(int(math.Ceil(down/p.spacing)), 2), max(int(math.Ceil(up/p.spacing)), 2)
+	// A fixed spacing keeps the price smooth in the terms: nodes come and go only at the edges.
+	p.spacing = spacing / density
+	p.side = int(math.Ceil(span / p.spacing))
 }
 
 // layBlocks shares out the steps by the square root of each period's length.
-func (p *plan) layBlocks(t *option.Terms, steps int) {
+func (p *plan) layBlocks(t *option.Terms, steps int, density float64) {
 	_, vol := lognormal(t)
-	perRoot := Steps / math.Sqrt(t.Years)
-	settled := math.Inf(1)
+	perRoot, shortest := lifeSteps*density/math.Sqrt(t.Years), math.Inf(1)
 	if t.American {
+		// Between steps the gain from exercise bends at the pace of the rates.
 		perRoot *= min(max(2*(math.Abs(t.Rate)+math.Abs(t.Yield))*t.Years, 1), 10)
-		settled = max(LayerT*layerYears(t, vol), 1e-6)
+		shortest = max(layerYears(t, vol), 1e-6)
 	}
 	if steps > 0 {
 		roots := 0.0
@@ -157,26 +155,27 @@ func (p *plan) layBlocks(t *option.Terms, steps int) {
 	for i := range p.periods {
 		period := &p.periods[i]
 		period.first = len(p.blocks)
-		p.layPeriod(period, perRoot*math.Sqrt(period.end-period.start), settled)
+		p.divide(period, perRoot*math.Sqrt(period.end-period.start), shortest)
 		period.last = len(p.blocks)
 	}
 }
 
-// layPeriod makes steps short at the period's end, where the value has a kink,
-// and at its start, where the spot is known and the fine detail matters.
-func (p *plan) layPeriod(period *period, steps, settled float64) {
-	blocks := max(math.Round(steps/PerBlock), 1)
+// divide makes steps short at a period's end, where the value has a kink, and at
+// its start, where blocks halve until the first is no longer than shortest.
+func (p *plan) divide(period *period, steps, shortest float64) {
+	blocks := max(math.Round(steps/blockSteps), 1)
 	each := max(int(math.Round(steps/blocks)), 1)
 	start := period.start
+	add := func(end float64) { p.blocks, start = append(p.blocks, block{start, end, each}), end }
 	for k := blocks - 1; k >= 0; k-- {
 		left := k / blocks
-		end := period.end - (period.end-period.start)*left*left*(1+Beta*(1-left))
-		if start == period.start {
-			for cut := math.Ceil(math.Log((end-start)/settled) / math.Ln2); cut > 0; cut-- {
-				next := period.start + (end-period.start)*math.Exp2(-cut)
-				p.blocks, start = append(p.blocks, block{start, next, each}), next
+		end := period.end - (period.end-period.start)*left*left*left*(3.5-2.5*left)
+		if k == blocks-1 {
+			first := end - start
+			for halvings := math.Ceil(math.Log2(first / shortest)); halvings > 0; halvings-- {
+				add(period.start + first*math.Exp2(-halvings))
 			}
 		}
-		p.blocks, start = append(p.blocks, block{start, end, each}), end
+		add(end)
 	}
 }

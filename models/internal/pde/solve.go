@@ -40,7 +40,7 @@ func (s *Solver) solve(t *option.Terms, on *mesh) reading {
 		m.crossEvent(i)
 		m.crossPeriod(&s.plan.periods[i])
 	}
-	at := on.read(s.values, m.spot)
+	at := on.read(s.values, on.centre, m.spot)
 	at.exercised = t.American && at.value > 0 && at.value <= m.gain(&s.plan.periods[0], 0).at(1)
 	return at
 }
@@ -89,18 +89,17 @@ func (m *march) crossEvent(i int) {
 // It averages the kink over its cell, so that the error does not depend on where
 // in the cell it falls (Pooley, Vetzal and Forsyth 2003).
 func (m *march) exercise(gain line, drop float64) {
-	values, previous := m.values, 0.0
+	values, excess := m.values, m.spare
 	for i, node := range m.mesh.nodes {
-		excess := gain.at(max(node-drop, 0)) - values[i]
-		values[i] += max(excess, 0)
-		if i > 0 && (excess > 0) != (previous > 0) {
-			near, far, nearer := math.Abs(excess), math.Abs(previous), i
-			if far < near {
-				nearer = i - 1
-			}
-			values[nearer] += (far - near) * (far - near) / (8 * (far + near))
+		excess[i] = gain.at(max(node-drop, 0)) - values[i]
+		values[i] += max(excess[i], 0)
+	}
+	for i := 1; i < len(values)-1; i++ {
+		if (excess[i-1] > 0) != (excess[i+1] > 0) {
+			rise := math.Abs(excess[i+1]-excess[i-1]) / 2
+			overlap := max(rise/2-math.Abs(excess[i]), 0)
+			values[i] += overlap * overlap / (2 * max(rise, math.SmallestNonzeroFloat64))
 		}
-		previous = excess
 	}
 }
 
@@ -119,7 +118,7 @@ func (m *march) crossPeriod(p *period) {
 		}
 		for left := 2 * steps; left > 0; {
 			stride := crankNicolson
-			if k == p.last-1 && left > 2*steps-2 || EndDamp && t.American && k == 0 && left <= 2 {
+			if k == p.last-1 && left > 2*steps-2 || k == 0 && left <= 2 {
 				stride = implicit
 			}
 			left -= stride

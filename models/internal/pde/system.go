@@ -14,13 +14,9 @@ func (s *system) factorise(rows []stencil, variance, drift float64, mirrored boo
 	s.pivot, s.after, s.before, s.y = resized(s.pivot, n), resized(s.after, n), resized(s.before, n), resized(s.y, n)
 	carried := 0.0
 	for i := n - 1; i >= 0; i-- {
-		row := &rows[i]
+		before, after := rows[i].weights(variance, drift)
 		if mirrored {
-			row = &rows[n-1-i]
-		}
-		before, after := variance*row.bendBefore+drift*row.slopeBefore, variance*row.bendAfter+drift*row.slopeAfter
-		if mirrored {
-			before, after = after, before
+			after, before = rows[n-1-i].weights(variance, drift)
 		}
 		pivot := 1 / (1 + before + after - after*carried)
 		carried = before * pivot
