@@ -1,10 +1,17 @@
 // Package deliver sends a published folder to other folders and to SFTP servers.
+//
+// A file appears under its final name only when it is whole, and the manifest
+// appears last. No state is kept: what a target lacks is found by looking at it.
 package deliver
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
+	"sync"
+	"time"
 
 	"github.com/valuador/valuador/config"
 )
@@ -19,11 +26,84 @@ type Result struct {
 	Err error
 }
 
-// Send delivers folder, which is OUT/YYYYMMDD/rNNN, and returns a Result for each target, in order.
+// maxBackoff is where the pause between attempts stops doubling.
+const maxBackoff = 5 * time.Minute
+
+// permanent is a failure that another attempt cannot cure, or could make worse by locking an account.
+type permanent struct{ error }
+
+// Send delivers folder, which is OUT/YYYYMMDD/rNNN, to all the targets at once,
+// and returns a Result for each, in order. log may be nil.
 func Send(ctx context.Context, d *config.Delivery, folder string, log *slog.Logger) []Result {
-	var results []Result
-	for _, t := range d.Targets {
-		results = append(results, Result{Target: t.Label(), Err: errors.ErrUnsupported})
+	log = cmp.Or(log, slog.New(slog.DiscardHandler))
+	results := make([]Result, len(d.Targets))
+	var wg sync.WaitGroup
+	for i := range d.Targets {
+		target, result := &d.Targets[i], &results[i]
+		result.Target = target.Label()
+		wg.Go(func() {
+			log := log.With("target", result.Target)
+			if result.Err = sendTo(ctx, d, target, folder, result, log); result.Err == nil {
+				log.Info("delivered", "sent", result.Sent, "already_there", result.Present)
+			}
+		})
 	}
+	wg.Wait()
 	return results
+}
+
+func sendTo(ctx context.Context, d *config.Delivery, target *config.Target, folder string, result *Result, log *slog.Logger) error {
+	p, err := newParcel(folder, target, log)
+	if err != nil {
+		return err
+	}
+	connect := connectLocal
+	if target.Host != "" {
+		server, err := newServer(target)
+		if err != nil {
+			return err
+		}
+		connect = server.connect
+	}
+	defer func() { result.Sent, result.Present = p.count(sent), p.count(present) }()
+	for pause := d.Backoff; ; pause = max(min(2*pause, maxBackoff), d.Backoff) {
+		result.Attempts++
+		err := watch(ctx, d.Timeout, func(ctx context.Context, progress func()) error {
+			to, err := connect(ctx)
+			if err != nil {
+				return err
+			}
+			return (&transfer{p, to, ctx, progress}).run()
+		})
+		if _, hopeless := errors.AsType[permanent](err); err == nil || hopeless || result.Attempts >= d.Attempts || ctx.Err() != nil {
+			return err
+		}
+		log.Warn("delivery failed, and will be tried again", "attempt", result.Attempts, "pause", pause.String(), "error", err.Error())
+		select {
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		case <-time.After(pause):
+		}
+	}
+}
+
+// watch runs an attempt until it ends or goes too long without progress. An attempt that
+// is stuck in a system call, as on a dead network share, is left behind with its context cancelled.
+func watch(ctx context.Context, timeout time.Duration, attempt func(ctx context.Context, progress func()) error) error {
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	stalled := time.AfterFunc(timeout, func() {
+		cancel(fmt.Errorf("no progress for %s. Check the target, or raise delivery.timeout", timeout))
+	})
+	defer stalled.Stop()
+	done := make(chan error, 1)
+	go func() { done <- attempt(ctx, func() { stalled.Reset(timeout) }) }()
+	select {
+	case err := <-done:
+		if err == nil || ctx.Err() == nil {
+			return err
+		}
+	case <-ctx.Done():
+	}
+	return context.Cause(ctx)
 }

@@ -1,0 +1,66 @@
+package deliver
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"os"
+	"path/filepath"
+)
+
+// local is this machine's file system, mounted shares included. The umask decides who may read what is written.
+type local struct{}
+
+func connectLocal(context.Context) (destination, error) { return local{}, nil }
+
+func (local) mkdirAll(dir string) error { return os.MkdirAll(dir, 0o777) }
+
+func (local) remove(name string) error { return os.Remove(name) }
+
+func (local) list(dir string) (names []string, err error) {
+	entries, err := os.ReadDir(dir)
+	for _, entry := range entries {
+		names = append(names, entry.Name())
+	}
+	return names, err
+}
+
+func (local) size(name string) (int64, error) {
+	info, err := os.Stat(name)
+	if err != nil {
+		return 0, err
+	}
+	return info.Size(), nil
+}
+
+func (local) read(name string, to io.Writer) error {
+	file, err := os.Open(name)
+	if err != nil {
+		return err
+	}
+	_, err = io.Copy(to, file)
+	return cmp.Or(err, file.Close())
+}
+
+func (local) write(name string, from io.Reader) error {
+	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return err
+	}
+	if _, err = io.Copy(file, from); err == nil {
+		err = file.Sync()
+	}
+	return cmp.Or(err, file.Close())
+}
+
+// rename syncs the folder, where the system can, so that the manifest is still the last file after a power cut.
+func (local) rename(from, to string) error {
+	if err := os.Rename(from, to); err != nil {
+		return err
+	}
+	if dir, err := os.Open(filepath.Dir(to)); err == nil {
+		_ = dir.Sync()
+		_ = dir.Close()
+	}
+	return nil
+}

@@ -1,0 +1,95 @@
+package deliver
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pkg/sftp"
+	"golang.org/x/crypto/ssh"
+
+	"github.com/valuador/valuador/config"
+)
+
+// server is how to reach, recognise and log in to one SFTP server.
+type server struct {
+	address string
+	trust   trust
+	login   login
+}
+
+func newServer(t *config.Target) (s *server, err error) {
+	s = &server{address: t.Address()}
+	if s.trust, err = newTrust(t); err != nil {
+		return nil, err
+	}
+	s.login, err = newLogin(t)
+	return s, err
+}
+
+// connect asks again without the type of a key that is not trusted: a server
+// has a key of each type, shows one at a time, and may be known by any of them.
+func (s *server) connect(ctx context.Context) (destination, error) {
+	algorithms := slices.Clone(s.trust.algorithms)
+	var shown []string
+	for {
+		client, err := s.dial(ctx, algorithms)
+		stranger, untrusted := errors.AsType[*untrustedKey](err)
+		_, noneLeft := errors.AsType[*ssh.AlgorithmNegotiationError](err)
+		switch {
+		case err == nil:
+			return openSFTP(client)
+		case untrusted:
+			shown = append(shown, stranger.Error())
+			algorithms = slices.DeleteFunc(algorithms, func(a string) bool { return keyType(a) == stranger.key.Type() })
+			if len(algorithms) > 0 && len(shown) < len(s.trust.algorithms) {
+				continue
+			}
+		case !noneLeft || len(shown) == 0:
+			return nil, s.explain(err)
+		}
+		return nil, permanent{fmt.Errorf("the host key of %s is not trusted, so nothing was sent. It shows %s. Confirm that with its owner before changing %s",
+			s.address, strings.Join(shown, ", "), s.trust.setting)}
+	}
+}
+
+// dial leaves the connection open until the context ends.
+func (s *server) dial(ctx context.Context, algorithms []string) (*ssh.Client, error) {
+	conn, err := new(net.Dialer).DialContext(ctx, "tcp", s.address)
+	if err != nil {
+		return nil, err
+	}
+	context.AfterFunc(ctx, func() { _ = conn.Close() })
+	session, channels, requests, err := ssh.NewClientConn(conn, s.address, &ssh.ClientConfig{
+		User: s.login.user, Auth: s.login.methods, HostKeyCallback: s.trust.check, HostKeyAlgorithms: algorithms,
+	})
+	if err != nil {
+		return nil, err
+	}
+	return ssh.NewClient(session, channels, requests), nil
+}
+
+func openSFTP(client *ssh.Client) (destination, error) {
+	files, err := sftp.NewClient(client)
+	if err != nil {
+		return nil, fmt.Errorf("starting SFTP: %w", err)
+	}
+	return remote{files}, nil
+}
+
+// explain keeps only an error's text, and masks the password in case the server has repeated it.
+func (s *server) explain(err error) error {
+	text := err.Error()
+	if strings.Contains(text, "unable to authenticate") {
+		return permanent{fmt.Errorf("%s refused the login of %s. Check the user, and the key or password", s.address, s.login.user)}
+	}
+	if s.login.password != "" {
+		quoted := strconv.Quote(s.login.password)
+		text = strings.NewReplacer(s.login.password, "***", quoted[1:len(quoted)-1], "***").Replace(text)
+	}
+	return fmt.Errorf("connecting to %s: %s", s.address, text)
+}

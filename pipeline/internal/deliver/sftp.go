@@ -1,0 +1,77 @@
+package deliver
+
+import (
+	"cmp"
+	"errors"
+	"io"
+	"os"
+
+	"github.com/pkg/sftp"
+)
+
+// remote is an SFTP server's file system.
+type remote struct{ client *sftp.Client }
+
+func (r remote) offers(extension string) bool {
+	_, offered := r.client.HasExtension(extension)
+	return offered
+}
+
+func (r remote) mkdirAll(dir string) error { return r.client.MkdirAll(dir) }
+
+func (r remote) remove(name string) error { return r.client.Remove(name) }
+
+func (r remote) list(dir string) (names []string, err error) {
+	entries, err := r.client.ReadDir(dir)
+	for _, entry := range entries {
+		names = append(names, entry.Name())
+	}
+	return names, err
+}
+
+func (r remote) size(name string) (int64, error) {
+	info, err := r.client.Stat(name)
+	if err != nil {
+		return 0, err
+	}
+	return info.Size(), nil
+}
+
+func (r remote) read(name string, to io.Writer) error {
+	file, err := r.client.Open(name)
+	if err != nil {
+		return err
+	}
+	_, err = file.WriteTo(to)
+	return cmp.Or(err, file.Close())
+}
+
+// write keeps many packets in flight, since waiting for each would make a distant server slow.
+func (r remote) write(name string, from io.Reader) error {
+	file, err := r.client.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_TRUNC)
+	if err != nil {
+		return err
+	}
+	if _, err = file.ReadFromWithConcurrency(from, 0); err == nil && r.offers("fsync@openssh.com") {
+		// Some servers offer what they then refuse; a lost connection still shows in Close.
+		if status, refused := errors.AsType[*sftp.StatusError](file.Sync()); refused && status.FxCode() == sftp.ErrSSHFxFailure {
+			err = status
+		}
+	}
+	return cmp.Or(err, file.Close())
+}
+
+// rename falls back on plain SFTP's, which will not replace a file.
+func (r remote) rename(from, to string) error {
+	if r.offers("posix-rename@openssh.com") && r.client.PosixRename(from, to) == nil {
+		return nil
+	}
+	if r.client.Rename(from, to) == nil {
+		return nil
+	}
+	if _, err := r.size(from); err != nil {
+		return err
+	}
+	_ = r.remove(to)
+	return r.client.Rename(from, to)
+}
