@@ -1,0 +1,55 @@
+package resolve
+
+import (
+	"testing"
+
+	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/models"
+)
+
+func TestSymbolsGiveTerms(t *testing.T) {
+	m := method()
+	m.Classes = []config.Class{{Class: "WA", StrikeDecimals: new(0), TV: "OX"}, {Class: "EU", Underlying: "EUR", Style: models.European, Expiry: "imm-monday"}}
+	r := newResolver(t, m, tables{"spots": "underlying,spot\nCX,21\n"})
+	for cells, want := range map[string]string{
+		"symbol=IP 40500C": "id=IP 40500C,underlying=IPC,type=call,strike=40500,expiry=2026-03-20,style=european,contract_size=10,tv=OI,emisora=IP,serie=40500C,currency=MXN",
+		"symbol=DA 19250R": "underlying=USD,type=put,strike=19.25,expiry=2026-06-15,style=european,contract_size=10000,tv=OD",
+		"symbol=AX 1650B":  "underlying=AMXB,strike=16.5,expiry=2027-02-19,style=american,contract_size=100,tv=OA",
+		"symbol=ZZ 1650B":  "underlying=ZZ,strike=16.5,style=american",
+		"symbol=CX 2100C":  "underlying=CX,spot=21",
+		"symbol=WA 58F":    "underlying=WALMEX,strike=58,tv=OX,style=american",
+		"symbol=EU 2050F":  "underlying=EUR,expiry=2026-06-15,style=european",
+		"symbol=AX 1650F,id=7,style=european,expiry=2027-06-18": "id=7,style=european,expiry=2027-06-18",
+		"symbol=AX 1650C,days=17":                               "days=17,expiry=",
+		"symbol=AAPL260320P00192500":                            "underlying=AAPL,type=put,strike=192.5,expiry=2026-03-20,currency=USD,contract_size=100",
+		"id=IP 40500O":                                          "type=put,strike=40500,underlying=IPC",
+		"id=AAPL260320P00192500,symbol=APPLE":                   "underlying=APPLE,strike=192.5",
+		"id=AB 12C,type=put,strike=90,days=30":                  "type=put,strike=90,style=,tv=,underlying=",
+		"symbol=AAPL,type=put,strike=90,days=30":                "underlying=AAPL,id=AAPL_put_90_20260401",
+	} {
+		wantCells(t, resolved(t, r, cells), want)
+	}
+}
+
+func TestSymbolContradictions(t *testing.T) {
+	r := newResolver(t, method(), nil)
+	for cells, text := range map[string]string{
+		"symbol=IP 40500C,type=put":                    "which means a call",
+		"symbol=AX 1650C,strike=165":                   "means 16.5. Correct one of them, or set strike_decimals",
+		"symbol=IP 40500C,expiry=2026-06-19":           "an expiry in March",
+		"symbol=IP 40500C,days=60":                     "an expiry in March",
+		"symbol=AAPL260320P00192500,expiry=2026-03-19": "means 2026-03-20",
+		"symbol=IP 40500Z":                             "not a MexDer symbol",
+	} {
+		wantFault(t, r, cells, models.BadValue, text)
+	}
+}
+
+func TestARejectedRowKeepsItsSymbolAsID(t *testing.T) {
+	row := rowOf(t, "symbol=IP 40500C")
+	fault := models.Faultf(models.BadValue, models.ColVol, "unreadable")
+	row.Reject(fault)
+	if newResolver(t, method(), nil).Resolve(&row); row.Series.ID != "IP 40500C" || row.Valuation.Fault != fault {
+		t.Errorf("got %q, %v", row.Series.ID, row.Valuation.Fault)
+	}
+}
