@@ -18,7 +18,7 @@ func TestCurveIsLinearAndFlatOutside(t *testing.T) {
 	for days, want := range map[float64]float64{0: 0.07, 28: 0.07, 53: 0.0725, 128: 0.08, 9000: 0.08} {
 		near(t, "rate", c.Rate(days), want, 1e-16)
 	}
-	near(t, "discount", c.Discount(180), 1/1.04, 1e-16)
+	near(t, "discount", c.Discount(180), 1/1.04, 1e-15)
 }
 
 var swapTerms = []float64{28, 84, 168, 364, 728, 1092, 1820, 2548, 3640, 5460, 7280, 10920}

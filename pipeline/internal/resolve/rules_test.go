@@ -12,7 +12,7 @@ func TestRulePrecedence(t *testing.T) {
 	m := method()
 	m.Rules = []config.Rule{
 		{Set: config.Pairs{"day_count=act/360", "yield=0.01"}},
-		{Name: "Trees", Style: models.American, Set: config.Pairs{"model=pde-implicit", "steps=500"}},
+		{Name: "Simulation", Style: models.American, Set: config.Pairs{"model=monte-carlo", "steps=500"}},
 		{TV: "OA", Set: config.Pairs{"dividend_model=spot-drop", "nodes=50"}},
 		{TV: "OA", From: today, Set: config.Pairs{"dividend_model=escrowed-scaled"}},
 		{TV: "OA", From: today + 1, Set: config.Pairs{"dividend_model=escrowed"}},
@@ -21,18 +21,18 @@ func TestRulePrecedence(t *testing.T) {
 	}
 	r := newResolver(t, m, tables{"spots": "underlying,spot,yield\nAMXB,20,0.05\n"})
 	for cells, want := range map[string]string{
-		"symbol=AX 1650C":                       "model=pde-implicit,steps=500,dividend_model=escrowed-scaled,nodes=,day_count=act/360,yield=0.01,spot=20",
-		"symbol=AX 1650C,steps=7,yield=0":       "model=pde-implicit,steps=7,yield=0",
+		"symbol=AX 1650C":                       "model=monte-carlo,steps=500,dividend_model=escrowed-scaled,nodes=,day_count=act/360,yield=0.01,spot=20",
+		"symbol=AX 1650C,steps=7,yield=0":       "model=monte-carlo,steps=7,yield=0",
 		"symbol=AX 1650C,model=pde":             "model=pde,steps=",
 		"symbol=WA 5800C":                       "model=pde,steps=,contract_size=50",
 		"symbol=IP 40500C":                      "model=,day_count=act/360",
-		"symbol=AAPL260320P00192500":            "style=american,model=pde-implicit",
+		"symbol=AAPL260320P00192500":            "style=american,model=monte-carlo",
 		"underlying=AAPL,style=european,days=1": "style=european,model=",
 	} {
 		wantCells(t, resolved(t, r, cells), want)
 	}
 	s := resolved(t, r, "symbol=AX 1650C")
-	for c, want := range map[models.Column]string{models.ColSteps: `rule 2 "Trees" (style american)`, models.ColDividendModel: "rule 4 (tv OA, from 2026-03-02)"} {
+	for c, want := range map[models.Column]string{models.ColSteps: `rule 2 "Simulation" (style american)`, models.ColDividendModel: "rule 4 (tv OA, from 2026-03-02)"} {
 		if got := r.Detail(s, c); got != want || s.Origins[c] != models.FromRule {
 			t.Errorf("%s is from %s: %q", c, s.Origins[c], got)
 		}
