@@ -6,6 +6,7 @@ import (
 	"image/color"
 	"io"
 	"math"
+	"regexp"
 	"slices"
 
 	"gonum.org/v1/plot"
@@ -45,9 +46,16 @@ func (c *Chart) write(w io.Writer, format string, width, height vg.Length) error
 	if _, err := canvas.WriteTo(&picture); err != nil {
 		return err
 	}
-	_, err := picture.WriteTo(w)
+	content := picture.Bytes()
+	if format == "svg" {
+		content = svgFont.ReplaceAll(content, []byte(`style="font-family:Arial,Liberation Sans,sans-serif;`))
+	}
+	_, err := w.Write(content)
 	return err
 }
+
+// svgFont names a font that few readers have. Arial has the same widths, so the layout holds.
+var svgFont = regexp.MustCompile(`style="font-family:Liberation Sans;(font-\w+:normal;)*`)
 
 var (
 	ink   = color.RGBA{0x1c, 0x24, 0x30, 0xff}

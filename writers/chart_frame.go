@@ -59,7 +59,7 @@ func roundTicks(low, high float64) (ticks []plot.Tick) {
 
 // grouped prints a number with commas between the thousands.
 func grouped(x float64, places int) string {
-	text := string(decimal.Append(nil, x, places, false))
+	text := string(decimal.Format{Places: places}.Append(nil, x))
 	whole, _, _ := strings.Cut(text, ".")
 	for at := len(whole) - 3; at > 0 && text[at-1] != '-'; at -= 3 {
 		text = text[:at] + "," + text[at:]

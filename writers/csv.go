@@ -143,7 +143,9 @@ func (v *csvVector) encodeRow(out *block, r *models.Row) (err error) {
 	for _, f := range v.fields {
 		switch {
 		case f.Number != nil:
-			b = f.AppendNumber(b, f.Number(r))
+			b = f.Digits.Append(b, f.Number(r))
+		case f.Word:
+			b = append(b, f.Text(r)...)
 		case f.Text != nil:
 			b = appendText(b, f.Text(r), v.separator)
 		default:

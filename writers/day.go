@@ -47,7 +47,8 @@ type Rejection struct {
 	Message  string
 }
 
-// Move is a price's change since the previous business day.
+// Move is a price's change since the previous business day. Explained is
+// the part of the change that the Greeks account for, or NaN without them.
 type Move struct {
 	ID, Underlying      string
 	Old, New, Explained float64

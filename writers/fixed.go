@@ -102,7 +102,7 @@ func (s *slot) appendAmount(b []byte, x float64, total *sum) ([]byte, error) {
 		b, _ = s.fit(b, len(b), ' ')
 		return b, nil
 	}
-	n, ok := decimal.New(x, s.field.Places(x))
+	n, ok := s.field.Digits.Exact(x)
 	if !ok {
 		return b, fmt.Errorf("%g is too large for a fixed-width file. Check the series", x)
 	}
@@ -110,9 +110,7 @@ func (s *slot) appendAmount(b []byte, x float64, total *sum) ([]byte, error) {
 		total.add(n)
 	}
 	var digits [48]byte
-	negative := n.Negative
-	n.Negative = false
-	return s.appendNumber(b, negative, n.Append(digits[:0], false))
+	return s.appendNumber(b, n.Negative, n.AppendUnsigned(digits[:0]))
 }
 
 func (v *fixedVector) Write(b Block) error {

@@ -89,7 +89,7 @@ func TestNothingIsCut(t *testing.T) {
 		row    models.Row
 		want   string
 	}{
-		{FixedOptions{Record: id}, indexCall("ÑAB"), `series "ÑAB" (series.csv, row 2), id: "ÑAB" needs 4 bytes, and fixed.record, slot 1 has 3`},
+		{FixedOptions{Record: id}, indexCall("ÑAB"), `series "ÑAB" (series.csv, row 2), id: "ÑAB" needs 4 bytes, and fixed.record[1] has 3`},
 		{FixedOptions{Record: id}, indexCall("a\nb"), "line break"},
 		{FixedOptions{Record: id, Encoding: "ascii"}, indexCall("Ñ"), "ascii has no 'Ñ'"},
 		{FixedOptions{Record: price}, pricedAt("A", 9.9999996), "clean_price: 10.000000 needs 8 bytes"},
@@ -122,7 +122,7 @@ func TestImpossibleLayouts(t *testing.T) {
 		"not a sign":              {Field: "vol", Width: 19, Sign: "overpunch"},
 		"12 decimals do not fit":  {Field: "vol", Width: 9},
 	} {
-		wantError(t, (&Options{Fixed: FixedOptions{Record: []Slot{{Text: "D"}, slot}}}).Validate(), "fixed.record, slot 2", want)
+		wantError(t, (&Options{Fixed: FixedOptions{Record: []Slot{{Text: "D"}, slot}}}).Validate(), "fixed.record[2]", want)
 	}
 	for want, layout := range map[string]FixedOptions{
 		"fixed.encoding":             {Encoding: "utf-16"},

@@ -112,7 +112,7 @@ func (l *layout) compile(line string, declared []Slot) ([]slot, error) {
 	slots, start := make([]slot, len(declared)), 0
 	for i := range declared {
 		s := &slots[i]
-		s.key, s.start = fmt.Sprintf("fixed.%s, slot %d", line, i+1), start
+		s.key, s.start = fmt.Sprintf("fixed.%s[%d]", line, i+1), start
 		if err := l.compileSlot(s, &declared[i], line == "record"); err != nil {
 			return nil, fmt.Errorf("%s: %w", s.key, err)
 		}

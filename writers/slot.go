@@ -95,7 +95,7 @@ func (l *layout) chooseContent(s *slot, d *Slot, inRecord bool) (err error) {
 	case s.field.Date != nil:
 		s.holds, s.width = holdsDate, 8
 	default:
-		s.holds, s.places = holdsNumber, s.field.Decimals
+		s.holds, s.places = holdsNumber, s.field.Digits.Places
 	}
 	return nil
 }

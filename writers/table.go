@@ -1,7 +1,6 @@
 package writers
 
 import (
-	"math"
 	"strings"
 
 	"github.com/valuador/valuador/writers/internal/decimal"
@@ -34,12 +33,10 @@ func (r *Record) Text(cells ...string) *Record {
 func (r *Record) Number(decimals int, cells ...float64) *Record {
 	for _, x := range cells {
 		r.next()
-		switch {
-		case math.IsNaN(x):
-		case decimals < 0:
+		if decimals < 0 {
 			r.Bytes = decimal.AppendShortest(r.Bytes, x)
-		default:
-			r.Bytes = decimal.Append(r.Bytes, x, decimals, false)
+		} else {
+			r.Bytes = decimal.Format{Places: decimals}.Append(r.Bytes, x)
 		}
 	}
 	return r

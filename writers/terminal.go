@@ -35,23 +35,21 @@ func (*priceTable) Encode(rows []models.Row) (Block, error) {
 	for i := range rows {
 		line := priceLineOf(&rows[i])
 		b = append(b, printable(line.id)+"\t"+line.status+"\t"...)
-		b = appendReadable(b, line.results[:], false)
+		b = appendReadable(b, line.results[:])
 		b = append(b, printable(line.model)+"\t"...)
-		b = appendReadable(b, line.inputs[:], true)
+		b = appendReadable(b, line.inputs[:])
 		b = append(b, line.code+"\t"+printable(line.message)+"\n"...)
 	}
 	return Block{&block{bytes: b}}, nil
 }
 
 // appendReadable adds cells of six decimals, with an exponent where those would hide a number.
-func appendReadable(b []byte, numbers []float64, trim bool) []byte {
+func appendReadable(b []byte, numbers []float64) []byte {
 	for _, x := range numbers {
-		switch {
-		case math.IsNaN(x):
-		case x != 0 && math.Abs(x) < 1e-4:
+		if x != 0 && math.Abs(x) < 1e-4 {
 			b = strconv.AppendFloat(b, x, 'e', 2, 64)
-		default:
-			b = decimal.Append(b, x, 6, trim)
+		} else {
+			b = decimal.Format{Places: 6}.Append(b, x)
 		}
 		b = append(b, '\t')
 	}

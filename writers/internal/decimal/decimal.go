@@ -2,6 +2,10 @@
 //
 // It gives the digits that strconv gives, by integer arithmetic and without
 // allocating, except that a number which rounds to zero has no minus sign.
+//
+// Scaling by a power of ten is a rounded product, but rounding cannot carry it
+// across a half, which a float64 holds exactly. So the nearest integer is right
+// unless the product lands on a half, and those rare cases go to strconv.
 package decimal
 
 import (
@@ -17,91 +21,115 @@ import (
 // significant digits that survive a trip through a float64 or a spreadsheet.
 const MaxPlaces = 15
 
-var pow10 = [...]int64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16}
+var (
+	pow10  = [...]int64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
+	scales = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
+)
 
-// Number is ±(Whole + Fraction/10^Places).
-type Number struct {
-	Negative        bool
-	Whole, Fraction int64
-	Places          int
+// Format is a way to print numbers.
+type Format struct {
+	Places int
+	// Trim drops trailing zeros, and decimals past the fifteenth digit: 68123.45 is not 68123.449999999997.
+	Trim bool
 }
 
-// New rounds x to the given decimals. It fails for NaN and from 1e16 up.
-func New(x float64, places int) (Number, bool) {
-	size := math.Abs(x)
-	if !(size < 1e16) || places > MaxPlaces {
-		return Number{}, false
-	}
-	if places == 0 {
-		size = math.RoundToEven(size)
-	}
-	whole := int64(size)
-	fraction := int64(roundProduct(size-float64(whole), float64(pow10[places])))
-	if fraction == pow10[places] {
-		whole, fraction = whole+1, 0
-	}
-	return Number{x < 0 && whole|fraction != 0, whole, fraction, places}, true
-}
-
-// roundProduct is the integer nearest to the exact x·scale, which must be below 2^52.
-// The rounded product can mislead only by landing on a half, and then its error says which way to go.
-func roundProduct(x, scale float64) float64 {
-	product := float64(x * scale) // the conversion forbids fusing it with the subtraction
-	nearest := math.RoundToEven(product)
-	if math.Abs(product-nearest) == 0.5 {
-		if lost := math.FMA(x, scale, -product); lost != 0 {
-			return product + math.Copysign(0.5, lost)
-		}
-	}
-	return nearest
-}
-
-// Rescale gives n other decimals, rounding a half away from zero as a ledger does.
-func (n Number) Rescale(places int) Number {
-	if places >= n.Places {
-		return Number{n.Negative, n.Whole, n.Fraction * pow10[places-n.Places], places}
-	}
-	unit := pow10[n.Places-places]
-	whole, fraction := n.Whole, (n.Fraction+unit/2)/unit
-	if fraction == pow10[places] {
-		whole, fraction = whole+1, 0
-	}
-	return Number{n.Negative && whole|fraction != 0, whole, fraction, places}
-}
-
-// Significant lowers places until x shows at most 15 digits, so that 68123.45 is not 68123.449999999997.
-func Significant(x float64, places int) int {
-	for size := math.Abs(x); places > 0 && size >= float64(pow10[MaxPlaces-places]); {
+func (f Format) placesFor(size float64) int {
+	places := f.Places
+	for f.Trim && places > 0 && size >= scales[(MaxPlaces-places)&15] {
 		places--
 	}
 	return places
 }
 
-// Round is the float64 that the text of Append parses to.
-func Round(x float64, places int) float64 {
-	scale := float64(pow10[places])
-	if math.Abs(x)*scale < 1<<52 {
-		if units := roundProduct(x, scale); units != 0 {
-			return units / scale
+// nearest rounds x·10^places, for x from 0 up and a product below 2^52.
+func nearest(x float64, places int) (units int64, sure bool) {
+	product := float64(x * scales[places&15]) // the conversion forbids fusing it with what follows
+	units = int64(product + 0.5)
+	return units, float64(units)-product < 0.5
+}
+
+// Round is the float64 that the text of Append parses to. Places is at most MaxPlaces.
+func (f Format) Round(x float64) float64 {
+	size := math.Abs(x)
+	places := f.placesFor(size)
+	if scale := scales[places&15]; size*scale < 1<<52 {
+		if units, sure := nearest(size, places); sure {
+			if x < 0 {
+				units = -units
+			}
+			return float64(units) / scale
 		}
-		return 0
 	}
 	var text [40]byte
-	rounded, _ := strconv.ParseFloat(string(strconv.AppendFloat(text[:0], x, 'f', places, 64)), 64)
+	rounded, _ := strconv.ParseFloat(string(f.appendByStrconv(text[:0], x)), 64)
 	return rounded
 }
 
-// Append prints x with the given decimals, less their trailing zeros if trim is set.
-func Append(b []byte, x float64, places int, trim bool) []byte {
-	if n, ok := New(x, places); ok {
-		return n.Append(b, trim)
+// room holds a sign, 8 digits, a point and 16 digits, and whatever is stored past them.
+const room = 48
+
+// Append prints x, or nothing for NaN. It stores eight digits at a time past
+// the end of b, and then keeps as many as it needs.
+func (f Format) Append(b []byte, x float64) []byte {
+	size := math.Abs(x)
+	if !(size < 1e8-1) || uint(f.Places-1) >= MaxPlaces || cap(b)-len(b) < room {
+		return f.appendByStrconv(b, x)
 	}
-	start := len(b)
+	places, whole := f.placesFor(size), int64(size)
+	fraction, sure := nearest(size-float64(whole), places)
+	if !sure {
+		return f.appendByStrconv(b, x)
+	}
+	if fraction == pow10[places&15] {
+		whole, fraction = whole+1, 0
+	}
+	text, at := (*[room]byte)(b[len(b):len(b)+room]), 0
+	if x < 0 && whole|fraction != 0 {
+		text[0], at = '-', 1
+	}
+	if whole < 10 {
+		text[at] = '0' + byte(whole)
+		at++
+	} else {
+		digits := eightDigits(uint32(whole))
+		leading := bits.TrailingZeros64(digits) / 8
+		put(text, at, digits>>(8*leading&63))
+		at += 8 - leading
+	}
+	if f.Trim && fraction == 0 {
+		return b[:len(b)+at]
+	}
+	text[at&15] = '.'
+	at++
+	var last uint64
+	if places <= 8 {
+		last = eightDigits(uint32(fraction * pow10[(8-places)&15]))
+		put(text, at, last)
+	} else {
+		sixteen := uint64(fraction * pow10[(16-places)&15])
+		last = eightDigits(uint32(sixteen / 1e8))
+		put(text, at, last)
+		if rest := uint32(sixteen % 1e8); rest != 0 || !f.Trim {
+			last, at, places = eightDigits(rest), at+8, places-8
+			put(text, at, last)
+		}
+	}
+	if f.Trim {
+		places = 8 - bits.LeadingZeros64(last)/8
+	}
+	return b[:len(b)+at+places]
+}
+
+func (f Format) appendByStrconv(b []byte, x float64) []byte {
+	if math.IsNaN(x) {
+		return b
+	}
+	start, places := len(b), f.placesFor(math.Abs(x))
 	b = strconv.AppendFloat(b, x, 'f', places, 64)
 	if b[start] == '-' && len(bytes.Trim(b[start:], "-0.")) == 0 {
 		b = slices.Delete(b, start, start+1)
 	}
-	if trim && places > 0 {
+	if f.Trim && places > 0 {
 		b = bytes.TrimSuffix(bytes.TrimRight(b, "0"), []byte("."))
 	}
 	return b
@@ -110,6 +138,8 @@ func Append(b []byte, x float64, places int, trim bool) []byte {
 // AppendShortest prints the fewest digits that parse back to x, with an exponent only at extreme sizes.
 func AppendShortest(b []byte, x float64) []byte {
 	switch size := math.Abs(x); {
+	case math.IsNaN(x):
+		return b
 	case size == 0:
 		return append(b, '0')
 	case size < 1e-9 || size > 1e18:
@@ -118,66 +148,27 @@ func AppendShortest(b []byte, x float64) []byte {
 	return strconv.AppendFloat(b, x, 'f', -1, 64)
 }
 
-// room is a sign, a point and two runs of 16 digits, rounded up.
-const room = 40
-
-// Append prints n, less its trailing zeros if trim is set. It stores eight
-// digits at a time past the end of b, and then keeps as many as it needs.
-func (n Number) Append(b []byte, trim bool) []byte {
-	at := len(b)
-	if cap(b)-at < room {
-		b = slices.Grow(b, room)
-	}
-	b = b[:at+room]
-	b[at] = '-'
-	if n.Negative {
-		at++
-	}
-	switch {
-	case n.Whole < 10:
-		b[at] = '0' + byte(n.Whole)
-		at++
-	case n.Whole < 1e8:
-		digits := eightDigits(n.Whole)
-		leading := bits.TrailingZeros64(digits) / 8
-		put(b[at:], digits>>(8*leading&63))
-		at += 8 - leading
-	default:
-		at = len(strconv.AppendInt(b[:at], n.Whole, 10))
-	}
-	if n.Places == 0 || trim && n.Fraction == 0 {
-		return b[:at]
-	}
-	b[at] = '.'
-	at++
-	sixteen := uint64(n.Fraction * pow10[16-n.Places])
-	last, shown := eightDigits(int64(sixteen/1e8)), 8
-	put(b[at:], last)
-	if rest := int64(sixteen % 1e8); rest != 0 || !trim && n.Places > 8 {
-		last, shown = eightDigits(rest), 16
-		put(b[at+8:], last)
-	}
-	if trim {
-		return b[:at+shown-bits.LeadingZeros64(last)/8]
-	}
-	return b[:at+n.Places]
-}
-
 // AppendEight prints n, which is below 1e8, as exactly eight digits.
 func AppendEight(b []byte, n int) []byte {
-	return binary.LittleEndian.AppendUint64(b, eightDigits(int64(n))|zeros)
+	return binary.LittleEndian.AppendUint64(b, eightDigits(uint32(n))|zeros)
 }
 
 const zeros = 0x3030303030303030 // "00000000"
 
-func put(b []byte, digits uint64) { binary.LittleEndian.PutUint64(b, digits|zeros) }
-
-// eightDigits spreads n < 1e8 over eight bytes, first digit lowest. It halves
-// every lane at once: 8 digits to 4+4, to 2+2+2+2, to single digits.
-func eightDigits(n int64) uint64 {
-	fours := uint64(n)/1e4 | uint64(n)%1e4<<32
-	hundreds := fours * 10486 >> 20 & 0x0000007f_0000007f // ÷ 100
-	twos := hundreds | (fours-100*hundreds)<<16
-	tens := twos * 103 >> 10 & 0x000f_000f_000f_000f // ÷ 10
-	return tens | (twos-10*tens)<<8
+// put masks its offset, which is small already, to spare a bounds check.
+func put(text *[room]byte, at int, digits uint64) {
+	binary.LittleEndian.PutUint64(text[at&31:], digits|zeros)
 }
+
+// eightDigits spreads n < 1e8 over eight bytes, first digit lowest.
+func eightDigits(n uint32) uint64 {
+	high := n / 1e4
+	return uint64(fourDigits[high]) | uint64(fourDigits[n-1e4*high])<<32
+}
+
+var fourDigits = func() (table [10000]uint32) {
+	for n := range uint32(len(table)) {
+		table[n] = n/1000 | n/100%10<<8 | n/10%10<<16 | n%10<<24
+	}
+	return table
+}()

@@ -9,29 +9,34 @@ import (
 )
 
 func checkAgainstStrconv(t *testing.T, x float64, places int) {
-	want := strconv.FormatFloat(x, 'f', places, 64)
-	if strings.Trim(want, "-0.") == "" {
-		want = strings.TrimPrefix(want, "-")
-	}
-	if got := string(Append([]byte("1.0,"), x, places, false)); got != "1.0,"+want {
-		t.Fatalf("%v at %d decimals is %s, want %s", x, places, got, want)
-	}
-	if places <= MaxPlaces {
-		if parsed, _ := strconv.ParseFloat(want, 64); math.Float64bits(Round(x, places)) != math.Float64bits(parsed) {
-			t.Fatalf("%v rounds at %d decimals to %v, want %v", x, places, Round(x, places), parsed)
+	for _, f := range []Format{{places, false}, {min(places, MaxPlaces), true}} {
+		shown := f.placesFor(math.Abs(x))
+		want := strconv.FormatFloat(x, 'f', shown, 64)
+		if strings.Trim(want, "-0.") == "" {
+			want = strings.TrimPrefix(want, "-")
 		}
-	}
-	if places > 0 {
-		want = strings.TrimSuffix(strings.TrimRight(want, "0"), ".")
-	}
-	if got := string(Append(nil, x, places, true)); got != want {
-		t.Fatalf("%v trimmed at %d decimals is %s, want %s", x, places, got, want)
+		if f.Trim && shown > 0 {
+			want = strings.TrimSuffix(strings.TrimRight(want, "0"), ".")
+		}
+		// With room in the buffer a number takes the fast path.
+		if got := string(f.Append(append(make([]byte, 0, 64), "1.0,"...), x)); got != "1.0,"+want {
+			t.Fatalf("%v in %v is %s, want %s", x, f, got, want)
+		}
+		if f.Places > MaxPlaces {
+			continue
+		}
+		if parsed, _ := strconv.ParseFloat(want, 64); math.Float64bits(f.Round(x)) != math.Float64bits(parsed) {
+			t.Fatalf("%v in %v rounds to %v, want %v", x, f, f.Round(x), parsed)
+		}
+		if n, ok := f.Exact(x); ok && (n.Negative != (want[0] == '-') || string(n.AppendUnsigned(nil)) != strings.TrimPrefix(want, "-")) {
+			t.Fatalf("%v in %v is exactly %v, want %s", x, f, n, want)
+		}
 	}
 }
 
 func TestDigitsAreStrconvs(t *testing.T) {
 	for places := range MaxPlaces + 3 {
-		for _, x := range []float64{0, 5e-324, 0.5, 1.5, 2.5, 0.125, 0.9999995, 9.9999999999, 99999999.5, 1e8, 1 << 52, 1e16 - 2, 1e16, 1e300, math.Inf(1)} {
+		for _, x := range []float64{0, 5e-324, 0.5, 1.5, 2.5, 0.125, 0.9999995, 9.9999999999, 99999998.99999999, 99999999.5, 0.49999999999999994, 1e8, 1 << 52, 1e16 - 2, 1e16, 1e300, math.Inf(1)} {
 			checkAgainstStrconv(t, x, places)
 			checkAgainstStrconv(t, -x, places)
 		}
@@ -48,10 +53,10 @@ func TestDigitsAreStrconvs(t *testing.T) {
 	}
 }
 
-func TestSignificantHidesBinaryNoise(t *testing.T) {
+func TestTrimHidesBinaryNoise(t *testing.T) {
 	for _, want := range []string{"68123.45", "999.123456789012", "1234567.1", "-1000000000000000", "0.000000000001"} {
 		x, _ := strconv.ParseFloat(want, 64)
-		if got := string(Append(nil, x, Significant(x, 12), true)); got != want {
+		if got := string(Format{12, true}.Append(make([]byte, 0, 64), x)); got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}
@@ -60,6 +65,6 @@ func TestSignificantHidesBinaryNoise(t *testing.T) {
 func BenchmarkAppend(b *testing.B) {
 	text := make([]byte, 0, 64)
 	for b.Loop() {
-		text = Append(text[:0], 2512.3456789, 6, false)
+		text = Format{Places: 6}.Append(text[:0], 2512.3456789)
 	}
 }

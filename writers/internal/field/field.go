@@ -3,7 +3,6 @@ package field
 
 import (
 	"fmt"
-	"math"
 	"strings"
 
 	"github.com/valuador/valuador/models"
@@ -20,29 +19,14 @@ type Field struct {
 	Number func(*models.Row) float64
 	Date   func(r *models.Row, day models.Date) models.Date
 
-	// Decimals is how many are published. Trim drops trailing zeros, and digits past the fifteenth.
-	Decimals int
-	Trim     bool
+	// Digits is how a number is published.
+	Digits decimal.Format
+	// Word says that a text is one of the program's own, which needs no checks or quotes.
+	Word bool
 
 	// Display and Width are the column's number format and width in a workbook.
 	Display string
 	Width   float64
-}
-
-// Places is the number of decimals that x is published with.
-func (f *Field) Places(x float64) int {
-	if f.Trim {
-		return decimal.Significant(x, f.Decimals)
-	}
-	return f.Decimals
-}
-
-// AppendNumber prints x as it is published, which is nothing for an empty cell.
-func (f *Field) AppendNumber(b []byte, x float64) []byte {
-	if math.IsNaN(x) {
-		return b
-	}
-	return decimal.Append(b, x, f.Places(x), f.Trim)
 }
 
 // AppendDate prints YYYYMMDD, or nothing for no date.

@@ -5,42 +5,43 @@ import (
 	"slices"
 
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/writers/internal/decimal"
 )
 
 type row = *models.Row
 
 // Price is the field that a control total adds up, unless it names another.
-var Price = price("clean_price", "PRECIO LIMPIO", 16, func(r row) float64 { return r.Valuation.Price })
+var Price = price("clean_price", "PRECIO LIMPIO", 18, func(r row) float64 { return r.Valuation.Price })
 
 // Standard is the vector: the seven columns of the vendors' vector analítico, then the option's own.
 var Standard = []*Field{
-	date("date", "FECHA", 12, func(_ row, day models.Date) models.Date { return day }),
+	date("date", "FECHA", 14, func(_ row, day models.Date) models.Date { return day }),
 	text("tv", "TIPO VALOR", 9, func(r row) string { return r.Series.TV }),
 	text("emisora", "EMISORA", 13, func(r row) string { return r.Series.Emisora }),
 	text("serie", "SERIE", 12, func(r row) string { return r.Series.Serie }),
 	Price,
-	price("dirty_price", "PRECIO SUCIO", 16, Price.Number),
+	price("dirty_price", "PRECIO SUCIO", 18, Price.Number),
 	price("accrued_interest", "INTERESES ACUMULADOS", 17, func(row) float64 { return 0 }),
 	text("id", "INSTRUMENTO", 32, func(r row) string { return r.Series.ID }),
 	text("underlying", "SUBYACENTE", 16, func(r row) string { return r.Series.Underlying }),
 	text("currency", "MONEDA", 12, func(r row) string { return r.Series.Currency }),
-	text("product", "PRODUCTO", 18, func(r row) string { return r.Series.Product }),
-	text("type", "TIPO OPCION", 11, func(r row) string { return r.Series.Type }),
-	text("style", "ESTILO", 11, func(r row) string { return r.Series.Style }),
-	number("strike", "PRECIO EJERCICIO", 12, amount, 15, func(r row) float64 { return If(r.Series.Has(models.ColStrike), r.Series.Strike) }),
-	date("expiry", "FECHA VCTO", 12, func(r row, _ models.Date) models.Date { return r.Series.ExpiryDate() }),
+	word("product", "PRODUCTO", 18, func(r row) string { return r.Series.Product }),
+	word("type", "TIPO OPCION", 11, func(r row) string { return r.Series.Type }),
+	word("style", "ESTILO", 12, func(r row) string { return r.Series.Style }),
+	number("strike", "PRECIO EJERCICIO", 12, amount, 16, func(r row) float64 { return If(r.Series.Has(models.ColStrike), r.Series.Strike) }),
+	date("expiry", "FECHA VCTO", 14, func(r row, _ models.Date) models.Date { return r.Series.ExpiryDate() }),
 	number("days", "DIAS X VENCER", 10, "General", 12, func(r row) float64 { return If(r.Valuation.HasInputs, r.Valuation.Days) }),
 	number("spot", "PRECIO SUBYACENTE", 12, amount, 16, Spot),
 	number("vol", "VOLATILIDAD", 12, ratio, 16, Vol),
-	number("rate", "TASA", 12, ratio, 11, func(r row) float64 { return If(r.Valuation.HasInputs, r.Valuation.Rate) }),
+	number("rate", "TASA", 12, ratio, 12, func(r row) float64 { return If(r.Valuation.HasInputs, r.Valuation.Rate) }),
 	number("yield", "TASA DIVIDENDO", 12, ratio, 15, func(r row) float64 { return If(r.Valuation.HasInputs, r.Valuation.Yield) }),
-	text("model", "MODELO", 19, func(r row) string { return r.Valuation.Model }),
-	number("delta", "DELTA", 8, sixPlaces, 12, func(r row) float64 { return If(r.Valuation.HasGreeks, r.Valuation.Delta) }),
-	number("gamma", "GAMMA", 12, "0.00000000", 14, func(r row) float64 { return If(r.Valuation.HasGreeks, r.Valuation.Gamma) }),
-	number("vega", "VEGA", 8, sixPlaces, 14, func(r row) float64 { return If(r.Valuation.HasGreeks, r.Valuation.Vega) }),
-	number("theta", "THETA", 8, sixPlaces, 14, func(r row) float64 { return If(r.Valuation.HasGreeks, r.Valuation.Theta) }),
-	number("rho", "RHO", 8, sixPlaces, 14, func(r row) float64 { return If(r.Valuation.HasGreeks, r.Valuation.Rho) }),
-	text("status", "ESTADO", 11, status),
+	word("model", "MODELO", 19, func(r row) string { return r.Valuation.Model }),
+	number("delta", "DELTA", 8, sixPlaces, 13, func(r row) float64 { return If(r.Valuation.HasGreeks, r.Valuation.Delta) }),
+	number("gamma", "GAMMA", 12, "0.00000000", 15, func(r row) float64 { return If(r.Valuation.HasGreeks, r.Valuation.Gamma) }),
+	number("vega", "VEGA", 8, sixPlaces, 16, func(r row) float64 { return If(r.Valuation.HasGreeks, r.Valuation.Vega) }),
+	number("theta", "THETA", 8, sixPlaces, 16, func(r row) float64 { return If(r.Valuation.HasGreeks, r.Valuation.Theta) }),
+	number("rho", "RHO", 8, sixPlaces, 16, func(r row) float64 { return If(r.Valuation.HasGreeks, r.Valuation.Rho) }),
+	word("status", "ESTADO", 11, status),
 }
 
 // all adds the fields that only a declared layout has.
@@ -87,14 +88,20 @@ func text(name, spanish string, width float64, value func(row) string) *Field {
 	return &Field{Name: name, Spanish: spanish, Text: value, Display: "@", Width: width}
 }
 
+func word(name, spanish string, width float64, value func(row) string) *Field {
+	f := text(name, spanish, width, value)
+	f.Word = true
+	return f
+}
+
 func date(name, spanish string, width float64, value func(row, models.Date) models.Date) *Field {
 	return &Field{Name: name, Spanish: spanish, Date: value, Display: "yyyy-mm-dd", Width: width}
 }
 
 func price(name, spanish string, width float64, value func(row) float64) *Field {
-	return &Field{Name: name, Spanish: spanish, Number: value, Decimals: 6, Display: sixPlaces, Width: width}
+	return &Field{Name: name, Spanish: spanish, Number: value, Digits: decimal.Format{Places: 6}, Display: sixPlaces, Width: width}
 }
 
 func number(name, spanish string, decimals int, display string, width float64, value func(row) float64) *Field {
-	return &Field{Name: name, Spanish: spanish, Number: value, Decimals: decimals, Trim: true, Display: display, Width: width}
+	return &Field{Name: name, Spanish: spanish, Number: value, Digits: decimal.Format{Places: decimals, Trim: true}, Display: display, Width: width}
 }

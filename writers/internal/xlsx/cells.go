@@ -51,7 +51,7 @@ func appendNumber(b []byte, f *field.Field, x float64) []byte {
 	if math.IsNaN(x) {
 		return append(b, "/>"...)
 	}
-	return append(f.AppendNumber(append(b, "><v>"...), x), "</v></c>"...)
+	return append(f.Digits.Append(append(b, "><v>"...), x), "</v></c>"...)
 }
 
 func appendDate(b []byte, d models.Date) []byte {

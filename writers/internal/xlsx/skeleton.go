@@ -16,8 +16,8 @@ import (
 // skeleton is the workbook less its rows.
 type skeleton struct {
 	parts *zip.Reader
-	// styles has the style of each column's cells.
-	styles []int
+	// Each column has a style for its cells and one for its header.
+	styles, headerStyles []int
 }
 
 // newSkeleton makes a workbook with a sheet for each count of rows. It holds
@@ -25,15 +25,11 @@ type skeleton struct {
 func newSkeleton(rows ...int) (s skeleton, err error) {
 	book := excelize.NewFile()
 	defer func() { err = errors.Join(err, book.Close()) }()
-	header, err := s.addStyles(book)
-	if err != nil {
-		return s, err
-	}
-	if err := book.SetSheetName("Sheet1", sheetName(0)); err != nil {
+	if err := errors.Join(s.addStyles(book), book.SetSheetName("Sheet1", sheetName(0))); err != nil {
 		return s, err
 	}
 	for i, count := range rows {
-		if err := s.addSheet(book, sheetName(i), header, count); err != nil {
+		if err := s.addSheet(book, sheetName(i), count); err != nil {
 			return s, err
 		}
 	}
@@ -57,26 +53,28 @@ func sheetName(index int) string {
 
 func sheetPart(index int) string { return fmt.Sprintf("xl/worksheets/sheet%d.xml", index+1) }
 
-func (s *skeleton) addStyles(book *excelize.File) (header int, err error) {
+func (s *skeleton) addStyles(book *excelize.File) error {
 	for _, f := range field.Standard {
-		style := excelize.Style{CustomNumFmt: &f.Display}
-		if f.Text != nil { // the indent keeps text off a number to its left
-			style.Alignment = &excelize.Alignment{Horizontal: "left", Indent: 1}
+		align := excelize.Alignment{Horizontal: "left", Indent: 1}
+		if f.Number != nil {
+			align.Horizontal = "right"
 		}
-		id, err := book.NewStyle(&style)
-		if err != nil {
-			return 0, err
+		cell, cellErr := book.NewStyle(&excelize.Style{CustomNumFmt: &f.Display, Alignment: new(align)})
+		align.Vertical, align.WrapText = "top", true // above the filter's button
+		header, headerErr := book.NewStyle(&excelize.Style{
+			Font:      &excelize.Font{Bold: true, Color: "FFFFFF", Family: "Calibri", Size: 10},
+			Fill:      excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{"1F3A5F"}},
+			Alignment: &align,
+		})
+		if err := errors.Join(cellErr, headerErr); err != nil {
+			return err
 		}
-		s.styles = append(s.styles, id)
+		s.styles, s.headerStyles = append(s.styles, cell), append(s.headerStyles, header)
 	}
-	return book.NewStyle(&excelize.Style{
-		Font:      &excelize.Font{Bold: true, Color: "FFFFFF", Family: "Calibri", Size: 10},
-		Fill:      excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{"1F3A5F"}},
-		Alignment: &excelize.Alignment{Horizontal: "center", Vertical: "top", WrapText: true},
-	})
+	return nil
 }
 
-func (s *skeleton) addSheet(book *excelize.File, sheet string, header, rows int) error {
+func (s *skeleton) addSheet(book *excelize.File, sheet string, rows int) error {
 	if _, err := book.NewSheet(sheet); err != nil {
 		return err
 	}
@@ -86,13 +84,17 @@ func (s *skeleton) addSheet(book *excelize.File, sheet string, header, rows int)
 		if column, err = excelize.ColumnNumberToName(i + 1); err != nil {
 			return err
 		}
-		if err := errors.Join(book.SetColWidth(sheet, column, column, f.Width), book.SetCellStr(sheet, column+"1", f.Spanish)); err != nil {
+		title := column + "1"
+		if err := errors.Join(
+			book.SetColWidth(sheet, column, column, f.Width),
+			book.SetCellStr(sheet, title, f.Spanish),
+			book.SetCellStyle(sheet, title, title, s.headerStyles[i]),
+		); err != nil {
 			return err
 		}
 	}
 	return errors.Join(
-		book.SetCellStyle(sheet, "A1", column+"1", header),
-		book.SetRowHeight(sheet, 1, 32),
+		book.SetRowHeight(sheet, 1, 42),
 		book.SetPanes(sheet, &excelize.Panes{Freeze: true, YSplit: 1, TopLeftCell: "A2", ActivePane: "bottomLeft"}),
 		book.AutoFilter(sheet, fmt.Sprintf("A1:%s%d", column, rows+1), nil),
 		book.SetSheetProps(sheet, &excelize.SheetPropsOptions{FitToPage: new(true)}),
