@@ -47,7 +47,7 @@ func (b *Batch) Add(r *models.Row, day models.Date) error {
 		case f.Number != nil:
 			if x := f.Number(r); !math.IsNaN(x) {
 				present = 1
-				binary.LittleEndian.PutUint64(c.extend(8), math.Float64bits(f.Digits.Round(x)))
+				c.values = binary.LittleEndian.AppendUint64(c.values, math.Float64bits(f.Digits.Round(x)))
 			}
 		case f.Text != nil:
 			if text := f.Text(r); text != "" {
@@ -55,30 +55,18 @@ func (b *Batch) Add(r *models.Row, day models.Date) error {
 					return f.Errorf(r, "%.100q is not valid UTF-8. Check the input's encoding", text)
 				}
 				present, textSize = 1, textSize+len(text)
-				value := c.extend(4 + len(text))
-				binary.LittleEndian.PutUint32(value, uint32(len(text)))
-				copy(value[4:], text)
+				c.values = append(binary.LittleEndian.AppendUint32(c.values, uint32(len(text))), text...)
 			}
 		default:
 			if d := f.Date(r, day); d != 0 {
 				present = 1
-				binary.LittleEndian.PutUint32(c.extend(4), uint32(d-epoch))
+				c.values = binary.LittleEndian.AppendUint32(c.values, uint32(d-epoch))
 			}
 		}
 		c.present = append(c.present, present)
 	}
 	b.textSizes = append(b.textSizes, textSize)
 	return nil
-}
-
-// extend makes room for a value, and returns it.
-func (c *chunk) extend(size int) []byte {
-	at := len(c.values)
-	if at+size > cap(c.values) {
-		c.values = append(c.values, make([]byte, size)...)
-	}
-	c.values = c.values[:at+size]
-	return c.values[at:]
 }
 
 // move appends the first rows of from, and returns the rest of it.
