@@ -3,15 +3,17 @@ package models
 import (
 	"strings"
 
+	"github.com/valuador/valuador/models/internal/heston"
 	"github.com/valuador/valuador/models/internal/option"
 	"github.com/valuador/valuador/models/internal/pde"
 )
 
-var gridModels = []*Model{grid, explicitGrid, implicitGrid}
+var gridModels = []*Model{grid, explicitGrid, implicitGrid, stochasticVol}
 
 // gridScratch is a pricer's working memory for grids and quadratures.
 type gridScratch struct {
 	solver pde.Solver
+	heston heston.Solver
 }
 
 var grid = &Model{
