@@ -1,192 +1,207 @@
-// Package readers turns CSV, Excel and Parquet files into series and small tables.
 package readers
 
 import (
-	"encoding/csv"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/readers/internal/formats"
+	"github.com/valuador/valuador/readers/internal/grid"
+	"github.com/valuador/valuador/readers/internal/notation"
 )
-
-// Input is a regular file. Name stands for it in messages.
-type Input struct{ Path, Name string }
-
-// Options say how to read the inputs of a run.
-type Options struct {
-	// Date is the valuation date.
-	Date models.Date
-	// Set, Map and Empty hold "column=value" pairs.
-	Set, Map, Empty []string
-	// Percent lists columns, and Where conditions such as "kind=STO|IDO".
-	Percent, Where []string
-
-	DateOrder, Decimal, Encoding, Sheet string
-}
-
-// Validate finds the mistakes that show without opening a file.
-func (o *Options) Validate() error {
-	_, err := ParseCells(o.Set, o)
-	return err
-}
 
 // Book is an open file of series.
 type Book struct {
-	records [][]string
-	columns []models.Column
-	source  models.Source
-	set     models.Series
-	next    int
+	source
+	file  *formats.File
+	plans []*plan
+	style *notation.Style
+	set   models.Series
+	notes []string
+
+	// body reads plans[current]. It is nil between sheets.
+	current int
+	body    *body
 }
 
-func load(in Input) ([][]string, error) {
-	data, err := os.ReadFile(in.Path)
-	if err != nil {
-		return nil, err
-	}
-	records, err := csv.NewReader(strings.NewReader(string(data))).ReadAll()
-	if err == nil && len(records) == 0 {
-		err = errors.New("the file is empty")
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", in.Name, err)
-	}
-	return records, nil
-}
-
-// Open finds the series in a file.
+// Open finds the series in a file: on the sheet that o names, else on every sheet that holds some.
 func Open(in Input, o *Options) (*Book, error) {
-	records, err := load(in)
+	set, err := ParseCells(o.Set, o)
+	if err != nil {
+		return nil, fmt.Errorf("--set %w", err)
+	}
+	b := &Book{source: source{in, newMatcher(seriesWords, o)}, set: set}
+	if b.file, err = b.open(); err != nil {
+		return nil, err
+	}
+	if err := b.choosePlans(); err != nil {
+		return nil, errors.Join(err, b.Close())
+	}
+	var layouts []*layout
+	for _, p := range b.plans {
+		layouts = append(layouts, p.layout)
+	}
+	var detected []string
+	b.style, detected = b.settleStyle(layouts)
+	b.noteLayouts()
+	b.notes = append(b.notes, detected...)
+	return b, nil
+}
+
+// candidate is a sheet that may hold series. Its error matters only if it does.
+type candidate struct {
+	plan  *plan
+	grade int
+	err   error
+}
+
+func (b *Book) candidates() (found []candidate, err error) {
+	chosen, err := b.chosenSheet(b.file)
 	if err != nil {
 		return nil, err
 	}
-	b := &Book{records: records, source: models.Source{File: in.Name}, next: 1}
-	for _, header := range records[0] {
-		c, _ := models.ColumnNamed(header)
-		b.columns = append(b.columns, c)
+	for index, sheet := range b.file.Sheets {
+		if chosen < 0 && sheet.Hidden {
+			b.notef("skipped the hidden sheet %s", sheet.Name)
+		} else if chosen < 0 || index == chosen {
+			l, err := b.survey(b.file, index)
+			if err != nil {
+				return nil, err
+			}
+			p, err := newPlan(l, b.set.Given)
+			found = append(found, candidate{p, p.grade(), err})
+		}
 	}
-	b.set, err = ParseCells(o.Set, o)
-	b.set.Date = o.Date
-	return b, err
+	if found == nil {
+		return nil, fmt.Errorf("%s: it has no visible sheet of cells", b.Name)
+	}
+	return found, nil
 }
 
-// Next cuts up to maxRows rows off the book. It returns io.EOF at a verified end.
-func (b *Book) Next(maxRows int) (*Batch, error) {
-	from := b.next
-	if b.next = min(from+maxRows, len(b.records)); from == b.next {
-		return nil, io.EOF
+func (b *Book) choosePlans() error {
+	found, err := b.candidates()
+	if err != nil {
+		return err
 	}
-	return &Batch{b, from, b.next}, nil
+	best := slices.MaxFunc(found, func(a, b candidate) int { return a.grade - b.grade })
+	if best.grade == notSeries {
+		return fmt.Errorf("%s: found no header with columns such as id, type, strike or expiry. %s. Name its columns with --map column=Header", best.plan.layout, best.plan.describeTop())
+	}
+	var skipped []string
+	for _, c := range found {
+		if c.grade < best.grade {
+			skipped = append(skipped, c.plan.sheet.Name)
+		} else if err := cmp.Or(c.err, c.plan.finish()); err != nil {
+			return err
+		} else {
+			b.plans = append(b.plans, c.plan)
+		}
+	}
+	if skipped != nil {
+		b.notef("skipped sheets that do not look like series: %s. To read one, pass --sheet", listed(skipped))
+	}
+	return nil
+}
+
+func (b *Book) notef(format string, args ...any) {
+	b.notes = append(b.notes, b.Name+": "+fmt.Sprintf(format, args...))
+}
+
+func (b *Book) noteLayouts() {
+	for _, note := range b.file.Notes {
+		b.notef("%s", note)
+	}
+	var ignored []string
+	for _, p := range b.plans {
+		found := slices.Clone(p.sheet.Notes)
+		if len(p.above) > 0 {
+			found = append(found, "skipped "+lines(len(p.above))+" above the header")
+		}
+		if len(p.legs) > 1 {
+			found = append(found, "each row is a call and a put")
+		}
+		if len(found) > 0 {
+			b.notes = append(b.notes, p.String()+": "+strings.Join(found, "; "))
+		}
+		ignored = append(ignored, p.ignored()...)
+	}
+	if ignored != nil {
+		b.notef("ignored columns: %s", listed(ignored))
+	}
+}
+
+// Next cuts the next batch, of up to maxRows rows but at least one record. It
+// returns io.EOF once the file has proved whole; after any other error, no
+// row of the book can be trusted.
+func (b *Book) Next(maxRows int) (_ *Batch, err error) {
+	for ; b.current < len(b.plans); b.current++ {
+		p := b.plans[b.current]
+		if b.body == nil {
+			if b.body, err = p.openBody(); err != nil {
+				return nil, err
+			}
+		}
+		block, err := b.body.next(max(maxRows/len(p.legs), 1))
+		if err == nil {
+			return &Batch{book: b, plan: p, block: block}, nil
+		} else if !errors.Is(err, io.EOF) {
+			return nil, err
+		}
+		b.notes, b.body = append(b.notes, b.body.notes()...), nil
+	}
+	return nil, io.EOF
 }
 
 // Columns are those that the file or --set can give a value.
-func (b *Book) Columns() models.ColumnSet {
-	set := b.set.Given
-	for _, c := range b.columns {
-		set[c>>6] |= 1 << (c & 63)
+func (b *Book) Columns() (columns models.ColumnSet) {
+	for _, p := range b.plans {
+		for word, members := range p.columns {
+			columns[word] |= members
+		}
 	}
-	return set
+	return columns
 }
 
 // Notes say what was detected, ignored or skipped. They are complete once Next has returned io.EOF.
-func (b *Book) Notes() []string { return nil }
+func (b *Book) Notes() []string { return slices.Clone(b.notes) }
 
 // Progress is the share of the file that Next has passed, from 0 to 1.
-func (b *Book) Progress() float64 { return float64(b.next) / float64(len(b.records)) }
+func (b *Book) Progress() float64 {
+	done := float64(b.current)
+	if b.body != nil {
+		done += b.body.cursor.Progress()
+	}
+	return done / float64(len(b.plans))
+}
 
-// Close releases the file. Batches stay usable.
-func (b *Book) Close() error { return nil }
+// Close releases the file. Batches stay usable for as long as it is on disk.
+func (b *Book) Close() error { return b.file.Close() }
 
 // CheckMap returns an error if --map names a header that none of a run's books has.
 // The books may be closed.
-func CheckMap(o *Options, books ...*Book) error { return nil }
-
-// Batch is a run of rows, not yet parsed.
-type Batch struct {
-	book     *Book
-	from, to int
-}
-
-// Len is the number of rows, counting those that Rows will filter out.
-func (b *Batch) Len() int { return b.to - b.from }
-
-// Rows parses the batch, reusing into's memory. It may run beside Next and other batches.
-func (b *Batch) Rows(into []models.Row) (rows []models.Row, filtered int) {
-	rows = slices.Grow(into[:0], b.Len())[:b.Len()]
-	for i := range rows {
-		row := &rows[i]
-		*row = models.Row{Place: models.Place{Source: &b.book.source, Row: b.from + i + 1}}
-		row.Series.Date = b.book.set.Date
-		for j, text := range b.book.records[b.from+i] {
-			if c := b.book.columns[j]; c != models.NoColumn && text != "" {
-				if err := setCell(&row.Series, c, text); err != nil {
-					row.Reject(models.Faultf(models.BadValue, c, "%v", err))
-				}
-			}
-		}
-		row.Series.Fill(&b.book.set, models.FromSet)
-	}
-	return rows, 0
-}
-
-// ParseCells makes a template for [models.Series.Fill] from "column=value" pairs.
-func ParseCells(pairs []string, o *Options) (s models.Series, err error) {
-	for _, pair := range pairs {
-		name, text, _ := strings.Cut(pair, "=")
-		c, ok := models.ColumnNamed(name)
-		if !ok {
-			return s, fmt.Errorf("no column is called %q", name)
-		}
-		if err := setCell(&s, c, text); err != nil {
-			return s, err
+func CheckMap(o *Options, books ...*Book) error {
+	var headings []heading
+	for _, b := range books {
+		for _, p := range b.plans {
+			headings = append(headings, p.headings...)
 		}
 	}
-	return s, nil
-}
-
-func setCell(s *models.Series, c models.Column, text string) error {
-	items := strings.Split(text, "|")
-	var errs []error
-	number := func(text string) float64 {
-		x, err := strconv.ParseFloat(text, 64)
-		errs = append(errs, err)
-		return x
+	titles := titlesOf(headings)
+	for _, pair := range o.Map {
+		name, header, _ := strings.Cut(pair, "=")
+		_, isColumn := seriesWords.byKey[fold(name)]
+		names := func(h heading) bool { return mapStrength(grid.Clean(header), h, headings) > 0 }
+		if header == "" || !isColumn || slices.ContainsFunc(headings, names) {
+			continue
+		}
+		if nearest := models.Nearest(header, titles); nearest != "" {
+			return fmt.Errorf("--map %s: no input has that header. Did you mean %s? The headers are %s", pair, nearest, listed(titles))
+		}
+		return fmt.Errorf("--map %s: no input has that header. The headers are %s", pair, listed(titles))
 	}
-	date := func(text string) models.Date {
-		d, err := models.ParseDate(text)
-		errs = append(errs, err)
-		return d
-	}
-	switch kind := c.Spec().Kind; {
-	case kind == models.KindText, kind == models.KindChoice, kind == models.KindSchedule && text[0] > '9':
-		s.SetText(c, text, models.FromCell)
-	case kind == models.KindDate:
-		s.SetDate(c, date(text), models.FromCell)
-	case kind == models.KindTexts:
-		s.SetTexts(c, items, models.FromCell)
-	case kind == models.KindDates, kind == models.KindSchedule:
-		s.SetDates(c, each(items, date), models.FromCell)
-	case kind == models.KindNumbers:
-		s.SetNumbers(c, each(items, number), models.FromCell)
-	case kind == models.KindDividends:
-		s.SetDividends(each(items, func(item string) models.Dividend {
-			day, amount, _ := strings.Cut(item, ":")
-			return models.Dividend{ExDate: date(day), Amount: number(amount)}
-		}), models.FromCell)
-	default:
-		s.SetNumber(c, number(text), models.FromCell)
-	}
-	return errors.Join(errs...)
-}
-
-func each[T any](items []string, parse func(string) T) (values []T) {
-	for _, item := range items {
-		values = append(values, parse(item))
-	}
-	return values
+	return nil
 }

@@ -1,0 +1,198 @@
+package readers
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/readers/internal/grid"
+	"github.com/valuador/valuador/readers/internal/notation"
+)
+
+// mostNotes bounds the lines below a table that are held back as notes.
+const mostNotes = 1000
+
+// body yields the data of a sheet: the records between its header and its
+// notes. Only the last lines can be notes, so that a line within the table is
+// a row, and is accounted for as one.
+type body struct {
+	*layout
+	cursor grid.Cursor
+	// passed counts the records seen, up to those to skip.
+	passed int
+	// held are records that will be notes if no data follows, one to a block.
+	ready, held []grid.Block
+	unended     bool
+	cells       []grid.Cell
+}
+
+func (l *layout) openBody() (*body, error) {
+	cursor, err := l.sheet.Open(l.wanted)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", l, err)
+	}
+	return &body{layout: l, cursor: cursor}, nil
+}
+
+// next returns up to n records, or io.EOF.
+func (b *body) next(n int) (grid.Block, error) {
+	for len(b.ready) == 0 {
+		if err := b.pull(n); errors.Is(err, io.EOF) {
+			return grid.Block{}, io.EOF
+		} else if err != nil {
+			return grid.Block{}, fmt.Errorf("%s: %w", b.layout, err)
+		}
+	}
+	block := b.ready[0]
+	b.ready = slices.Delete(b.ready, 0, 1)
+	return block, nil
+}
+
+func (b *body) pull(n int) error {
+	block, err := b.cursor.Next(n)
+	if err != nil {
+		return err
+	}
+	if b.sheet.Titles != nil { // a format with a schema holds nothing but data
+		b.ready = append(b.ready, block)
+		return nil
+	}
+	skipped := min(b.skip-b.passed, len(block.Records))
+	b.passed, block.Records = b.passed+skipped, block.Records[skipped:]
+	if block.Records, err = b.dropHeaders(block); err != nil {
+		return err
+	}
+	data := len(block.Records)
+	for data > 0 && b.isNote(b.cellsOf(block, data-1)) {
+		data--
+	}
+	if data > 0 {
+		if b.unended = block.Records[data-1].Unended; b.unended && len(b.cellsOf(block, data-1)) < b.width {
+			return fmt.Errorf("the file is cut short: it ends within row %d, after %d of its %d cells. Get it again", block.Records[data-1].Line, len(b.cells), b.width)
+		}
+		b.ready, b.held = append(b.held, grid.Block{Records: block.Records[:data], Store: block.Store}), nil
+	}
+	for i := data; i < len(block.Records); i++ {
+		b.held = append(b.held, grid.Block{Records: block.Records[i : i+1], Store: block.Store})
+	}
+	if excess := len(b.held) - mostNotes; excess > 0 {
+		b.ready, b.held = append(b.ready, b.held[:excess]...), b.held[excess:]
+	}
+	return nil
+}
+
+func (b *body) cellsOf(block grid.Block, i int) []grid.Cell {
+	b.cells = block.Store.Cells(block.Records[i], b.cells)
+	return b.cells
+}
+
+// dropHeaders leaves out repeats of the header, as in joined files. Another
+// header is an error, since the rows under it would be read by the wrong one.
+func (b *body) dropHeaders(block grid.Block) (kept []grid.Record, err error) {
+	kept = block.Records[:0]
+	for i, record := range block.Records {
+		if record.Wordy {
+			cells := b.cellsOf(block, i)
+			if b.isHeader(cells) {
+				continue
+			}
+			if like := b.weigh(cells); like.matched >= 2 && 2*like.matched > b.likeness.matched {
+				return nil, fmt.Errorf("row %d starts another table, with other headers. Give each table a file or sheet of its own", record.Line)
+			}
+		}
+		kept = append(kept, record)
+	}
+	return kept, nil
+}
+
+func (b *body) isHeader(cells []grid.Cell) bool {
+	for at := range max(len(cells), len(b.headings)) {
+		cell, title := cellAt(cells, at).String(), ""
+		if at < len(b.headings) {
+			title = b.headings[at].text
+		}
+		if !SameName(cell, title) {
+			return false
+		}
+	}
+	return true
+}
+
+var noCell grid.Cell
+
+// cellAt is empty beyond the last cell that a workbook stores.
+func cellAt(cells []grid.Cell, at int) *grid.Cell {
+	if at < len(cells) {
+		return &cells[at]
+	}
+	return &noCell
+}
+
+var (
+	noteLabel = regexp.MustCompile(`^(?i:(sub|grand? )?total(es|s)?|suma?|promedio|average|not[ae]s?|fuentes?|sources?|fin|end|eof|registros|disclaimer)(:| |$)|^(#|\*+|//|--) |^©|^` + "```")
+	prose     = regexp.MustCompile(`(^|\s)\pL{2,}[,.]?\s+\pL{2,}([\s,.:]|$)|^[\pL ]{3,}:(\s|$)`)
+)
+
+// anyStyle reads a cell if any file could mean something by it.
+func anyStyle() *notation.Style { return notation.NewStyle(&notation.Tally{}, &notation.Tally{}) }
+
+// chooseTypical keeps the first row that has a value.
+func (l *layout) chooseTypical() {
+	style := anyStyle()
+	at := slices.IndexFunc(l.sample, func(cells []grid.Cell) bool {
+		return slices.ContainsFunc(l.bindings, func(b binding) bool { return b.isValue(cellAt(cells, b.at), style) })
+	})
+	if len(l.sample) > 0 {
+		l.typical = l.sample[max(at, 0)]
+	}
+}
+
+// isNote reports whether a record is plainly not data: prose with no value in
+// any column, or totals under a label with none of a row's terms.
+func (l *layout) isNote(cells []grid.Cell) bool {
+	first := slices.IndexFunc(cells, func(cell grid.Cell) bool { return !cell.Empty() })
+	if first < 0 {
+		return true
+	}
+	labelled := noteLabel.MatchString(cells[first].Text)
+	if !labelled && (!prose.MatchString(cells[first].Text) || prose.MatchString(cellAt(l.typical, first).Text) || filled(cells) > max(2, filled(l.typical)/2)) {
+		return false
+	}
+	style, hasNumber, lacksTerm := anyStyle(), false, false
+	for _, b := range l.bindings {
+		cell := cellAt(cells, b.at)
+		if b.isValue(cell, style) {
+			if hasNumber = true; !b.isNumber() {
+				return false
+			}
+		}
+		isTerm := b.kind == models.KindText || b.kind == models.KindChoice || b.kind == models.KindDate
+		lacksTerm = lacksTerm || isTerm && (cell.Empty() || b.at == first && b.kind != models.KindText) && !cellAt(l.typical, b.at).Empty()
+	}
+	return !hasNumber || labelled && lacksTerm
+}
+
+// notes say what was left out below the table, once it has ended.
+func (b *body) notes() (notes []string) {
+	if len(b.held) > 0 {
+		var words []string
+		for _, cell := range b.cellsOf(b.held[0], 0) {
+			words = append(words, cell.String())
+		}
+		notes = append(notes, fmt.Sprintf("%s: skipped %s below the table, from row %d: %s", b.layout, lines(len(b.held)), b.held[0].Records[0].Line, shortened(listed(words))))
+	}
+	if b.unended {
+		notes = append(notes, fmt.Sprintf("%s: the last row has no line end; if the file was cut there, its last cell is wrong", b.layout))
+	}
+	return notes
+}
+
+func lines(n int) string {
+	if n == 1 {
+		return "1 line"
+	}
+	return fmt.Sprint(n, " lines")
+}

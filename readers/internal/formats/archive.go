@@ -1,0 +1,148 @@
+package formats
+
+import (
+	"archive/zip"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/valuador/valuador/readers/internal/grid"
+)
+
+// Real tables pack some 3 to 50 times, and a bomb a thousand.
+const (
+	maxGrowth   = 250
+	smallEnough = 32 << 20
+	maxUnpacked = 64 << 30
+	maxMembers  = 1000
+	maxDepth    = 3
+)
+
+var errBomb = errors.New("it unpacks to more than the limit of 250 times its size or 64 GiB, like a zip bomb. If it is sound, unpack it first or save it as CSV")
+
+// allowance is the most that so many packed bytes may unpack to.
+func allowance(packed int64) int64 { return min(max(packed*maxGrowth, smallEnough), maxUnpacked) }
+
+// bombGuard stops a stream as soon as it outgrows what has been read of its source.
+type bombGuard struct {
+	unpacked io.Reader
+	packed   io.Seeker
+	size     int64
+}
+
+func (g *bombGuard) Read(p []byte) (int, error) {
+	if used, _ := g.packed.Seek(0, io.SeekCurrent); g.size > allowance(used) {
+		return 0, errBomb
+	}
+	n, err := g.unpacked.Read(p)
+	g.size += int64(n)
+	return n, err
+}
+
+func (f *File) allow(size uint64) error {
+	if size > uint64(allowance(f.size))-f.unpacked {
+		return errBomb
+	}
+	f.unpacked += size
+	return nil
+}
+
+func (f *File) openGzip(data *io.SectionReader, depth int) ([]grid.Sheet, error) {
+	packed, err := gzip.NewReader(data)
+	if err == nil {
+		data, err = f.spool.add(&bombGuard{unpacked: packed, packed: data})
+	}
+	if err == nil {
+		err = f.allow(uint64(data.Size()))
+	}
+	if err != nil {
+		return nil, unpackError(err)
+	}
+	return f.open(data, depth+1)
+}
+
+func unpackError(err error) error {
+	if _, disk := errors.AsType[*os.PathError](err); disk || errors.Is(err, errBomb) {
+		return err
+	}
+	return fmt.Errorf("the archive is cut short or damaged: %w. Get it again", err)
+}
+
+func (f *File) openMembers(archive *zip.Reader, depth int) (sheets []grid.Sheet, err error) {
+	members := slices.DeleteFunc(slices.Clone(archive.File), func(m *zip.File) bool {
+		return m.FileInfo().IsDir() || strings.HasPrefix(m.Name, "__MACOSX/") || strings.HasPrefix(path.Base(m.Name), ".")
+	})
+	if len(members) == 0 || len(members) > maxMembers {
+		return nil, fmt.Errorf("the zip archive holds %d files, and must hold from 1 to %d", len(members), maxMembers)
+	}
+	for _, member := range members {
+		name := grid.Clean(member.Name)
+		found, err := f.openMember(member, depth)
+		if _, other := errors.AsType[notTable](err); other && len(members) > 1 {
+			f.Notes = append(f.Notes, "skipped "+name+", which is not a table")
+			continue
+		} else if err != nil {
+			return nil, fmt.Errorf("%s: %w", name, err)
+		}
+		for _, sheet := range found {
+			if len(members) > 1 {
+				sheet.Name = strings.TrimSuffix(name+"/"+sheet.Name, "/")
+			}
+			sheets = append(sheets, sheet)
+		}
+	}
+	return sheets, nil
+}
+
+func (f *File) openMember(member *zip.File, depth int) ([]grid.Sheet, error) {
+	if encrypted := member.Flags&1 != 0; encrypted {
+		return nil, errors.New("it has a password. Unpack it first")
+	}
+	packed, err := member.Open()
+	if err != nil {
+		return nil, unpackError(err)
+	}
+	data, err := f.spool.add(packed)
+	if err = errors.Join(err, packed.Close()); err != nil {
+		return nil, unpackError(err)
+	}
+	return f.open(data, depth+1)
+}
+
+// spool is a temporary file of unpacked data, as workbooks and Parquet need
+// random access, and a checksum at the end should be checked before any row is used.
+type spool struct {
+	file *os.File
+	size int64
+	// linked says that the system would not remove the file while it was open.
+	linked bool
+}
+
+func (s *spool) add(source io.Reader) (*io.SectionReader, error) {
+	if s.file == nil {
+		file, err := os.CreateTemp("", "valuador-unpacked-")
+		if err != nil {
+			return nil, err
+		}
+		s.file, s.linked = file, os.Remove(file.Name()) != nil
+	}
+	n, err := io.Copy(s.file, source)
+	s.size += n
+	return io.NewSectionReader(s.file, s.size-n, n), err
+}
+
+func (s *spool) close() error {
+	if s.file == nil {
+		return nil
+	}
+	err := s.file.Close()
+	if s.linked {
+		err = errors.Join(err, os.Remove(s.file.Name()))
+	}
+	return err
+}

@@ -1,0 +1,145 @@
+// Package grid is what all file formats have in common: sheets that yield
+// records of cells, a block at a time.
+package grid
+
+import (
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/valuador/valuador/models"
+)
+
+// Kind is how a file stores a cell.
+type Kind uint8
+
+// The kinds.
+const (
+	Text    Kind = iota // empty if its Text is
+	Number              // Text, if any, has the digits that a float64 would lose
+	Percent             // a number that is shown as a percentage: 0.25 for 25%
+	Date                // Number is a models.Date
+	Error               // Text is what the sheet shows
+)
+
+// Cell is one value. The zero Cell is empty.
+type Cell struct {
+	Text   string
+	Number float64
+	Kind   Kind
+}
+
+// Uncalculated stands for a formula that was saved without its result.
+var Uncalculated = Cell{Kind: Error, Text: "=…"}
+
+// Empty reports whether the cell holds nothing.
+func (c *Cell) Empty() bool { return c.Kind == Text && c.Text == "" }
+
+func (c *Cell) String() string {
+	switch {
+	case c.Kind == Text || c.Text != "":
+		return c.Text
+	case c.Kind == Date:
+		return models.Date(c.Number).String()
+	}
+	return strconv.FormatFloat(c.Number, 'f', -1, 64)
+}
+
+// Record is a row that is not blank, still in its format's own form.
+type Record struct {
+	// Line counts from 1, as an editor or a spreadsheet does.
+	Line int
+	// From and To locate the record in its Store.
+	From, To int32
+	// Wordy records hold no figure, so they may be headers.
+	Wordy bool
+	// Unended marks the last line of a text file that has no line end.
+	Unended bool
+	// Quoted marks a line of text with a quotation mark.
+	Quoted bool
+}
+
+// Store holds the data of a block. It is safe for concurrent use, and outlives its file.
+type Store interface {
+	// Cells returns the record's cells, in into's memory if they fit.
+	Cells(r Record, into []Cell) []Cell
+}
+
+// Block is one or more records.
+type Block struct {
+	Records []Record
+	Store   Store
+}
+
+// Cursor reads a sheet from its top.
+type Cursor interface {
+	// Next returns up to n records, or io.EOF once the sheet has proved whole.
+	Next(n int) (Block, error)
+	// Progress runs from 0 to 1.
+	Progress() float64
+}
+
+// Sheet is a sheet of a workbook, or the whole of any other file.
+type Sheet struct {
+	// Name is empty unless the file can have several.
+	Name   string
+	Hidden bool
+	// Titles are the columns' names, in a format that keeps them apart from the records.
+	Titles []string
+	// Separator is zero unless the sheet is text, where only counting them ties a cell to its column.
+	Separator byte
+	// Epoch is the day that serial dates count from.
+	Epoch models.Date
+	// Notes say what was detected.
+	Notes []string
+	// Open starts reading. Columns that are not wanted may come back empty.
+	Open func(wanted []int) (Cursor, error)
+}
+
+// HasFigure reports whether text has a digit that does not follow a letter, as that of "spot2" does.
+func HasFigure(text string) bool {
+	for i := range len(text) {
+		if text[i]-'0' <= 9 && (i == 0 || text[i-1]|0x20-'a' >= 26) {
+			return true
+		}
+	}
+	return false
+}
+
+// ASCII reports whether text has no byte above 127.
+func ASCII(text string) bool {
+	var bits uint64
+	for ; len(text) >= 8; text = text[8:] {
+		bits |= uint64(text[0]) | uint64(text[1])<<8 | uint64(text[2])<<16 | uint64(text[3])<<24 |
+			uint64(text[4])<<32 | uint64(text[5])<<40 | uint64(text[6])<<48 | uint64(text[7])<<56
+	}
+	for i := range len(text) {
+		bits |= uint64(text[i])
+	}
+	return bits&0x8080808080808080 == 0
+}
+
+// Clean trims text and composes its accents, so that names that look equal are.
+// Text that is not UTF-8 is taken for Windows-1252.
+func Clean(text string) string {
+	if ASCII(text) {
+		return strings.TrimSpace(text)
+	}
+	if !utf8.ValidString(text) {
+		text = fromWindows1252(text)
+	}
+	invisible := func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' }
+	return norm.NFC.String(strings.TrimFunc(text, invisible))
+}
+
+func fromWindows1252(text string) string {
+	var b strings.Builder
+	for i := range len(text) {
+		b.WriteRune(charmap.Windows1252.DecodeByte(text[i]))
+	}
+	return b.String()
+}

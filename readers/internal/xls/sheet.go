@@ -1,0 +1,146 @@
+package xls
+
+import (
+	"cmp"
+	"errors"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/valuador/valuador/readers/internal/grid"
+)
+
+const maxColumns = 256
+
+type located struct {
+	cell        grid.Cell
+	row, column int32
+}
+
+// cursor holds a whole sheet, as the format allows cells in any order and only 65,536 rows.
+type cursor struct {
+	cells []located
+	at    int
+}
+
+func (c *cursor) Progress() float64 { return float64(c.at) / float64(max(len(c.cells), 1)) }
+
+func (c *cursor) Next(n int) (grid.Block, error) {
+	rows := &grid.Sparse{}
+	for c.at < len(c.cells) && !rows.Full(n) {
+		row := c.cells[c.at].row
+		for ; c.at < len(c.cells) && c.cells[c.at].row == row; c.at++ {
+			rows.Add(int(c.cells[c.at].column), c.cells[c.at].cell)
+		}
+		rows.EndRow(int(row) + 1)
+	}
+	if !rows.Full(1) {
+		return grid.Block{}, io.EOF
+	}
+	return rows.Block(), nil
+}
+
+func (w *workbook) readSheet(offset int) (grid.Cursor, error) {
+	r := &records{stream: w.stream[min(offset, len(w.stream)):]}
+	if !r.next() || r.id != recordBOF {
+		return nil, damaged(errors.New("a sheet is not where the workbook says"))
+	}
+	var cells []located
+	for depth := 1; depth > 0 && r.next(); { // a chart is a stream within its sheet's
+		switch {
+		case r.id == recordBOF:
+			depth++
+		case r.id == recordEOF:
+			depth--
+		case depth == 1:
+			cells = w.appendCells(cells, r)
+		}
+	}
+	if r.err != nil {
+		return nil, damaged(r.err)
+	}
+	slices.SortStableFunc(cells, func(a, b located) int { return cmp.Compare(a.row, b.row) })
+	return &cursor{cells: cells}, nil
+}
+
+// appendCells adds the cells of the current record, if it has any.
+func (w *workbook) appendCells(cells []located, r *records) []located {
+	switch r.id {
+	case recordString: // the result of the formula before it
+		if last := len(cells) - 1; last >= 0 && cells[last].cell == grid.Uncalculated {
+			cells[last].cell = grid.Cell{Text: grid.Clean(r.text(2))}
+		}
+	case recordNumber, recordRK, recordMulRK, recordLabelSST, recordLabel, recordRString, recordBoolErr, recordFormula:
+		row, column, count := r.number(2), r.number(2), 1
+		if r.id == recordMulRK {
+			count = len(r.body) / 6
+		}
+		if column+count > maxColumns {
+			r.err = errors.New("a cell is beyond the last column")
+		}
+		for i := range count {
+			cells = append(cells, located{w.readCell(r), int32(row), int32(column + i)})
+		}
+	}
+	return cells
+}
+
+func (w *workbook) readCell(r *records) grid.Cell {
+	switch style := r.number(2); r.id {
+	case recordNumber:
+		return w.formats.Cell(math.Float64frombits(r.bits(8)), style)
+	case recordRK, recordMulRK:
+		return w.formats.Cell(unpackRK(uint32(r.bits(4))), style)
+	case recordLabel, recordRString:
+		return grid.Cell{Text: grid.Clean(r.text(2))}
+	case recordLabelSST:
+		if index := r.number(4); index < len(w.shared) {
+			return grid.Cell{Text: w.shared[index]}
+		}
+		r.err = errors.New("a cell refers to a text that the workbook lacks")
+	case recordBoolErr:
+		value := r.number(1)
+		if r.number(1) != 0 {
+			return errorCell(value)
+		}
+		return grid.Bool(value != 0)
+	case recordFormula:
+		return w.formulaResult(r.bits(8), style)
+	}
+	return grid.Cell{}
+}
+
+// formulaResult reads a number, or another value in the bits of a NaN ([MS-XLS] 2.5.133).
+func (w *workbook) formulaResult(bits uint64, style int) grid.Cell {
+	const logical, failure, emptyText = 1, 2, 3
+	if bits>>48 != 0xffff {
+		return w.formats.Cell(math.Float64frombits(bits), style)
+	}
+	switch value := int(bits >> 16 & 0xff); bits & 0xff {
+	case logical:
+		return grid.Bool(value != 0)
+	case failure:
+		return errorCell(value)
+	case emptyText:
+		return grid.Cell{}
+	}
+	return grid.Uncalculated // until its String record
+}
+
+// unpackRK reads a number in 30 bits: an integer or the top of a float64, perhaps times 100 ([MS-XLS] 2.5.217).
+func unpackRK(rk uint32) float64 {
+	x := math.Float64frombits(uint64(rk&^3) << 32)
+	if rk&2 != 0 {
+		x = float64(int32(rk) >> 2)
+	}
+	if rk&1 != 0 {
+		x /= 100
+	}
+	return x
+}
+
+var errorNames = map[int]string{0x00: "#NULL!", 0x07: "#DIV/0!", 0x0f: "#VALUE!", 0x17: "#REF!", 0x1d: "#NAME?", 0x24: "#NUM!"}
+
+func errorCell(code int) grid.Cell {
+	return grid.Cell{Kind: grid.Error, Text: cmp.Or(errorNames[code], "#N/A")}
+}
