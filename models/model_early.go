@@ -1,10 +1,70 @@
 package models
 
-var earlyExerciseModels = []*Model{}
+import (
+	"github.com/valuador/valuador/models/internal/american"
+	"github.com/valuador/valuador/models/internal/lattice"
+	"github.com/valuador/valuador/models/internal/option"
+)
+
+var earlyExerciseModels = []*Model{integral, crr, quadratic, baw, bawOneStep}
+
+// earlyScratch is a pricer's working memory for trees and exercise boundaries.
+type earlyScratch struct {
+	tree   lattice.Scratch
+	solver american.Solver
+}
 
 // autoAmerican is the model for an American series with no cash dividends, or
 // nil if it needs the grid.
-func autoAmerican(j *job) *Model { return nil }
+func autoAmerican(j *job) *Model {
+	if american.CheckIntegral(&j.terms) != nil {
+		return nil
+	}
+	return integral
+}
 
-// earlyScratch is a pricer's working memory for trees and exercise boundaries.
-type earlyScratch struct{}
+var integral = &Model{
+	Name: "integral", Summary: "Early-exercise premium over the solved boundary", Paper: "Andersen, Lake and Offengenden 2016",
+	Styles: []string{American}, Needs: needsVol,
+	price: func(j *job, t *option.Terms, greeks bool) (option.Quote, error) {
+		return j.early.solver.Integral(j.kernel, t, greeks)
+	},
+}
+
+var crr = &Model{
+	Name: "crr", Summary: "Binomial tree", Paper: "Cox, Ross and Rubinstein 1979",
+	Styles: europeanOrAmerican, Needs: needsVol, Takes: setOf(ColSteps, ColDividends), coarse: true,
+	price: onTree(lattice.CRR),
+}
+
+var quadratic = &Model{
+	Name: "quadratic", Summary: "Binomial tree that matches each step's mean and variance", Paper: "Climent Hernández 2014",
+	Styles: europeanOrAmerican, Needs: needsVol, Takes: setOf(ColSteps, ColDividends), coarse: true,
+	price: onTree(lattice.Quadratic),
+}
+
+const defaultTreeSteps = 100
+
+func onTree(calibration lattice.Calibration) func(*job, *option.Terms, bool) (option.Quote, error) {
+	return func(j *job, t *option.Terms, greeks bool) (option.Quote, error) {
+		tree := lattice.Tree{Calibration: calibration, Steps: defaultTreeSteps, Kernel: j.kernel, Scratch: &j.early.tree}
+		if j.series.Has(ColSteps) {
+			tree.Steps = int(j.series.Steps)
+		}
+		return tree.Value(t, greeks)
+	}
+}
+
+var baw = &Model{
+	Name: "baw", Summary: "Quadratic approximation of the early-exercise premium", Paper: "Barone-Adesi and Whaley 1987",
+	Styles: []string{American}, Needs: needsVol,
+	price: func(_ *job, t *option.Terms, greeks bool) (option.Quote, error) { return american.BAW(t, greeks) },
+}
+
+var bawOneStep = &Model{
+	Name: "baw-one-step", Summary: "The same, with the first guess for the critical price", Paper: "Climent Hernández 2014",
+	Research: true, Styles: []string{American}, Needs: needsVol,
+	price: func(_ *job, t *option.Terms, greeks bool) (option.Quote, error) {
+		return american.BAWOneStep(t, greeks)
+	},
+}

@@ -33,3 +33,33 @@ func atan2AVX2(dst []float64, y []float64, x []float64)
 
 //go:noescape
 func atan2AVX512(dst []float64, y []float64, x []float64)
+
+//go:noescape
+func combineAVX2(dst []float64, columns []float64, weights []float64)
+
+//go:noescape
+func combineAVX512(dst []float64, columns []float64, weights []float64)
+
+//go:noescape
+func pastingAVX2(residual []float64, jacobian []float64, depth []float64, grid []float64, basis []float64, work []float64, market *[7]float64)
+
+//go:noescape
+func pastingAVX512(residual []float64, jacobian []float64, depth []float64, grid []float64, basis []float64, work []float64, market *[7]float64)
+
+//go:noescape
+func payoffsAVX2(even []float64, odd []float64, level float64, jump float64, logSpot float64, up float64, floor float64)
+
+//go:noescape
+func payoffsAVX512(even []float64, odd []float64, level float64, jump float64, logSpot float64, up float64, floor float64)
+
+//go:noescape
+func rollBackAVX2(values []float64, first []float64, second []float64, up float64, down float64, passes int)
+
+//go:noescape
+func rollBackAVX512(values []float64, first []float64, second []float64, up float64, down float64, passes int)
+
+//go:noescape
+func stepAVX2(dst []float64, below []float64, above []float64, levels []float64, up float64, down float64, fixed float64, slope float64)
+
+//go:noescape
+func stepAVX512(dst []float64, below []float64, above []float64, levels []float64, up float64, down float64, fixed float64, slope float64)

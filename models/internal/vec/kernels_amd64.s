@@ -16,19 +16,19 @@ whole:
 	CMPQ         DX, $0x04
 	JL           partial
 	VMOVUPD      (AX)(BX*8), Y0
-	VBROADCASTSD constants<>+64(SB), Y1
+	VBROADCASTSD constants<>+120(SB), Y1
 	VCMPPD       $0x11, Y1, Y0, Y2
-	VBROADCASTSD constants<>+72(SB), Y3
+	VBROADCASTSD constants<>+128(SB), Y3
 	VMINPD       Y0, Y3, Y0
 	VMAXPD       Y0, Y1, Y0
-	VBROADCASTSD constants<>+80(SB), Y1
-	VBROADCASTSD constants<>+88(SB), Y3
+	VBROADCASTSD constants<>+136(SB), Y1
+	VBROADCASTSD constants<>+144(SB), Y3
 	VFMADD231PD  Y3, Y0, Y1
-	VBROADCASTSD constants<>+80(SB), Y3
+	VBROADCASTSD constants<>+136(SB), Y3
 	VSUBPD       Y3, Y1, Y3
-	VBROADCASTSD constants<>+96(SB), Y4
+	VBROADCASTSD constants<>+152(SB), Y4
 	VFMADD231PD  Y4, Y3, Y0
-	VBROADCASTSD constants<>+104(SB), Y4
+	VBROADCASTSD constants<>+160(SB), Y4
 	VFMADD231PD  Y4, Y3, Y0
 	VBROADCASTSD ·expSeries+88(SB), Y3
 	VBROADCASTSD ·expSeries+80(SB), Y4
@@ -70,19 +70,19 @@ partial:
 	NEGQ         DX
 	VMOVUPD      (SI)(DX*8), Y0
 	VMASKMOVPD   (AX)(BX*8), Y0, Y1
-	VBROADCASTSD constants<>+64(SB), Y2
+	VBROADCASTSD constants<>+120(SB), Y2
 	VCMPPD       $0x11, Y2, Y1, Y3
-	VBROADCASTSD constants<>+72(SB), Y4
+	VBROADCASTSD constants<>+128(SB), Y4
 	VMINPD       Y1, Y4, Y1
 	VMAXPD       Y1, Y2, Y1
-	VBROADCASTSD constants<>+80(SB), Y2
-	VBROADCASTSD constants<>+88(SB), Y4
+	VBROADCASTSD constants<>+136(SB), Y2
+	VBROADCASTSD constants<>+144(SB), Y4
 	VFMADD231PD  Y4, Y1, Y2
-	VBROADCASTSD constants<>+80(SB), Y4
+	VBROADCASTSD constants<>+136(SB), Y4
 	VSUBPD       Y4, Y2, Y4
-	VBROADCASTSD constants<>+96(SB), Y5
+	VBROADCASTSD constants<>+152(SB), Y5
 	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD constants<>+104(SB), Y5
+	VBROADCASTSD constants<>+160(SB), Y5
 	VFMADD231PD  Y5, Y4, Y1
 	VBROADCASTSD ·expSeries+88(SB), Y4
 	VBROADCASTSD ·expSeries+80(SB), Y5
@@ -130,19 +130,19 @@ whole:
 	CMPQ         DX, $0x08
 	JL           partial
 	VMOVUPD      (AX)(BX*8), Z0
-	VBROADCASTSD constants<>+64(SB), Z1
+	VBROADCASTSD constants<>+120(SB), Z1
 	VCMPPD       $0x11, Z1, Z0, K1
-	VBROADCASTSD constants<>+72(SB), Z2
+	VBROADCASTSD constants<>+128(SB), Z2
 	VMINPD       Z0, Z2, Z0
 	VMAXPD       Z0, Z1, Z0
-	VBROADCASTSD constants<>+80(SB), Z1
-	VBROADCASTSD constants<>+88(SB), Z2
+	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+144(SB), Z2
 	VFMADD231PD  Z2, Z0, Z1
-	VBROADCASTSD constants<>+80(SB), Z2
+	VBROADCASTSD constants<>+136(SB), Z2
 	VSUBPD       Z2, Z1, Z2
-	VBROADCASTSD constants<>+96(SB), Z5
+	VBROADCASTSD constants<>+152(SB), Z5
 	VFMADD231PD  Z5, Z2, Z0
-	VBROADCASTSD constants<>+104(SB), Z5
+	VBROADCASTSD constants<>+160(SB), Z5
 	VFMADD231PD  Z5, Z2, Z0
 	VBROADCASTSD ·expSeries+88(SB), Z2
 	VBROADCASTSD ·expSeries+80(SB), Z5
@@ -185,19 +185,19 @@ partial:
 	DECQ         SI
 	KMOVW        SI, K1
 	VMOVUPD.Z    (AX)(BX*8), K1, Z0
-	VBROADCASTSD constants<>+64(SB), Z1
+	VBROADCASTSD constants<>+120(SB), Z1
 	VCMPPD       $0x11, Z1, Z0, K2
-	VBROADCASTSD constants<>+72(SB), Z2
+	VBROADCASTSD constants<>+128(SB), Z2
 	VMINPD       Z0, Z2, Z0
 	VMAXPD       Z0, Z1, Z0
-	VBROADCASTSD constants<>+80(SB), Z1
-	VBROADCASTSD constants<>+88(SB), Z2
+	VBROADCASTSD constants<>+136(SB), Z1
+	VBROADCASTSD constants<>+144(SB), Z2
 	VFMADD231PD  Z2, Z0, Z1
-	VBROADCASTSD constants<>+80(SB), Z2
+	VBROADCASTSD constants<>+136(SB), Z2
 	VSUBPD       Z2, Z1, Z2
-	VBROADCASTSD constants<>+96(SB), Z3
+	VBROADCASTSD constants<>+152(SB), Z3
 	VFMADD231PD  Z3, Z2, Z0
-	VBROADCASTSD constants<>+104(SB), Z3
+	VBROADCASTSD constants<>+160(SB), Z3
 	VFMADD231PD  Z3, Z2, Z0
 	VBROADCASTSD ·expSeries+88(SB), Z2
 	VBROADCASTSD ·expSeries+80(SB), Z3
@@ -245,27 +245,27 @@ whole:
 	CMPQ         DX, $0x04
 	JL           partial
 	VMOVUPD      (AX)(BX*8), Y0
-	VBROADCASTSD constants<>+112(SB), Y1
+	VBROADCASTSD constants<>+168(SB), Y1
 	VCMPPD       $0x11, Y1, Y0, Y1
-	VBROADCASTSD constants<>+120(SB), Y2
+	VBROADCASTSD constants<>+176(SB), Y2
 	VMULPD       Y2, Y0, Y2
 	VBLENDVPD    Y1, Y2, Y0, Y2
-	VBROADCASTSD constants<>+128(SB), Y3
+	VBROADCASTSD constants<>+184(SB), Y3
 	VPADDQ       Y3, Y2, Y2
-	VBROADCASTSD constants<>+136(SB), Y3
-	VBROADCASTSD constants<>+144(SB), Y4
+	VBROADCASTSD constants<>+192(SB), Y3
+	VBROADCASTSD constants<>+200(SB), Y4
 	VBLENDVPD    Y1, Y3, Y4, Y1
 	VPSRLQ       $0x34, Y2, Y3
-	VBROADCASTSD constants<>+152(SB), Y4
+	VBROADCASTSD constants<>+208(SB), Y4
 	VORPD        Y4, Y3, Y3
 	VSUBPD       Y1, Y3, Y1
-	VBROADCASTSD constants<>+160(SB), Y3
+	VBROADCASTSD constants<>+216(SB), Y3
 	VANDPD       Y3, Y2, Y2
-	VBROADCASTSD constants<>+168(SB), Y3
+	VBROADCASTSD constants<>+224(SB), Y3
 	VPADDQ       Y3, Y2, Y2
-	VBROADCASTSD constants<>+176(SB), Y3
+	VBROADCASTSD constants<>+232(SB), Y3
 	VSUBPD       Y3, Y2, Y2
-	VBROADCASTSD constants<>+184(SB), Y3
+	VBROADCASTSD constants<>+240(SB), Y3
 	VADDPD       Y3, Y2, Y3
 	VDIVPD       Y3, Y2, Y3
 	VMULPD       Y3, Y3, Y4
@@ -286,20 +286,20 @@ whole:
 	VFNMADD231PD Y5, Y4, Y6
 	VMOVUPD      Y2, Y2
 	VFNMADD231PD Y6, Y3, Y2
-	VBROADCASTSD constants<>+192(SB), Y3
+	VBROADCASTSD constants<>+248(SB), Y3
 	VFMADD231PD  Y3, Y1, Y2
-	VBROADCASTSD constants<>+200(SB), Y3
+	VBROADCASTSD constants<>+256(SB), Y3
 	VFMADD231PD  Y3, Y1, Y2
-	VBROADCASTSD constants<>+208(SB), Y1
+	VBROADCASTSD constants<>+264(SB), Y1
 	VCMPPD       $0x11, Y1, Y0, Y1
 	VBLENDVPD    Y1, Y2, Y0, Y1
 	VBROADCASTSD constants<>+32(SB), Y2
 	VCMPPD       $0x11, Y2, Y0, Y2
-	VBROADCASTSD constants<>+216(SB), Y3
+	VBROADCASTSD constants<>+272(SB), Y3
 	VBLENDVPD    Y2, Y3, Y1, Y1
 	VBROADCASTSD constants<>+32(SB), Y2
 	VCMPPD       $0x00, Y2, Y0, Y0
-	VBROADCASTSD constants<>+224(SB), Y2
+	VBROADCASTSD constants<>+280(SB), Y2
 	VBLENDVPD    Y0, Y2, Y1, Y0
 	VMOVUPD      Y0, (CX)(BX*8)
 	ADDQ         $0x04, BX
@@ -313,27 +313,27 @@ partial:
 	NEGQ         DX
 	VMOVUPD      (SI)(DX*8), Y0
 	VMASKMOVPD   (AX)(BX*8), Y0, Y1
-	VBROADCASTSD constants<>+112(SB), Y2
+	VBROADCASTSD constants<>+168(SB), Y2
 	VCMPPD       $0x11, Y2, Y1, Y2
-	VBROADCASTSD constants<>+120(SB), Y3
+	VBROADCASTSD constants<>+176(SB), Y3
 	VMULPD       Y3, Y1, Y3
 	VBLENDVPD    Y2, Y3, Y1, Y3
-	VBROADCASTSD constants<>+128(SB), Y4
+	VBROADCASTSD constants<>+184(SB), Y4
 	VPADDQ       Y4, Y3, Y3
-	VBROADCASTSD constants<>+136(SB), Y4
-	VBROADCASTSD constants<>+144(SB), Y5
+	VBROADCASTSD constants<>+192(SB), Y4
+	VBROADCASTSD constants<>+200(SB), Y5
 	VBLENDVPD    Y2, Y4, Y5, Y2
 	VPSRLQ       $0x34, Y3, Y4
-	VBROADCASTSD constants<>+152(SB), Y5
+	VBROADCASTSD constants<>+208(SB), Y5
 	VORPD        Y5, Y4, Y4
 	VSUBPD       Y2, Y4, Y2
-	VBROADCASTSD constants<>+160(SB), Y4
+	VBROADCASTSD constants<>+216(SB), Y4
 	VANDPD       Y4, Y3, Y3
-	VBROADCASTSD constants<>+168(SB), Y4
+	VBROADCASTSD constants<>+224(SB), Y4
 	VPADDQ       Y4, Y3, Y3
-	VBROADCASTSD constants<>+176(SB), Y4
+	VBROADCASTSD constants<>+232(SB), Y4
 	VSUBPD       Y4, Y3, Y3
-	VBROADCASTSD constants<>+184(SB), Y4
+	VBROADCASTSD constants<>+240(SB), Y4
 	VADDPD       Y4, Y3, Y4
 	VDIVPD       Y4, Y3, Y4
 	VMULPD       Y4, Y4, Y5
@@ -354,20 +354,20 @@ partial:
 	VFNMADD231PD Y6, Y5, Y7
 	VMOVUPD      Y3, Y3
 	VFNMADD231PD Y7, Y4, Y3
-	VBROADCASTSD constants<>+192(SB), Y4
+	VBROADCASTSD constants<>+248(SB), Y4
 	VFMADD231PD  Y4, Y2, Y3
-	VBROADCASTSD constants<>+200(SB), Y4
+	VBROADCASTSD constants<>+256(SB), Y4
 	VFMADD231PD  Y4, Y2, Y3
-	VBROADCASTSD constants<>+208(SB), Y2
+	VBROADCASTSD constants<>+264(SB), Y2
 	VCMPPD       $0x11, Y2, Y1, Y2
 	VBLENDVPD    Y2, Y3, Y1, Y2
 	VBROADCASTSD constants<>+32(SB), Y3
 	VCMPPD       $0x11, Y3, Y1, Y3
-	VBROADCASTSD constants<>+216(SB), Y4
+	VBROADCASTSD constants<>+272(SB), Y4
 	VBLENDVPD    Y3, Y4, Y2, Y2
 	VBROADCASTSD constants<>+32(SB), Y3
 	VCMPPD       $0x00, Y3, Y1, Y1
-	VBROADCASTSD constants<>+224(SB), Y3
+	VBROADCASTSD constants<>+280(SB), Y3
 	VBLENDVPD    Y1, Y3, Y2, Y1
 	VMASKMOVPD   Y1, Y0, (CX)(BX*8)
 
@@ -387,27 +387,27 @@ whole:
 	CMPQ         DX, $0x08
 	JL           partial
 	VMOVUPD      (AX)(BX*8), Z0
-	VBROADCASTSD constants<>+112(SB), Z1
+	VBROADCASTSD constants<>+168(SB), Z1
 	VCMPPD       $0x11, Z1, Z0, K1
-	VBROADCASTSD constants<>+120(SB), Z1
+	VBROADCASTSD constants<>+176(SB), Z1
 	VMULPD       Z1, Z0, Z1
 	VBLENDMPD    Z1, Z0, K1, Z2
-	VBROADCASTSD constants<>+128(SB), Z1
+	VBROADCASTSD constants<>+184(SB), Z1
 	VPADDQ       Z1, Z2, Z1
-	VBROADCASTSD constants<>+136(SB), Z12
-	VBROADCASTSD constants<>+144(SB), Z13
+	VBROADCASTSD constants<>+192(SB), Z12
+	VBROADCASTSD constants<>+200(SB), Z13
 	VBLENDMPD    Z12, Z13, K1, Z3
 	VPSRLQ       $0x34, Z1, Z12
-	VBROADCASTSD constants<>+152(SB), Z13
+	VBROADCASTSD constants<>+208(SB), Z13
 	VORPD        Z13, Z12, Z12
 	VSUBPD       Z3, Z12, Z12
-	VBROADCASTSD constants<>+160(SB), Z13
+	VBROADCASTSD constants<>+216(SB), Z13
 	VANDPD       Z13, Z1, Z1
-	VBROADCASTSD constants<>+168(SB), Z13
+	VBROADCASTSD constants<>+224(SB), Z13
 	VPADDQ       Z13, Z1, Z1
-	VBROADCASTSD constants<>+176(SB), Z13
+	VBROADCASTSD constants<>+232(SB), Z13
 	VSUBPD       Z13, Z1, Z1
-	VBROADCASTSD constants<>+184(SB), Z13
+	VBROADCASTSD constants<>+240(SB), Z13
 	VADDPD       Z13, Z1, Z13
 	VDIVPD       Z13, Z1, Z13
 	VMULPD       Z13, Z13, Z14
@@ -428,20 +428,20 @@ whole:
 	VFNMADD231PD Z15, Z14, Z16
 	VMOVUPD      Z1, Z1
 	VFNMADD231PD Z16, Z13, Z1
-	VBROADCASTSD constants<>+192(SB), Z13
+	VBROADCASTSD constants<>+248(SB), Z13
 	VFMADD231PD  Z13, Z12, Z1
-	VBROADCASTSD constants<>+200(SB), Z13
+	VBROADCASTSD constants<>+256(SB), Z13
 	VFMADD231PD  Z13, Z12, Z1
-	VBROADCASTSD constants<>+208(SB), Z12
+	VBROADCASTSD constants<>+264(SB), Z12
 	VCMPPD       $0x11, Z12, Z0, K1
 	VBLENDMPD    Z1, Z0, K1, Z4
 	VBROADCASTSD constants<>+32(SB), Z1
 	VCMPPD       $0x11, Z1, Z0, K1
-	VBROADCASTSD constants<>+216(SB), Z1
+	VBROADCASTSD constants<>+272(SB), Z1
 	VBLENDMPD    Z1, Z4, K1, Z5
 	VBROADCASTSD constants<>+32(SB), Z1
 	VCMPPD       $0x00, Z1, Z0, K1
-	VBROADCASTSD constants<>+224(SB), Z0
+	VBROADCASTSD constants<>+280(SB), Z0
 	VBLENDMPD    Z0, Z5, K1, Z6
 	VMOVUPD      Z6, (CX)(BX*8)
 	ADDQ         $0x08, BX
@@ -456,27 +456,27 @@ partial:
 	DECQ         SI
 	KMOVW        SI, K1
 	VMOVUPD.Z    (AX)(BX*8), K1, Z0
-	VBROADCASTSD constants<>+112(SB), Z1
+	VBROADCASTSD constants<>+168(SB), Z1
 	VCMPPD       $0x11, Z1, Z0, K2
-	VBROADCASTSD constants<>+120(SB), Z1
+	VBROADCASTSD constants<>+176(SB), Z1
 	VMULPD       Z1, Z0, Z1
 	VBLENDMPD    Z1, Z0, K2, Z7
-	VBROADCASTSD constants<>+128(SB), Z1
+	VBROADCASTSD constants<>+184(SB), Z1
 	VPADDQ       Z1, Z7, Z1
-	VBROADCASTSD constants<>+136(SB), Z2
-	VBROADCASTSD constants<>+144(SB), Z3
+	VBROADCASTSD constants<>+192(SB), Z2
+	VBROADCASTSD constants<>+200(SB), Z3
 	VBLENDMPD    Z2, Z3, K2, Z8
 	VPSRLQ       $0x34, Z1, Z2
-	VBROADCASTSD constants<>+152(SB), Z3
+	VBROADCASTSD constants<>+208(SB), Z3
 	VORPD        Z3, Z2, Z2
 	VSUBPD       Z8, Z2, Z2
-	VBROADCASTSD constants<>+160(SB), Z3
+	VBROADCASTSD constants<>+216(SB), Z3
 	VANDPD       Z3, Z1, Z1
-	VBROADCASTSD constants<>+168(SB), Z3
+	VBROADCASTSD constants<>+224(SB), Z3
 	VPADDQ       Z3, Z1, Z1
-	VBROADCASTSD constants<>+176(SB), Z3
+	VBROADCASTSD constants<>+232(SB), Z3
 	VSUBPD       Z3, Z1, Z1
-	VBROADCASTSD constants<>+184(SB), Z3
+	VBROADCASTSD constants<>+240(SB), Z3
 	VADDPD       Z3, Z1, Z3
 	VDIVPD       Z3, Z1, Z3
 	VMULPD       Z3, Z3, Z4
@@ -497,20 +497,20 @@ partial:
 	VFNMADD231PD Z5, Z4, Z6
 	VMOVUPD      Z1, Z1
 	VFNMADD231PD Z6, Z3, Z1
-	VBROADCASTSD constants<>+192(SB), Z3
+	VBROADCASTSD constants<>+248(SB), Z3
 	VFMADD231PD  Z3, Z2, Z1
-	VBROADCASTSD constants<>+200(SB), Z3
+	VBROADCASTSD constants<>+256(SB), Z3
 	VFMADD231PD  Z3, Z2, Z1
-	VBROADCASTSD constants<>+208(SB), Z2
+	VBROADCASTSD constants<>+264(SB), Z2
 	VCMPPD       $0x11, Z2, Z0, K2
 	VBLENDMPD    Z1, Z0, K2, Z9
 	VBROADCASTSD constants<>+32(SB), Z1
 	VCMPPD       $0x11, Z1, Z0, K2
-	VBROADCASTSD constants<>+216(SB), Z1
+	VBROADCASTSD constants<>+272(SB), Z1
 	VBLENDMPD    Z1, Z9, K2, Z10
 	VBROADCASTSD constants<>+32(SB), Z1
 	VCMPPD       $0x00, Z1, Z0, K2
-	VBROADCASTSD constants<>+224(SB), Z0
+	VBROADCASTSD constants<>+280(SB), Z0
 	VBLENDMPD    Z0, Z10, K2, Z11
 	VMOVUPD      Z11, K1, (CX)(BX*8)
 
@@ -530,26 +530,26 @@ whole:
 	CMPQ         DX, $0x04
 	JL           partial
 	VMOVUPD      (AX)(BX*8), Y0
-	VBROADCASTSD constants<>+232(SB), Y1
-	VBROADCASTSD constants<>+240(SB), Y2
+	VBROADCASTSD constants<>+288(SB), Y1
+	VBROADCASTSD constants<>+296(SB), Y2
 	VANDPD       Y2, Y0, Y2
 	VMINPD       Y2, Y1, Y1
-	VBROADCASTSD constants<>+248(SB), Y2
+	VBROADCASTSD constants<>+304(SB), Y2
 	VMULPD       Y2, Y1, Y2
 	VMULPD       Y2, Y1, Y3
-	VBROADCASTSD constants<>+64(SB), Y4
+	VBROADCASTSD constants<>+120(SB), Y4
 	VCMPPD       $0x11, Y4, Y3, Y5
-	VBROADCASTSD constants<>+72(SB), Y6
+	VBROADCASTSD constants<>+128(SB), Y6
 	VMINPD       Y3, Y6, Y6
 	VMAXPD       Y6, Y4, Y4
-	VBROADCASTSD constants<>+80(SB), Y6
-	VBROADCASTSD constants<>+88(SB), Y7
+	VBROADCASTSD constants<>+136(SB), Y6
+	VBROADCASTSD constants<>+144(SB), Y7
 	VFMADD231PD  Y7, Y4, Y6
-	VBROADCASTSD constants<>+80(SB), Y7
+	VBROADCASTSD constants<>+136(SB), Y7
 	VSUBPD       Y7, Y6, Y7
-	VBROADCASTSD constants<>+96(SB), Y8
+	VBROADCASTSD constants<>+152(SB), Y8
 	VFMADD231PD  Y8, Y7, Y4
-	VBROADCASTSD constants<>+104(SB), Y8
+	VBROADCASTSD constants<>+160(SB), Y8
 	VFMADD231PD  Y8, Y7, Y4
 	VBROADCASTSD ·expSeries+88(SB), Y7
 	VBROADCASTSD ·expSeries+80(SB), Y8
@@ -627,7 +627,7 @@ whole:
 	VMULPD       Y2, Y1, Y1
 	VBROADCASTSD constants<>+32(SB), Y2
 	VCMPPD       $0x11, Y2, Y0, Y0
-	VBROADCASTSD constants<>+176(SB), Y2
+	VBROADCASTSD constants<>+232(SB), Y2
 	VSUBPD       Y1, Y2, Y2
 	VBLENDVPD    Y0, Y1, Y2, Y0
 	VMOVUPD      Y0, (CX)(BX*8)
@@ -642,26 +642,26 @@ partial:
 	NEGQ         DX
 	VMOVUPD      (SI)(DX*8), Y0
 	VMASKMOVPD   (AX)(BX*8), Y0, Y1
-	VBROADCASTSD constants<>+232(SB), Y2
-	VBROADCASTSD constants<>+240(SB), Y3
+	VBROADCASTSD constants<>+288(SB), Y2
+	VBROADCASTSD constants<>+296(SB), Y3
 	VANDPD       Y3, Y1, Y3
 	VMINPD       Y3, Y2, Y2
-	VBROADCASTSD constants<>+248(SB), Y3
+	VBROADCASTSD constants<>+304(SB), Y3
 	VMULPD       Y3, Y2, Y3
 	VMULPD       Y3, Y2, Y4
-	VBROADCASTSD constants<>+64(SB), Y5
+	VBROADCASTSD constants<>+120(SB), Y5
 	VCMPPD       $0x11, Y5, Y4, Y6
-	VBROADCASTSD constants<>+72(SB), Y7
+	VBROADCASTSD constants<>+128(SB), Y7
 	VMINPD       Y4, Y7, Y7
 	VMAXPD       Y7, Y5, Y5
-	VBROADCASTSD constants<>+80(SB), Y7
-	VBROADCASTSD constants<>+88(SB), Y8
+	VBROADCASTSD constants<>+136(SB), Y7
+	VBROADCASTSD constants<>+144(SB), Y8
 	VFMADD231PD  Y8, Y5, Y7
-	VBROADCASTSD constants<>+80(SB), Y8
+	VBROADCASTSD constants<>+136(SB), Y8
 	VSUBPD       Y8, Y7, Y8
-	VBROADCASTSD constants<>+96(SB), Y9
+	VBROADCASTSD constants<>+152(SB), Y9
 	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD constants<>+104(SB), Y9
+	VBROADCASTSD constants<>+160(SB), Y9
 	VFMADD231PD  Y9, Y8, Y5
 	VBROADCASTSD ·expSeries+88(SB), Y8
 	VBROADCASTSD ·expSeries+80(SB), Y9
@@ -739,7 +739,7 @@ partial:
 	VMULPD       Y3, Y2, Y2
 	VBROADCASTSD constants<>+32(SB), Y3
 	VCMPPD       $0x11, Y3, Y1, Y1
-	VBROADCASTSD constants<>+176(SB), Y3
+	VBROADCASTSD constants<>+232(SB), Y3
 	VSUBPD       Y2, Y3, Y3
 	VBLENDVPD    Y1, Y2, Y3, Y1
 	VMASKMOVPD   Y1, Y0, (CX)(BX*8)
@@ -760,26 +760,26 @@ whole:
 	CMPQ         DX, $0x08
 	JL           partial
 	VMOVUPD      (AX)(BX*8), Z0
-	VBROADCASTSD constants<>+232(SB), Z1
-	VBROADCASTSD constants<>+240(SB), Z2
+	VBROADCASTSD constants<>+288(SB), Z1
+	VBROADCASTSD constants<>+296(SB), Z2
 	VANDPD       Z2, Z0, Z2
 	VMINPD       Z2, Z1, Z1
-	VBROADCASTSD constants<>+248(SB), Z2
+	VBROADCASTSD constants<>+304(SB), Z2
 	VMULPD       Z2, Z1, Z2
 	VMULPD       Z2, Z1, Z7
-	VBROADCASTSD constants<>+64(SB), Z8
+	VBROADCASTSD constants<>+120(SB), Z8
 	VCMPPD       $0x11, Z8, Z7, K1
-	VBROADCASTSD constants<>+72(SB), Z9
+	VBROADCASTSD constants<>+128(SB), Z9
 	VMINPD       Z7, Z9, Z9
 	VMAXPD       Z9, Z8, Z8
-	VBROADCASTSD constants<>+80(SB), Z9
-	VBROADCASTSD constants<>+88(SB), Z10
+	VBROADCASTSD constants<>+136(SB), Z9
+	VBROADCASTSD constants<>+144(SB), Z10
 	VFMADD231PD  Z10, Z8, Z9
-	VBROADCASTSD constants<>+80(SB), Z10
+	VBROADCASTSD constants<>+136(SB), Z10
 	VSUBPD       Z10, Z9, Z10
-	VBROADCASTSD constants<>+96(SB), Z11
+	VBROADCASTSD constants<>+152(SB), Z11
 	VFMADD231PD  Z11, Z10, Z8
-	VBROADCASTSD constants<>+104(SB), Z11
+	VBROADCASTSD constants<>+160(SB), Z11
 	VFMADD231PD  Z11, Z10, Z8
 	VBROADCASTSD ·expSeries+88(SB), Z10
 	VBROADCASTSD ·expSeries+80(SB), Z11
@@ -857,7 +857,7 @@ whole:
 	VMULPD       Z2, Z1, Z1
 	VBROADCASTSD constants<>+32(SB), Z2
 	VCMPPD       $0x11, Z2, Z0, K1
-	VBROADCASTSD constants<>+176(SB), Z0
+	VBROADCASTSD constants<>+232(SB), Z0
 	VSUBPD       Z1, Z0, Z0
 	VBLENDMPD    Z1, Z0, K1, Z4
 	VMOVUPD      Z4, (CX)(BX*8)
@@ -873,26 +873,26 @@ partial:
 	DECQ         SI
 	KMOVW        SI, K1
 	VMOVUPD.Z    (AX)(BX*8), K1, Z0
-	VBROADCASTSD constants<>+232(SB), Z1
-	VBROADCASTSD constants<>+240(SB), Z2
+	VBROADCASTSD constants<>+288(SB), Z1
+	VBROADCASTSD constants<>+296(SB), Z2
 	VANDPD       Z2, Z0, Z2
 	VMINPD       Z2, Z1, Z1
-	VBROADCASTSD constants<>+248(SB), Z2
+	VBROADCASTSD constants<>+304(SB), Z2
 	VMULPD       Z2, Z1, Z2
 	VMULPD       Z2, Z1, Z3
-	VBROADCASTSD constants<>+64(SB), Z4
+	VBROADCASTSD constants<>+120(SB), Z4
 	VCMPPD       $0x11, Z4, Z3, K2
-	VBROADCASTSD constants<>+72(SB), Z7
+	VBROADCASTSD constants<>+128(SB), Z7
 	VMINPD       Z3, Z7, Z7
 	VMAXPD       Z7, Z4, Z4
-	VBROADCASTSD constants<>+80(SB), Z7
-	VBROADCASTSD constants<>+88(SB), Z8
+	VBROADCASTSD constants<>+136(SB), Z7
+	VBROADCASTSD constants<>+144(SB), Z8
 	VFMADD231PD  Z8, Z4, Z7
-	VBROADCASTSD constants<>+80(SB), Z8
+	VBROADCASTSD constants<>+136(SB), Z8
 	VSUBPD       Z8, Z7, Z8
-	VBROADCASTSD constants<>+96(SB), Z9
+	VBROADCASTSD constants<>+152(SB), Z9
 	VFMADD231PD  Z9, Z8, Z4
-	VBROADCASTSD constants<>+104(SB), Z9
+	VBROADCASTSD constants<>+160(SB), Z9
 	VFMADD231PD  Z9, Z8, Z4
 	VBROADCASTSD ·expSeries+88(SB), Z8
 	VBROADCASTSD ·expSeries+80(SB), Z9
@@ -970,7 +970,7 @@ partial:
 	VMULPD       Z2, Z1, Z1
 	VBROADCASTSD constants<>+32(SB), Z2
 	VCMPPD       $0x11, Z2, Z0, K2
-	VBROADCASTSD constants<>+176(SB), Z0
+	VBROADCASTSD constants<>+232(SB), Z0
 	VSUBPD       Z1, Z0, Z0
 	VBLENDMPD    Z1, Z0, K2, Z6
 	VMOVUPD      Z6, K1, (CX)(BX*8)
@@ -992,15 +992,15 @@ whole:
 	CMPQ         BX, $0x04
 	JL           partial
 	VMOVUPD      (AX)(SI*8), Y0
-	VBROADCASTSD constants<>+256(SB), Y1
-	VBROADCASTSD constants<>+264(SB), Y2
+	VBROADCASTSD constants<>+312(SB), Y1
+	VBROADCASTSD constants<>+320(SB), Y2
 	VFMADD231PD  Y2, Y0, Y1
-	VBROADCASTSD constants<>+256(SB), Y2
+	VBROADCASTSD constants<>+312(SB), Y2
 	VSUBPD       Y2, Y1, Y2
-	VBROADCASTSD constants<>+272(SB), Y3
+	VBROADCASTSD constants<>+328(SB), Y3
 	VMOVUPD      Y0, Y0
 	VFMADD231PD  Y3, Y2, Y0
-	VBROADCASTSD constants<>+280(SB), Y3
+	VBROADCASTSD constants<>+336(SB), Y3
 	VFMADD231PD  Y3, Y2, Y0
 	VMULPD       Y0, Y0, Y2
 	VMULPD       Y2, Y0, Y3
@@ -1017,7 +1017,7 @@ whole:
 	VFMADD231PD  Y2, Y4, Y5
 	VMOVUPD      Y0, Y0
 	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD constants<>+176(SB), Y3
+	VBROADCASTSD constants<>+232(SB), Y3
 	VBROADCASTSD ·cosSeries+48(SB), Y4
 	VBROADCASTSD ·cosSeries+40(SB), Y5
 	VFMADD231PD  Y2, Y4, Y5
@@ -1034,11 +1034,11 @@ whole:
 	VFMADD231PD  Y4, Y2, Y3
 	VPSLLQ       $0x3f, Y1, Y2
 	VPSLLQ       $0x3e, Y1, Y1
-	VBROADCASTSD constants<>+288(SB), Y4
+	VBROADCASTSD constants<>+344(SB), Y4
 	VANDPD       Y4, Y1, Y1
 	VBLENDVPD    Y2, Y3, Y0, Y4
 	VXORPD       Y1, Y4, Y4
-	VBROADCASTSD constants<>+288(SB), Y5
+	VBROADCASTSD constants<>+344(SB), Y5
 	VXORPD       Y5, Y0, Y0
 	VBLENDVPD    Y2, Y0, Y3, Y0
 	VXORPD       Y1, Y0, Y0
@@ -1055,15 +1055,15 @@ partial:
 	NEGQ         BX
 	VMOVUPD      (DI)(BX*8), Y0
 	VMASKMOVPD   (AX)(SI*8), Y0, Y1
-	VBROADCASTSD constants<>+256(SB), Y2
-	VBROADCASTSD constants<>+264(SB), Y3
+	VBROADCASTSD constants<>+312(SB), Y2
+	VBROADCASTSD constants<>+320(SB), Y3
 	VFMADD231PD  Y3, Y1, Y2
-	VBROADCASTSD constants<>+256(SB), Y3
+	VBROADCASTSD constants<>+312(SB), Y3
 	VSUBPD       Y3, Y2, Y3
-	VBROADCASTSD constants<>+272(SB), Y4
+	VBROADCASTSD constants<>+328(SB), Y4
 	VMOVUPD      Y1, Y1
 	VFMADD231PD  Y4, Y3, Y1
-	VBROADCASTSD constants<>+280(SB), Y4
+	VBROADCASTSD constants<>+336(SB), Y4
 	VFMADD231PD  Y4, Y3, Y1
 	VMULPD       Y1, Y1, Y3
 	VMULPD       Y3, Y1, Y4
@@ -1080,7 +1080,7 @@ partial:
 	VFMADD231PD  Y3, Y5, Y6
 	VMOVUPD      Y1, Y1
 	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD constants<>+176(SB), Y4
+	VBROADCASTSD constants<>+232(SB), Y4
 	VBROADCASTSD ·cosSeries+48(SB), Y5
 	VBROADCASTSD ·cosSeries+40(SB), Y6
 	VFMADD231PD  Y3, Y5, Y6
@@ -1097,11 +1097,11 @@ partial:
 	VFMADD231PD  Y5, Y3, Y4
 	VPSLLQ       $0x3f, Y2, Y3
 	VPSLLQ       $0x3e, Y2, Y2
-	VBROADCASTSD constants<>+288(SB), Y5
+	VBROADCASTSD constants<>+344(SB), Y5
 	VANDPD       Y5, Y2, Y2
 	VBLENDVPD    Y3, Y4, Y1, Y5
 	VXORPD       Y2, Y5, Y5
-	VBROADCASTSD constants<>+288(SB), Y6
+	VBROADCASTSD constants<>+344(SB), Y6
 	VXORPD       Y6, Y1, Y1
 	VBLENDVPD    Y3, Y1, Y4, Y1
 	VXORPD       Y2, Y1, Y1
@@ -1125,15 +1125,15 @@ whole:
 	CMPQ         BX, $0x08
 	JL           partial
 	VMOVUPD      (AX)(SI*8), Z0
-	VBROADCASTSD constants<>+256(SB), Z1
-	VBROADCASTSD constants<>+264(SB), Z2
+	VBROADCASTSD constants<>+312(SB), Z1
+	VBROADCASTSD constants<>+320(SB), Z2
 	VFMADD231PD  Z2, Z0, Z1
-	VBROADCASTSD constants<>+256(SB), Z2
+	VBROADCASTSD constants<>+312(SB), Z2
 	VSUBPD       Z2, Z1, Z2
-	VBROADCASTSD constants<>+272(SB), Z7
+	VBROADCASTSD constants<>+328(SB), Z7
 	VMOVUPD      Z0, Z0
 	VFMADD231PD  Z7, Z2, Z0
-	VBROADCASTSD constants<>+280(SB), Z7
+	VBROADCASTSD constants<>+336(SB), Z7
 	VFMADD231PD  Z7, Z2, Z0
 	VMULPD       Z0, Z0, Z2
 	VMULPD       Z2, Z0, Z7
@@ -1150,7 +1150,7 @@ whole:
 	VFMADD231PD  Z2, Z8, Z9
 	VMOVUPD      Z0, Z0
 	VFMADD231PD  Z9, Z7, Z0
-	VBROADCASTSD constants<>+176(SB), Z7
+	VBROADCASTSD constants<>+232(SB), Z7
 	VBROADCASTSD ·cosSeries+48(SB), Z8
 	VBROADCASTSD ·cosSeries+40(SB), Z9
 	VFMADD231PD  Z2, Z8, Z9
@@ -1168,11 +1168,11 @@ whole:
 	VPSLLQ       $0x3f, Z1, Z2
 	VPMOVQ2M     Z2, K1
 	VPSLLQ       $0x3e, Z1, Z1
-	VBROADCASTSD constants<>+288(SB), Z2
+	VBROADCASTSD constants<>+344(SB), Z2
 	VANDPD       Z2, Z1, Z1
 	VBLENDMPD    Z7, Z0, K1, Z3
 	VXORPD       Z1, Z3, Z2
-	VBROADCASTSD constants<>+288(SB), Z8
+	VBROADCASTSD constants<>+344(SB), Z8
 	VXORPD       Z8, Z0, Z0
 	VBLENDMPD    Z0, Z7, K1, Z4
 	VXORPD       Z1, Z4, Z0
@@ -1190,15 +1190,15 @@ partial:
 	DECQ         DI
 	KMOVW        DI, K1
 	VMOVUPD.Z    (AX)(SI*8), K1, Z0
-	VBROADCASTSD constants<>+256(SB), Z1
-	VBROADCASTSD constants<>+264(SB), Z2
+	VBROADCASTSD constants<>+312(SB), Z1
+	VBROADCASTSD constants<>+320(SB), Z2
 	VFMADD231PD  Z2, Z0, Z1
-	VBROADCASTSD constants<>+256(SB), Z2
+	VBROADCASTSD constants<>+312(SB), Z2
 	VSUBPD       Z2, Z1, Z2
-	VBROADCASTSD constants<>+272(SB), Z3
+	VBROADCASTSD constants<>+328(SB), Z3
 	VMOVUPD      Z0, Z0
 	VFMADD231PD  Z3, Z2, Z0
-	VBROADCASTSD constants<>+280(SB), Z3
+	VBROADCASTSD constants<>+336(SB), Z3
 	VFMADD231PD  Z3, Z2, Z0
 	VMULPD       Z0, Z0, Z2
 	VMULPD       Z2, Z0, Z3
@@ -1215,7 +1215,7 @@ partial:
 	VFMADD231PD  Z2, Z4, Z7
 	VMOVUPD      Z0, Z0
 	VFMADD231PD  Z7, Z3, Z0
-	VBROADCASTSD constants<>+176(SB), Z3
+	VBROADCASTSD constants<>+232(SB), Z3
 	VBROADCASTSD ·cosSeries+48(SB), Z4
 	VBROADCASTSD ·cosSeries+40(SB), Z7
 	VFMADD231PD  Z2, Z4, Z7
@@ -1233,11 +1233,11 @@ partial:
 	VPSLLQ       $0x3f, Z1, Z2
 	VPMOVQ2M     Z2, K2
 	VPSLLQ       $0x3e, Z1, Z1
-	VBROADCASTSD constants<>+288(SB), Z2
+	VBROADCASTSD constants<>+344(SB), Z2
 	VANDPD       Z2, Z1, Z1
 	VBLENDMPD    Z3, Z0, K2, Z5
 	VXORPD       Z1, Z5, Z2
-	VBROADCASTSD constants<>+288(SB), Z4
+	VBROADCASTSD constants<>+344(SB), Z4
 	VXORPD       Z4, Z0, Z0
 	VBLENDMPD    Z0, Z3, K2, Z6
 	VXORPD       Z1, Z6, Z0
@@ -1262,23 +1262,23 @@ whole:
 	JL           partial
 	VMOVUPD      (AX)(SI*8), Y0
 	VMOVUPD      (CX)(SI*8), Y1
-	VBROADCASTSD constants<>+240(SB), Y2
+	VBROADCASTSD constants<>+296(SB), Y2
 	VANDPD       Y2, Y1, Y2
-	VBROADCASTSD constants<>+240(SB), Y3
+	VBROADCASTSD constants<>+296(SB), Y3
 	VANDPD       Y3, Y0, Y3
 	VMINPD       Y3, Y2, Y4
 	VMAXPD       Y2, Y3, Y5
-	VBROADCASTSD constants<>+296(SB), Y6
+	VBROADCASTSD constants<>+352(SB), Y6
 	VMULPD       Y6, Y5, Y6
 	VCMPPD       $0x11, Y4, Y6, Y6
 	VSUBPD       Y5, Y4, Y7
 	VBLENDVPD    Y6, Y7, Y4, Y7
 	VADDPD       Y5, Y4, Y4
 	VBLENDVPD    Y6, Y4, Y5, Y4
-	VBROADCASTSD constants<>+304(SB), Y5
+	VBROADCASTSD constants<>+360(SB), Y5
 	VBROADCASTSD constants<>+32(SB), Y8
 	VBLENDVPD    Y6, Y5, Y8, Y5
-	VBROADCASTSD constants<>+312(SB), Y6
+	VBROADCASTSD constants<>+368(SB), Y6
 	VMAXPD       Y4, Y6, Y4
 	VDIVPD       Y4, Y7, Y4
 	VMULPD       Y4, Y4, Y6
@@ -1308,13 +1308,13 @@ whole:
 	VFMADD231PD  Y8, Y7, Y4
 	VADDPD       Y4, Y5, Y4
 	VCMPPD       $0x11, Y3, Y2, Y2
-	VBROADCASTSD constants<>+320(SB), Y3
+	VBROADCASTSD constants<>+376(SB), Y3
 	VSUBPD       Y4, Y3, Y3
 	VBLENDVPD    Y2, Y3, Y4, Y2
-	VBROADCASTSD constants<>+328(SB), Y3
+	VBROADCASTSD constants<>+384(SB), Y3
 	VSUBPD       Y2, Y3, Y3
 	VBLENDVPD    Y1, Y3, Y2, Y1
-	VBROADCASTSD constants<>+288(SB), Y2
+	VBROADCASTSD constants<>+344(SB), Y2
 	VANDPD       Y2, Y0, Y0
 	VXORPD       Y0, Y1, Y0
 	VMOVUPD      Y0, (DX)(SI*8)
@@ -1330,23 +1330,23 @@ partial:
 	VMOVUPD      (DI)(BX*8), Y0
 	VMASKMOVPD   (AX)(SI*8), Y0, Y1
 	VMASKMOVPD   (CX)(SI*8), Y0, Y2
-	VBROADCASTSD constants<>+240(SB), Y3
+	VBROADCASTSD constants<>+296(SB), Y3
 	VANDPD       Y3, Y2, Y3
-	VBROADCASTSD constants<>+240(SB), Y4
+	VBROADCASTSD constants<>+296(SB), Y4
 	VANDPD       Y4, Y1, Y4
 	VMINPD       Y4, Y3, Y5
 	VMAXPD       Y3, Y4, Y6
-	VBROADCASTSD constants<>+296(SB), Y7
+	VBROADCASTSD constants<>+352(SB), Y7
 	VMULPD       Y7, Y6, Y7
 	VCMPPD       $0x11, Y5, Y7, Y7
 	VSUBPD       Y6, Y5, Y8
 	VBLENDVPD    Y7, Y8, Y5, Y8
 	VADDPD       Y6, Y5, Y5
 	VBLENDVPD    Y7, Y5, Y6, Y5
-	VBROADCASTSD constants<>+304(SB), Y6
+	VBROADCASTSD constants<>+360(SB), Y6
 	VBROADCASTSD constants<>+32(SB), Y9
 	VBLENDVPD    Y7, Y6, Y9, Y6
-	VBROADCASTSD constants<>+312(SB), Y7
+	VBROADCASTSD constants<>+368(SB), Y7
 	VMAXPD       Y5, Y7, Y5
 	VDIVPD       Y5, Y8, Y5
 	VMULPD       Y5, Y5, Y7
@@ -1376,13 +1376,13 @@ partial:
 	VFMADD231PD  Y9, Y8, Y5
 	VADDPD       Y5, Y6, Y5
 	VCMPPD       $0x11, Y4, Y3, Y3
-	VBROADCASTSD constants<>+320(SB), Y4
+	VBROADCASTSD constants<>+376(SB), Y4
 	VSUBPD       Y5, Y4, Y4
 	VBLENDVPD    Y3, Y4, Y5, Y3
-	VBROADCASTSD constants<>+328(SB), Y4
+	VBROADCASTSD constants<>+384(SB), Y4
 	VSUBPD       Y3, Y4, Y4
 	VBLENDVPD    Y2, Y4, Y3, Y2
-	VBROADCASTSD constants<>+288(SB), Y3
+	VBROADCASTSD constants<>+344(SB), Y3
 	VANDPD       Y3, Y1, Y1
 	VXORPD       Y1, Y2, Y1
 	VMASKMOVPD   Y1, Y0, (DX)(SI*8)
@@ -1405,23 +1405,23 @@ whole:
 	JL           partial
 	VMOVUPD      (AX)(SI*8), Z0
 	VMOVUPD      (CX)(SI*8), Z1
-	VBROADCASTSD constants<>+240(SB), Z2
+	VBROADCASTSD constants<>+296(SB), Z2
 	VANDPD       Z2, Z1, Z2
-	VBROADCASTSD constants<>+240(SB), Z13
+	VBROADCASTSD constants<>+296(SB), Z13
 	VANDPD       Z13, Z0, Z13
 	VMINPD       Z13, Z2, Z14
 	VMAXPD       Z2, Z13, Z15
-	VBROADCASTSD constants<>+296(SB), Z16
+	VBROADCASTSD constants<>+352(SB), Z16
 	VMULPD       Z16, Z15, Z16
 	VCMPPD       $0x11, Z14, Z16, K1
 	VSUBPD       Z15, Z14, Z16
 	VBLENDMPD    Z16, Z14, K1, Z3
 	VADDPD       Z15, Z14, Z14
 	VBLENDMPD    Z14, Z15, K1, Z4
-	VBROADCASTSD constants<>+304(SB), Z14
+	VBROADCASTSD constants<>+360(SB), Z14
 	VBROADCASTSD constants<>+32(SB), Z15
 	VBLENDMPD    Z14, Z15, K1, Z5
-	VBROADCASTSD constants<>+312(SB), Z14
+	VBROADCASTSD constants<>+368(SB), Z14
 	VMAXPD       Z4, Z14, Z14
 	VDIVPD       Z14, Z3, Z14
 	VMULPD       Z14, Z14, Z15
@@ -1451,14 +1451,14 @@ whole:
 	VFMADD231PD  Z17, Z16, Z14
 	VADDPD       Z14, Z5, Z14
 	VCMPPD       $0x11, Z13, Z2, K1
-	VBROADCASTSD constants<>+320(SB), Z2
+	VBROADCASTSD constants<>+376(SB), Z2
 	VSUBPD       Z14, Z2, Z2
 	VBLENDMPD    Z2, Z14, K1, Z6
 	VPMOVQ2M     Z1, K1
-	VBROADCASTSD constants<>+328(SB), Z1
+	VBROADCASTSD constants<>+384(SB), Z1
 	VSUBPD       Z6, Z1, Z1
 	VBLENDMPD    Z1, Z6, K1, Z7
-	VBROADCASTSD constants<>+288(SB), Z1
+	VBROADCASTSD constants<>+344(SB), Z1
 	VANDPD       Z1, Z0, Z0
 	VXORPD       Z0, Z7, Z0
 	VMOVUPD      Z0, (DX)(SI*8)
@@ -1475,23 +1475,23 @@ partial:
 	KMOVW        DI, K1
 	VMOVUPD.Z    (AX)(SI*8), K1, Z0
 	VMOVUPD.Z    (CX)(SI*8), K1, Z1
-	VBROADCASTSD constants<>+240(SB), Z2
+	VBROADCASTSD constants<>+296(SB), Z2
 	VANDPD       Z2, Z1, Z2
-	VBROADCASTSD constants<>+240(SB), Z3
+	VBROADCASTSD constants<>+296(SB), Z3
 	VANDPD       Z3, Z0, Z3
 	VMINPD       Z3, Z2, Z4
 	VMAXPD       Z2, Z3, Z5
-	VBROADCASTSD constants<>+296(SB), Z6
+	VBROADCASTSD constants<>+352(SB), Z6
 	VMULPD       Z6, Z5, Z6
 	VCMPPD       $0x11, Z4, Z6, K2
 	VSUBPD       Z5, Z4, Z6
 	VBLENDMPD    Z6, Z4, K2, Z8
 	VADDPD       Z5, Z4, Z4
 	VBLENDMPD    Z4, Z5, K2, Z9
-	VBROADCASTSD constants<>+304(SB), Z4
+	VBROADCASTSD constants<>+360(SB), Z4
 	VBROADCASTSD constants<>+32(SB), Z5
 	VBLENDMPD    Z4, Z5, K2, Z10
-	VBROADCASTSD constants<>+312(SB), Z4
+	VBROADCASTSD constants<>+368(SB), Z4
 	VMAXPD       Z9, Z4, Z4
 	VDIVPD       Z4, Z8, Z4
 	VMULPD       Z4, Z4, Z5
@@ -1521,17 +1521,1367 @@ partial:
 	VFMADD231PD  Z7, Z6, Z4
 	VADDPD       Z4, Z10, Z4
 	VCMPPD       $0x11, Z3, Z2, K2
-	VBROADCASTSD constants<>+320(SB), Z2
+	VBROADCASTSD constants<>+376(SB), Z2
 	VSUBPD       Z4, Z2, Z2
 	VBLENDMPD    Z2, Z4, K2, Z11
 	VPMOVQ2M     Z1, K2
-	VBROADCASTSD constants<>+328(SB), Z1
+	VBROADCASTSD constants<>+384(SB), Z1
 	VSUBPD       Z11, Z1, Z1
 	VBLENDMPD    Z1, Z11, K2, Z12
-	VBROADCASTSD constants<>+288(SB), Z1
+	VBROADCASTSD constants<>+344(SB), Z1
 	VANDPD       Z1, Z0, Z0
 	VXORPD       Z0, Z12, Z0
 	VMOVUPD      Z0, K1, (DX)(SI*8)
+
+done:
+	VZEROUPPER
+	RET
+
+// func combineAVX2(dst []float64, columns []float64, weights []float64)
+// Requires: AVX, FMA3
+TEXT ·combineAVX2(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+	SHLQ $0x03, CX
+	MOVQ columns_base+24(FP), DX
+	MOVQ weights_base+48(FP), BX
+	MOVQ weights_len+56(FP), SI
+	XORQ DI, DI
+
+register:
+	VBROADCASTSD constants<>+32(SB), Y0
+	LEAQ         (DX)(DI*1), R8
+	XORQ         R9, R9
+
+column:
+	VBROADCASTSD (BX)(R9*8), Y1
+	VFMADD231PD  (R8), Y1, Y0
+	ADDQ         CX, R8
+	ADDQ         $0x01, R9
+	CMPQ         R9, SI
+	JL           column
+	VMOVUPD      Y0, (AX)(DI*1)
+	ADDQ         $0x20, DI
+	CMPQ         DI, CX
+	JL           register
+	VZEROUPPER
+	RET
+
+// func combineAVX512(dst []float64, columns []float64, weights []float64)
+// Requires: AVX, AVX512F
+TEXT ·combineAVX512(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+	SHLQ $0x03, CX
+	MOVQ columns_base+24(FP), DX
+	MOVQ weights_base+48(FP), BX
+	MOVQ weights_len+56(FP), SI
+	XORQ DI, DI
+
+register:
+	VBROADCASTSD constants<>+32(SB), Z0
+	LEAQ         (DX)(DI*1), R8
+	XORQ         R9, R9
+
+column:
+	VBROADCASTSD (BX)(R9*8), Z1
+	VFMADD231PD  (R8), Z1, Z0
+	ADDQ         CX, R8
+	ADDQ         $0x01, R9
+	CMPQ         R9, SI
+	JL           column
+	VMOVUPD      Z0, (AX)(DI*1)
+	ADDQ         $0x40, DI
+	CMPQ         DI, CX
+	JL           register
+	VZEROUPPER
+	RET
+
+// func pastingAVX2(residual []float64, jacobian []float64, depth []float64, grid []float64, basis []float64, work []float64, market *[7]float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·pastingAVX2(SB), NOSPLIT, $0-152
+	MOVQ   depth_len+56(FP), AX
+	SHLQ   $0x03, AX
+	XORQ   CX, CX
+	MOVQ   market+144(FP), DX
+	MOVQ   grid_len+80(FP), BX
+	IMUL3Q $0x55555556, BX, BX
+	SHRQ   $0x20, BX
+	SHLQ   $0x03, BX
+	MOVQ   BX, SI
+	SUBQ   AX, SI
+
+node:
+	MOVQ         depth_base+48(FP), DI
+	VMOVUPD      (DI)(CX*1), Y0
+	MOVQ         grid_base+72(FP), DI
+	MOVQ         work_base+120(FP), R8
+	LEAQ         (R8)(BX*1), R9
+	VBROADCASTSD constants<>+32(SB), Y1
+	VBROADCASTSD constants<>+32(SB), Y2
+	VBROADCASTSD constants<>+32(SB), Y3
+	VBROADCASTSD constants<>+32(SB), Y4
+	MOVQ         CX, R10
+
+point:
+	VMOVUPD      (R8)(R10*1), Y5
+	VBROADCASTSD 24(DX), Y6
+	VBROADCASTSD constants<>+120(SB), Y7
+	VCMPPD       $0x11, Y7, Y5, Y8
+	VBROADCASTSD constants<>+128(SB), Y9
+	VMINPD       Y5, Y9, Y9
+	VMAXPD       Y9, Y7, Y7
+	VBROADCASTSD constants<>+136(SB), Y9
+	VBROADCASTSD constants<>+144(SB), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VBROADCASTSD constants<>+136(SB), Y10
+	VSUBPD       Y10, Y9, Y10
+	VBROADCASTSD constants<>+152(SB), Y11
+	VFMADD231PD  Y11, Y10, Y7
+	VBROADCASTSD constants<>+160(SB), Y11
+	VFMADD231PD  Y11, Y10, Y7
+	VBROADCASTSD ·expShort+56(SB), Y10
+	VBROADCASTSD ·expShort+48(SB), Y11
+	VFMADD231PD  Y7, Y10, Y11
+	VBROADCASTSD ·expShort+40(SB), Y10
+	VFMADD231PD  Y7, Y11, Y10
+	VBROADCASTSD ·expShort+32(SB), Y11
+	VFMADD231PD  Y7, Y10, Y11
+	VBROADCASTSD ·expShort+24(SB), Y10
+	VFMADD231PD  Y7, Y11, Y10
+	VBROADCASTSD ·expShort+16(SB), Y11
+	VFMADD231PD  Y7, Y10, Y11
+	VBROADCASTSD ·expShort+8(SB), Y10
+	VFMADD231PD  Y7, Y11, Y10
+	VBROADCASTSD ·expShort+0(SB), Y11
+	VFMADD231PD  Y7, Y10, Y11
+	VBROADCASTSD constants<>+32(SB), Y7
+	VADDPD       Y11, Y11, Y10
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y9, Y10, Y9
+	VBLENDVPD    Y8, Y7, Y9, Y7
+	VMULPD       Y7, Y6, Y6
+	LEAQ         (DI)(R10*1), R11
+	VSUBPD       Y0, Y5, Y5
+	VMOVUPD      (R11), Y7
+	VMOVUPD      (R11)(BX*1), Y8
+	VBROADCASTSD (DX), Y9
+	VMULPD       Y9, Y8, Y8
+	VBROADCASTSD 8(DX), Y9
+	VMULPD       Y9, Y7, Y9
+	VFMADD231PD  Y8, Y5, Y9
+	VMULPD       Y7, Y7, Y5
+	VBROADCASTSD 16(DX), Y7
+	VMULPD       Y7, Y5, Y5
+	VBROADCASTSD constants<>+344(SB), Y7
+	VXORPD       Y7, Y5, Y5
+	VBROADCASTSD constants<>+120(SB), Y7
+	VCMPPD       $0x11, Y7, Y5, Y10
+	VBROADCASTSD constants<>+128(SB), Y11
+	VMINPD       Y5, Y11, Y5
+	VMAXPD       Y5, Y7, Y5
+	VBROADCASTSD constants<>+136(SB), Y7
+	VBROADCASTSD constants<>+144(SB), Y11
+	VFMADD231PD  Y11, Y5, Y7
+	VBROADCASTSD constants<>+136(SB), Y11
+	VSUBPD       Y11, Y7, Y11
+	VBROADCASTSD constants<>+152(SB), Y12
+	VFMADD231PD  Y12, Y11, Y5
+	VBROADCASTSD constants<>+160(SB), Y12
+	VFMADD231PD  Y12, Y11, Y5
+	VBROADCASTSD ·expShort+56(SB), Y11
+	VBROADCASTSD ·expShort+48(SB), Y12
+	VFMADD231PD  Y5, Y11, Y12
+	VBROADCASTSD ·expShort+40(SB), Y11
+	VFMADD231PD  Y5, Y12, Y11
+	VBROADCASTSD ·expShort+32(SB), Y12
+	VFMADD231PD  Y5, Y11, Y12
+	VBROADCASTSD ·expShort+24(SB), Y11
+	VFMADD231PD  Y5, Y12, Y11
+	VBROADCASTSD ·expShort+16(SB), Y12
+	VFMADD231PD  Y5, Y11, Y12
+	VBROADCASTSD ·expShort+8(SB), Y11
+	VFMADD231PD  Y5, Y12, Y11
+	VBROADCASTSD ·expShort+0(SB), Y12
+	VFMADD231PD  Y5, Y11, Y12
+	VBROADCASTSD constants<>+32(SB), Y5
+	VADDPD       Y12, Y12, Y11
+	VPSLLQ       $0x34, Y7, Y7
+	VMULPD       Y7, Y11, Y7
+	VBLENDVPD    Y10, Y5, Y7, Y5
+	VMOVUPD      (R11)(BX*2), Y7
+	VMULPD       Y7, Y5, Y5
+	VBROADCASTSD constants<>+392(SB), Y7
+	VBROADCASTSD constants<>+296(SB), Y10
+	VANDPD       Y10, Y9, Y10
+	VMINPD       Y10, Y7, Y7
+	VBROADCASTSD constants<>+304(SB), Y10
+	VMULPD       Y10, Y7, Y10
+	VMULPD       Y10, Y7, Y10
+	VBROADCASTSD constants<>+120(SB), Y11
+	VCMPPD       $0x11, Y11, Y10, Y12
+	VBROADCASTSD constants<>+128(SB), Y13
+	VMINPD       Y10, Y13, Y10
+	VMAXPD       Y10, Y11, Y10
+	VBROADCASTSD constants<>+136(SB), Y11
+	VBROADCASTSD constants<>+144(SB), Y13
+	VFMADD231PD  Y13, Y10, Y11
+	VBROADCASTSD constants<>+136(SB), Y13
+	VSUBPD       Y13, Y11, Y13
+	VBROADCASTSD constants<>+152(SB), Y14
+	VFMADD231PD  Y14, Y13, Y10
+	VBROADCASTSD constants<>+160(SB), Y14
+	VFMADD231PD  Y14, Y13, Y10
+	VBROADCASTSD ·expShort+56(SB), Y13
+	VBROADCASTSD ·expShort+48(SB), Y14
+	VFMADD231PD  Y10, Y13, Y14
+	VBROADCASTSD ·expShort+40(SB), Y13
+	VFMADD231PD  Y10, Y14, Y13
+	VBROADCASTSD ·expShort+32(SB), Y14
+	VFMADD231PD  Y10, Y13, Y14
+	VBROADCASTSD ·expShort+24(SB), Y13
+	VFMADD231PD  Y10, Y14, Y13
+	VBROADCASTSD ·expShort+16(SB), Y14
+	VFMADD231PD  Y10, Y13, Y14
+	VBROADCASTSD ·expShort+8(SB), Y13
+	VFMADD231PD  Y10, Y14, Y13
+	VBROADCASTSD ·expShort+0(SB), Y14
+	VFMADD231PD  Y10, Y13, Y14
+	VBROADCASTSD constants<>+32(SB), Y10
+	VADDPD       Y14, Y14, Y13
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y11, Y13, Y11
+	VBLENDVPD    Y12, Y10, Y11, Y10
+	VMULPD       Y10, Y5, Y10
+	VBROADCASTSD ·tailAboveShort+40(SB), Y11
+	VBROADCASTSD ·tailAboveShort+32(SB), Y12
+	VFMADD231PD  Y7, Y11, Y12
+	VBROADCASTSD ·tailAboveShort+24(SB), Y11
+	VFMADD231PD  Y7, Y12, Y11
+	VBROADCASTSD ·tailAboveShort+16(SB), Y12
+	VFMADD231PD  Y7, Y11, Y12
+	VBROADCASTSD ·tailAboveShort+8(SB), Y11
+	VFMADD231PD  Y7, Y12, Y11
+	VBROADCASTSD ·tailAboveShort+0(SB), Y12
+	VFMADD231PD  Y7, Y11, Y12
+	VBROADCASTSD ·tailBelowShort+48(SB), Y11
+	VBROADCASTSD ·tailBelowShort+40(SB), Y13
+	VFMADD231PD  Y7, Y11, Y13
+	VBROADCASTSD ·tailBelowShort+32(SB), Y11
+	VFMADD231PD  Y7, Y13, Y11
+	VBROADCASTSD ·tailBelowShort+24(SB), Y13
+	VFMADD231PD  Y7, Y11, Y13
+	VBROADCASTSD ·tailBelowShort+16(SB), Y11
+	VFMADD231PD  Y7, Y13, Y11
+	VBROADCASTSD ·tailBelowShort+8(SB), Y13
+	VFMADD231PD  Y7, Y11, Y13
+	VBROADCASTSD ·tailBelowShort+0(SB), Y11
+	VFMADD231PD  Y7, Y13, Y11
+	VDIVPD       Y11, Y12, Y7
+	VMULPD       Y10, Y7, Y7
+	VBROADCASTSD constants<>+32(SB), Y11
+	VCMPPD       $0x11, Y11, Y9, Y11
+	VSUBPD       Y7, Y5, Y5
+	VBLENDVPD    Y11, Y7, Y5, Y5
+	VBROADCASTSD constants<>+400(SB), Y7
+	VMULPD       Y7, Y8, Y7
+	VMULPD       Y7, Y10, Y7
+	VMULPD       Y8, Y9, Y8
+	VBROADCASTSD 16(DX), Y9
+	VSUBPD       Y9, Y6, Y9
+	VMULPD       Y7, Y9, Y9
+	VADDPD       Y5, Y1, Y1
+	VADDPD       Y7, Y2, Y2
+	VADDPD       Y9, Y3, Y3
+	VFMADD231PD  Y8, Y9, Y4
+	VMOVUPD      Y7, (R9)(R10*1)
+	VMULPD       Y7, Y6, Y5
+	VMOVUPD      Y5, Y5
+	VFNMADD231PD Y8, Y9, Y5
+	VMOVUPD      Y5, (R8)(R10*1)
+	ADDQ         AX, R10
+	CMPQ         R10, SI
+	JL           point
+	LEAQ         (DI)(R10*1), DI
+	VBROADCASTSD 32(DX), Y5
+	VSUBPD       Y0, Y5, Y0
+	VMOVUPD      (DI), Y5
+	VMOVUPD      (DI)(BX*1), Y6
+	VBROADCASTSD (DX), Y7
+	VMULPD       Y7, Y6, Y6
+	VBROADCASTSD 8(DX), Y7
+	VMULPD       Y7, Y5, Y7
+	VFMADD231PD  Y6, Y0, Y7
+	VMULPD       Y5, Y5, Y0
+	VBROADCASTSD 16(DX), Y5
+	VMULPD       Y5, Y0, Y0
+	VBROADCASTSD constants<>+344(SB), Y5
+	VXORPD       Y5, Y0, Y0
+	VBROADCASTSD constants<>+120(SB), Y5
+	VCMPPD       $0x11, Y5, Y0, Y8
+	VBROADCASTSD constants<>+128(SB), Y9
+	VMINPD       Y0, Y9, Y0
+	VMAXPD       Y0, Y5, Y0
+	VBROADCASTSD constants<>+136(SB), Y5
+	VBROADCASTSD constants<>+144(SB), Y9
+	VFMADD231PD  Y9, Y0, Y5
+	VBROADCASTSD constants<>+136(SB), Y9
+	VSUBPD       Y9, Y5, Y9
+	VBROADCASTSD constants<>+152(SB), Y10
+	VFMADD231PD  Y10, Y9, Y0
+	VBROADCASTSD constants<>+160(SB), Y10
+	VFMADD231PD  Y10, Y9, Y0
+	VBROADCASTSD ·expShort+56(SB), Y9
+	VBROADCASTSD ·expShort+48(SB), Y10
+	VFMADD231PD  Y0, Y9, Y10
+	VBROADCASTSD ·expShort+40(SB), Y9
+	VFMADD231PD  Y0, Y10, Y9
+	VBROADCASTSD ·expShort+32(SB), Y10
+	VFMADD231PD  Y0, Y9, Y10
+	VBROADCASTSD ·expShort+24(SB), Y9
+	VFMADD231PD  Y0, Y10, Y9
+	VBROADCASTSD ·expShort+16(SB), Y10
+	VFMADD231PD  Y0, Y9, Y10
+	VBROADCASTSD ·expShort+8(SB), Y9
+	VFMADD231PD  Y0, Y10, Y9
+	VBROADCASTSD ·expShort+0(SB), Y10
+	VFMADD231PD  Y0, Y9, Y10
+	VBROADCASTSD constants<>+32(SB), Y0
+	VADDPD       Y10, Y10, Y9
+	VPSLLQ       $0x34, Y5, Y5
+	VMULPD       Y5, Y9, Y5
+	VBLENDVPD    Y8, Y0, Y5, Y0
+	VMOVUPD      (DI)(BX*2), Y5
+	VMULPD       Y5, Y0, Y0
+	VBROADCASTSD constants<>+392(SB), Y5
+	VBROADCASTSD constants<>+296(SB), Y8
+	VANDPD       Y8, Y7, Y8
+	VMINPD       Y8, Y5, Y5
+	VBROADCASTSD constants<>+304(SB), Y8
+	VMULPD       Y8, Y5, Y8
+	VMULPD       Y8, Y5, Y8
+	VBROADCASTSD constants<>+120(SB), Y9
+	VCMPPD       $0x11, Y9, Y8, Y10
+	VBROADCASTSD constants<>+128(SB), Y11
+	VMINPD       Y8, Y11, Y8
+	VMAXPD       Y8, Y9, Y8
+	VBROADCASTSD constants<>+136(SB), Y9
+	VBROADCASTSD constants<>+144(SB), Y11
+	VFMADD231PD  Y11, Y8, Y9
+	VBROADCASTSD constants<>+136(SB), Y11
+	VSUBPD       Y11, Y9, Y11
+	VBROADCASTSD constants<>+152(SB), Y12
+	VFMADD231PD  Y12, Y11, Y8
+	VBROADCASTSD constants<>+160(SB), Y12
+	VFMADD231PD  Y12, Y11, Y8
+	VBROADCASTSD ·expShort+56(SB), Y11
+	VBROADCASTSD ·expShort+48(SB), Y12
+	VFMADD231PD  Y8, Y11, Y12
+	VBROADCASTSD ·expShort+40(SB), Y11
+	VFMADD231PD  Y8, Y12, Y11
+	VBROADCASTSD ·expShort+32(SB), Y12
+	VFMADD231PD  Y8, Y11, Y12
+	VBROADCASTSD ·expShort+24(SB), Y11
+	VFMADD231PD  Y8, Y12, Y11
+	VBROADCASTSD ·expShort+16(SB), Y12
+	VFMADD231PD  Y8, Y11, Y12
+	VBROADCASTSD ·expShort+8(SB), Y11
+	VFMADD231PD  Y8, Y12, Y11
+	VBROADCASTSD ·expShort+0(SB), Y12
+	VFMADD231PD  Y8, Y11, Y12
+	VBROADCASTSD constants<>+32(SB), Y8
+	VADDPD       Y12, Y12, Y11
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y9, Y11, Y9
+	VBLENDVPD    Y10, Y8, Y9, Y8
+	VMULPD       Y8, Y0, Y8
+	VBROADCASTSD ·tailAboveShort+40(SB), Y9
+	VBROADCASTSD ·tailAboveShort+32(SB), Y10
+	VFMADD231PD  Y5, Y9, Y10
+	VBROADCASTSD ·tailAboveShort+24(SB), Y9
+	VFMADD231PD  Y5, Y10, Y9
+	VBROADCASTSD ·tailAboveShort+16(SB), Y10
+	VFMADD231PD  Y5, Y9, Y10
+	VBROADCASTSD ·tailAboveShort+8(SB), Y9
+	VFMADD231PD  Y5, Y10, Y9
+	VBROADCASTSD ·tailAboveShort+0(SB), Y10
+	VFMADD231PD  Y5, Y9, Y10
+	VBROADCASTSD ·tailBelowShort+48(SB), Y9
+	VBROADCASTSD ·tailBelowShort+40(SB), Y11
+	VFMADD231PD  Y5, Y9, Y11
+	VBROADCASTSD ·tailBelowShort+32(SB), Y9
+	VFMADD231PD  Y5, Y11, Y9
+	VBROADCASTSD ·tailBelowShort+24(SB), Y11
+	VFMADD231PD  Y5, Y9, Y11
+	VBROADCASTSD ·tailBelowShort+16(SB), Y9
+	VFMADD231PD  Y5, Y11, Y9
+	VBROADCASTSD ·tailBelowShort+8(SB), Y11
+	VFMADD231PD  Y5, Y9, Y11
+	VBROADCASTSD ·tailBelowShort+0(SB), Y9
+	VFMADD231PD  Y5, Y11, Y9
+	VDIVPD       Y9, Y10, Y5
+	VMULPD       Y8, Y5, Y5
+	VBROADCASTSD constants<>+32(SB), Y9
+	VCMPPD       $0x11, Y9, Y7, Y9
+	VSUBPD       Y5, Y0, Y0
+	VBLENDVPD    Y9, Y5, Y0, Y0
+	VBROADCASTSD constants<>+400(SB), Y5
+	VMULPD       Y5, Y6, Y5
+	VMULPD       Y5, Y8, Y5
+	VMULPD       Y6, Y7, Y6
+	VBROADCASTSD constants<>+232(SB), Y6
+	VBROADCASTSD 40(DX), Y7
+	VMOVUPD      Y0, Y0
+	VFMADD231PD  Y1, Y7, Y0
+	VDIVPD       Y0, Y6, Y0
+	VBROADCASTSD 48(DX), Y6
+	VMOVUPD      Y3, Y3
+	VFMADD231PD  Y1, Y6, Y3
+	MOVQ         residual_base+0(FP), DI
+	VMULPD       Y0, Y3, Y1
+	VBROADCASTSD constants<>+168(SB), Y6
+	VCMPPD       $0x11, Y6, Y1, Y6
+	VBROADCASTSD constants<>+176(SB), Y7
+	VMULPD       Y7, Y1, Y7
+	VBLENDVPD    Y6, Y7, Y1, Y7
+	VBROADCASTSD constants<>+184(SB), Y8
+	VPADDQ       Y8, Y7, Y7
+	VBROADCASTSD constants<>+192(SB), Y8
+	VBROADCASTSD constants<>+200(SB), Y9
+	VBLENDVPD    Y6, Y8, Y9, Y6
+	VPSRLQ       $0x34, Y7, Y8
+	VBROADCASTSD constants<>+208(SB), Y9
+	VORPD        Y9, Y8, Y8
+	VSUBPD       Y6, Y8, Y6
+	VBROADCASTSD constants<>+216(SB), Y8
+	VANDPD       Y8, Y7, Y7
+	VBROADCASTSD constants<>+224(SB), Y8
+	VPADDQ       Y8, Y7, Y7
+	VBROADCASTSD constants<>+232(SB), Y8
+	VSUBPD       Y8, Y7, Y7
+	VBROADCASTSD constants<>+240(SB), Y8
+	VADDPD       Y8, Y7, Y8
+	VDIVPD       Y8, Y7, Y8
+	VMULPD       Y8, Y8, Y9
+	VBROADCASTSD ·logSeries+48(SB), Y10
+	VBROADCASTSD ·logSeries+40(SB), Y11
+	VFMADD231PD  Y9, Y10, Y11
+	VBROADCASTSD ·logSeries+32(SB), Y10
+	VFMADD231PD  Y9, Y11, Y10
+	VBROADCASTSD ·logSeries+24(SB), Y11
+	VFMADD231PD  Y9, Y10, Y11
+	VBROADCASTSD ·logSeries+16(SB), Y10
+	VFMADD231PD  Y9, Y11, Y10
+	VBROADCASTSD ·logSeries+8(SB), Y11
+	VFMADD231PD  Y9, Y10, Y11
+	VBROADCASTSD ·logSeries+0(SB), Y10
+	VFMADD231PD  Y9, Y11, Y10
+	VMOVUPD      Y7, Y11
+	VFNMADD231PD Y10, Y9, Y11
+	VMOVUPD      Y7, Y7
+	VFNMADD231PD Y11, Y8, Y7
+	VBROADCASTSD constants<>+248(SB), Y8
+	VFMADD231PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+256(SB), Y8
+	VFMADD231PD  Y8, Y6, Y7
+	VBROADCASTSD constants<>+264(SB), Y6
+	VCMPPD       $0x11, Y6, Y1, Y6
+	VBLENDVPD    Y6, Y7, Y1, Y6
+	VBROADCASTSD constants<>+32(SB), Y7
+	VCMPPD       $0x11, Y7, Y1, Y7
+	VBROADCASTSD constants<>+272(SB), Y8
+	VBLENDVPD    Y7, Y8, Y6, Y6
+	VBROADCASTSD constants<>+32(SB), Y7
+	VCMPPD       $0x00, Y7, Y1, Y1
+	VBROADCASTSD constants<>+280(SB), Y7
+	VBLENDVPD    Y1, Y7, Y6, Y1
+	VMOVUPD      Y1, (DI)(CX*1)
+	VBROADCASTSD constants<>+232(SB), Y1
+	VDIVPD       Y3, Y1, Y1
+	VBROADCASTSD 40(DX), Y3
+	VBROADCASTSD 48(DX), Y6
+	VMULPD       Y1, Y6, Y6
+	VMOVUPD      Y6, Y6
+	VFNMADD231PD Y0, Y3, Y6
+	MOVQ         CX, DI
+
+slope:
+	VMOVUPD      (R8)(DI*1), Y3
+	VMULPD       Y3, Y1, Y3
+	VFMADD231PD  (R9)(DI*1), Y6, Y3
+	VMOVUPD      Y3, (R8)(DI*1)
+	ADDQ         AX, DI
+	CMPQ         DI, SI
+	JL           slope
+	VMULPD       Y4, Y1, Y1
+	VMOVUPD      Y1, Y1
+	VFNMADD231PD Y2, Y6, Y1
+	VMOVUPD      Y1, Y1
+	VFMADD231PD  Y0, Y5, Y1
+	MOVQ         work_base+120(FP), DI
+	MOVQ         basis_base+96(FP), R8
+	MOVQ         jacobian_base+24(FP), R9
+	LEAQ         (R9)(CX*1), R9
+	VMOVQ        CX, X0
+	VBROADCASTSD X0, Y0
+	VMOVUPD      constants<>+56(SB), Y2
+	VPADDQ       Y2, Y0, Y0
+	XORQ         R10, R10
+
+column:
+	VBROADCASTSD constants<>+32(SB), Y2
+	MOVQ         CX, R11
+
+sum:
+	VMOVUPD      (DI)(R11*1), Y3
+	VFMADD231PD  (R8)(R11*1), Y3, Y2
+	ADDQ         AX, R11
+	CMPQ         R11, SI
+	JL           sum
+	VBROADCASTSD constants<>+32(SB), Y3
+	VPCMPEQQ     Y3, Y0, Y3
+	VADDPD       Y1, Y2, Y4
+	VBLENDVPD    Y3, Y4, Y2, Y2
+	VMOVUPD      Y2, (R9)
+	VBROADCASTSD constants<>+64(SB), Y2
+	VPSUBQ       Y2, Y0, Y0
+	ADDQ         SI, R8
+	ADDQ         AX, R9
+	ADDQ         $0x08, R10
+	CMPQ         R10, AX
+	JL           column
+	ADDQ         $0x20, CX
+	CMPQ         CX, AX
+	JL           node
+	VZEROUPPER
+	RET
+
+// func pastingAVX512(residual []float64, jacobian []float64, depth []float64, grid []float64, basis []float64, work []float64, market *[7]float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·pastingAVX512(SB), NOSPLIT, $0-152
+	MOVQ   depth_len+56(FP), AX
+	SHLQ   $0x03, AX
+	XORQ   CX, CX
+	MOVQ   market+144(FP), DX
+	MOVQ   grid_len+80(FP), BX
+	IMUL3Q $0x55555556, BX, BX
+	SHRQ   $0x20, BX
+	SHLQ   $0x03, BX
+	MOVQ   BX, SI
+	SUBQ   AX, SI
+
+node:
+	MOVQ         depth_base+48(FP), DI
+	VMOVUPD      (DI)(CX*1), Z0
+	MOVQ         grid_base+72(FP), DI
+	MOVQ         work_base+120(FP), R8
+	LEAQ         (R8)(BX*1), R9
+	VBROADCASTSD constants<>+32(SB), Z1
+	VBROADCASTSD constants<>+32(SB), Z2
+	VBROADCASTSD constants<>+32(SB), Z3
+	VBROADCASTSD constants<>+32(SB), Z4
+	MOVQ         CX, R10
+
+point:
+	VMOVUPD      (R8)(R10*1), Z5
+	VBROADCASTSD 24(DX), Z6
+	VBROADCASTSD constants<>+120(SB), Z7
+	VCMPPD       $0x11, Z7, Z5, K1
+	VBROADCASTSD constants<>+128(SB), Z8
+	VMINPD       Z5, Z8, Z8
+	VMAXPD       Z8, Z7, Z7
+	VBROADCASTSD constants<>+136(SB), Z8
+	VBROADCASTSD constants<>+144(SB), Z22
+	VFMADD231PD  Z22, Z7, Z8
+	VBROADCASTSD constants<>+136(SB), Z22
+	VSUBPD       Z22, Z8, Z22
+	VBROADCASTSD constants<>+152(SB), Z23
+	VFMADD231PD  Z23, Z22, Z7
+	VBROADCASTSD constants<>+160(SB), Z23
+	VFMADD231PD  Z23, Z22, Z7
+	VBROADCASTSD ·expShort+56(SB), Z22
+	VBROADCASTSD ·expShort+48(SB), Z23
+	VFMADD231PD  Z7, Z22, Z23
+	VBROADCASTSD ·expShort+40(SB), Z22
+	VFMADD231PD  Z7, Z23, Z22
+	VBROADCASTSD ·expShort+32(SB), Z23
+	VFMADD231PD  Z7, Z22, Z23
+	VBROADCASTSD ·expShort+24(SB), Z22
+	VFMADD231PD  Z7, Z23, Z22
+	VBROADCASTSD ·expShort+16(SB), Z23
+	VFMADD231PD  Z7, Z22, Z23
+	VBROADCASTSD ·expShort+8(SB), Z22
+	VFMADD231PD  Z7, Z23, Z22
+	VBROADCASTSD ·expShort+0(SB), Z23
+	VFMADD231PD  Z7, Z22, Z23
+	VBROADCASTSD constants<>+32(SB), Z7
+	VADDPD       Z23, Z23, Z22
+	VPSLLQ       $0x34, Z8, Z8
+	VMULPD       Z8, Z22, Z8
+	VBLENDMPD    Z7, Z8, K1, Z9
+	VMULPD       Z9, Z6, Z6
+	LEAQ         (DI)(R10*1), R11
+	VSUBPD       Z0, Z5, Z5
+	VMOVUPD      (R11), Z7
+	VMOVUPD      (R11)(BX*1), Z8
+	VBROADCASTSD (DX), Z22
+	VMULPD       Z22, Z8, Z8
+	VBROADCASTSD 8(DX), Z22
+	VMULPD       Z22, Z7, Z22
+	VFMADD231PD  Z8, Z5, Z22
+	VMULPD       Z7, Z7, Z5
+	VBROADCASTSD 16(DX), Z7
+	VMULPD       Z7, Z5, Z5
+	VBROADCASTSD constants<>+344(SB), Z7
+	VXORPD       Z7, Z5, Z5
+	VBROADCASTSD constants<>+120(SB), Z7
+	VCMPPD       $0x11, Z7, Z5, K1
+	VBROADCASTSD constants<>+128(SB), Z23
+	VMINPD       Z5, Z23, Z5
+	VMAXPD       Z5, Z7, Z5
+	VBROADCASTSD constants<>+136(SB), Z7
+	VBROADCASTSD constants<>+144(SB), Z23
+	VFMADD231PD  Z23, Z5, Z7
+	VBROADCASTSD constants<>+136(SB), Z23
+	VSUBPD       Z23, Z7, Z23
+	VBROADCASTSD constants<>+152(SB), Z24
+	VFMADD231PD  Z24, Z23, Z5
+	VBROADCASTSD constants<>+160(SB), Z24
+	VFMADD231PD  Z24, Z23, Z5
+	VBROADCASTSD ·expShort+56(SB), Z23
+	VBROADCASTSD ·expShort+48(SB), Z24
+	VFMADD231PD  Z5, Z23, Z24
+	VBROADCASTSD ·expShort+40(SB), Z23
+	VFMADD231PD  Z5, Z24, Z23
+	VBROADCASTSD ·expShort+32(SB), Z24
+	VFMADD231PD  Z5, Z23, Z24
+	VBROADCASTSD ·expShort+24(SB), Z23
+	VFMADD231PD  Z5, Z24, Z23
+	VBROADCASTSD ·expShort+16(SB), Z24
+	VFMADD231PD  Z5, Z23, Z24
+	VBROADCASTSD ·expShort+8(SB), Z23
+	VFMADD231PD  Z5, Z24, Z23
+	VBROADCASTSD ·expShort+0(SB), Z24
+	VFMADD231PD  Z5, Z23, Z24
+	VBROADCASTSD constants<>+32(SB), Z5
+	VADDPD       Z24, Z24, Z23
+	VPSLLQ       $0x34, Z7, Z7
+	VMULPD       Z7, Z23, Z7
+	VBLENDMPD    Z5, Z7, K1, Z10
+	VMOVUPD      (R11)(BX*2), Z5
+	VMULPD       Z5, Z10, Z5
+	VBROADCASTSD constants<>+392(SB), Z7
+	VBROADCASTSD constants<>+296(SB), Z23
+	VANDPD       Z23, Z22, Z23
+	VMINPD       Z23, Z7, Z7
+	VBROADCASTSD constants<>+304(SB), Z23
+	VMULPD       Z23, Z7, Z23
+	VMULPD       Z23, Z7, Z23
+	VBROADCASTSD constants<>+120(SB), Z24
+	VCMPPD       $0x11, Z24, Z23, K1
+	VBROADCASTSD constants<>+128(SB), Z25
+	VMINPD       Z23, Z25, Z23
+	VMAXPD       Z23, Z24, Z23
+	VBROADCASTSD constants<>+136(SB), Z24
+	VBROADCASTSD constants<>+144(SB), Z25
+	VFMADD231PD  Z25, Z23, Z24
+	VBROADCASTSD constants<>+136(SB), Z25
+	VSUBPD       Z25, Z24, Z25
+	VBROADCASTSD constants<>+152(SB), Z26
+	VFMADD231PD  Z26, Z25, Z23
+	VBROADCASTSD constants<>+160(SB), Z26
+	VFMADD231PD  Z26, Z25, Z23
+	VBROADCASTSD ·expShort+56(SB), Z25
+	VBROADCASTSD ·expShort+48(SB), Z26
+	VFMADD231PD  Z23, Z25, Z26
+	VBROADCASTSD ·expShort+40(SB), Z25
+	VFMADD231PD  Z23, Z26, Z25
+	VBROADCASTSD ·expShort+32(SB), Z26
+	VFMADD231PD  Z23, Z25, Z26
+	VBROADCASTSD ·expShort+24(SB), Z25
+	VFMADD231PD  Z23, Z26, Z25
+	VBROADCASTSD ·expShort+16(SB), Z26
+	VFMADD231PD  Z23, Z25, Z26
+	VBROADCASTSD ·expShort+8(SB), Z25
+	VFMADD231PD  Z23, Z26, Z25
+	VBROADCASTSD ·expShort+0(SB), Z26
+	VFMADD231PD  Z23, Z25, Z26
+	VBROADCASTSD constants<>+32(SB), Z23
+	VADDPD       Z26, Z26, Z25
+	VPSLLQ       $0x34, Z24, Z24
+	VMULPD       Z24, Z25, Z24
+	VBLENDMPD    Z23, Z24, K1, Z11
+	VMULPD       Z11, Z5, Z23
+	VBROADCASTSD ·tailAboveShort+40(SB), Z24
+	VBROADCASTSD ·tailAboveShort+32(SB), Z25
+	VFMADD231PD  Z7, Z24, Z25
+	VBROADCASTSD ·tailAboveShort+24(SB), Z24
+	VFMADD231PD  Z7, Z25, Z24
+	VBROADCASTSD ·tailAboveShort+16(SB), Z25
+	VFMADD231PD  Z7, Z24, Z25
+	VBROADCASTSD ·tailAboveShort+8(SB), Z24
+	VFMADD231PD  Z7, Z25, Z24
+	VBROADCASTSD ·tailAboveShort+0(SB), Z25
+	VFMADD231PD  Z7, Z24, Z25
+	VBROADCASTSD ·tailBelowShort+48(SB), Z24
+	VBROADCASTSD ·tailBelowShort+40(SB), Z26
+	VFMADD231PD  Z7, Z24, Z26
+	VBROADCASTSD ·tailBelowShort+32(SB), Z24
+	VFMADD231PD  Z7, Z26, Z24
+	VBROADCASTSD ·tailBelowShort+24(SB), Z26
+	VFMADD231PD  Z7, Z24, Z26
+	VBROADCASTSD ·tailBelowShort+16(SB), Z24
+	VFMADD231PD  Z7, Z26, Z24
+	VBROADCASTSD ·tailBelowShort+8(SB), Z26
+	VFMADD231PD  Z7, Z24, Z26
+	VBROADCASTSD ·tailBelowShort+0(SB), Z24
+	VFMADD231PD  Z7, Z26, Z24
+	VDIVPD       Z24, Z25, Z7
+	VMULPD       Z23, Z7, Z7
+	VBROADCASTSD constants<>+32(SB), Z24
+	VCMPPD       $0x11, Z24, Z22, K1
+	VSUBPD       Z7, Z5, Z5
+	VBLENDMPD    Z7, Z5, K1, Z12
+	VBROADCASTSD constants<>+400(SB), Z5
+	VMULPD       Z5, Z8, Z5
+	VMULPD       Z5, Z23, Z5
+	VMULPD       Z8, Z22, Z7
+	VBROADCASTSD 16(DX), Z8
+	VSUBPD       Z8, Z6, Z8
+	VMULPD       Z5, Z8, Z8
+	VADDPD       Z12, Z1, Z1
+	VADDPD       Z5, Z2, Z2
+	VADDPD       Z8, Z3, Z3
+	VFMADD231PD  Z7, Z8, Z4
+	VMOVUPD      Z5, (R9)(R10*1)
+	VMULPD       Z5, Z6, Z5
+	VMOVUPD      Z5, Z5
+	VFNMADD231PD Z7, Z8, Z5
+	VMOVUPD      Z5, (R8)(R10*1)
+	ADDQ         AX, R10
+	CMPQ         R10, SI
+	JL           point
+	LEAQ         (DI)(R10*1), DI
+	VBROADCASTSD 32(DX), Z5
+	VSUBPD       Z0, Z5, Z0
+	VMOVUPD      (DI), Z5
+	VMOVUPD      (DI)(BX*1), Z6
+	VBROADCASTSD (DX), Z7
+	VMULPD       Z7, Z6, Z6
+	VBROADCASTSD 8(DX), Z7
+	VMULPD       Z7, Z5, Z7
+	VFMADD231PD  Z6, Z0, Z7
+	VMULPD       Z5, Z5, Z0
+	VBROADCASTSD 16(DX), Z5
+	VMULPD       Z5, Z0, Z0
+	VBROADCASTSD constants<>+344(SB), Z5
+	VXORPD       Z5, Z0, Z0
+	VBROADCASTSD constants<>+120(SB), Z5
+	VCMPPD       $0x11, Z5, Z0, K1
+	VBROADCASTSD constants<>+128(SB), Z8
+	VMINPD       Z0, Z8, Z0
+	VMAXPD       Z0, Z5, Z0
+	VBROADCASTSD constants<>+136(SB), Z5
+	VBROADCASTSD constants<>+144(SB), Z8
+	VFMADD231PD  Z8, Z0, Z5
+	VBROADCASTSD constants<>+136(SB), Z8
+	VSUBPD       Z8, Z5, Z8
+	VBROADCASTSD constants<>+152(SB), Z22
+	VFMADD231PD  Z22, Z8, Z0
+	VBROADCASTSD constants<>+160(SB), Z22
+	VFMADD231PD  Z22, Z8, Z0
+	VBROADCASTSD ·expShort+56(SB), Z8
+	VBROADCASTSD ·expShort+48(SB), Z22
+	VFMADD231PD  Z0, Z8, Z22
+	VBROADCASTSD ·expShort+40(SB), Z8
+	VFMADD231PD  Z0, Z22, Z8
+	VBROADCASTSD ·expShort+32(SB), Z22
+	VFMADD231PD  Z0, Z8, Z22
+	VBROADCASTSD ·expShort+24(SB), Z8
+	VFMADD231PD  Z0, Z22, Z8
+	VBROADCASTSD ·expShort+16(SB), Z22
+	VFMADD231PD  Z0, Z8, Z22
+	VBROADCASTSD ·expShort+8(SB), Z8
+	VFMADD231PD  Z0, Z22, Z8
+	VBROADCASTSD ·expShort+0(SB), Z22
+	VFMADD231PD  Z0, Z8, Z22
+	VBROADCASTSD constants<>+32(SB), Z0
+	VADDPD       Z22, Z22, Z8
+	VPSLLQ       $0x34, Z5, Z5
+	VMULPD       Z5, Z8, Z5
+	VBLENDMPD    Z0, Z5, K1, Z13
+	VMOVUPD      (DI)(BX*2), Z0
+	VMULPD       Z0, Z13, Z0
+	VBROADCASTSD constants<>+392(SB), Z5
+	VBROADCASTSD constants<>+296(SB), Z8
+	VANDPD       Z8, Z7, Z8
+	VMINPD       Z8, Z5, Z5
+	VBROADCASTSD constants<>+304(SB), Z8
+	VMULPD       Z8, Z5, Z8
+	VMULPD       Z8, Z5, Z8
+	VBROADCASTSD constants<>+120(SB), Z22
+	VCMPPD       $0x11, Z22, Z8, K1
+	VBROADCASTSD constants<>+128(SB), Z23
+	VMINPD       Z8, Z23, Z8
+	VMAXPD       Z8, Z22, Z8
+	VBROADCASTSD constants<>+136(SB), Z22
+	VBROADCASTSD constants<>+144(SB), Z23
+	VFMADD231PD  Z23, Z8, Z22
+	VBROADCASTSD constants<>+136(SB), Z23
+	VSUBPD       Z23, Z22, Z23
+	VBROADCASTSD constants<>+152(SB), Z24
+	VFMADD231PD  Z24, Z23, Z8
+	VBROADCASTSD constants<>+160(SB), Z24
+	VFMADD231PD  Z24, Z23, Z8
+	VBROADCASTSD ·expShort+56(SB), Z23
+	VBROADCASTSD ·expShort+48(SB), Z24
+	VFMADD231PD  Z8, Z23, Z24
+	VBROADCASTSD ·expShort+40(SB), Z23
+	VFMADD231PD  Z8, Z24, Z23
+	VBROADCASTSD ·expShort+32(SB), Z24
+	VFMADD231PD  Z8, Z23, Z24
+	VBROADCASTSD ·expShort+24(SB), Z23
+	VFMADD231PD  Z8, Z24, Z23
+	VBROADCASTSD ·expShort+16(SB), Z24
+	VFMADD231PD  Z8, Z23, Z24
+	VBROADCASTSD ·expShort+8(SB), Z23
+	VFMADD231PD  Z8, Z24, Z23
+	VBROADCASTSD ·expShort+0(SB), Z24
+	VFMADD231PD  Z8, Z23, Z24
+	VBROADCASTSD constants<>+32(SB), Z8
+	VADDPD       Z24, Z24, Z23
+	VPSLLQ       $0x34, Z22, Z22
+	VMULPD       Z22, Z23, Z22
+	VBLENDMPD    Z8, Z22, K1, Z14
+	VMULPD       Z14, Z0, Z8
+	VBROADCASTSD ·tailAboveShort+40(SB), Z22
+	VBROADCASTSD ·tailAboveShort+32(SB), Z23
+	VFMADD231PD  Z5, Z22, Z23
+	VBROADCASTSD ·tailAboveShort+24(SB), Z22
+	VFMADD231PD  Z5, Z23, Z22
+	VBROADCASTSD ·tailAboveShort+16(SB), Z23
+	VFMADD231PD  Z5, Z22, Z23
+	VBROADCASTSD ·tailAboveShort+8(SB), Z22
+	VFMADD231PD  Z5, Z23, Z22
+	VBROADCASTSD ·tailAboveShort+0(SB), Z23
+	VFMADD231PD  Z5, Z22, Z23
+	VBROADCASTSD ·tailBelowShort+48(SB), Z22
+	VBROADCASTSD ·tailBelowShort+40(SB), Z24
+	VFMADD231PD  Z5, Z22, Z24
+	VBROADCASTSD ·tailBelowShort+32(SB), Z22
+	VFMADD231PD  Z5, Z24, Z22
+	VBROADCASTSD ·tailBelowShort+24(SB), Z24
+	VFMADD231PD  Z5, Z22, Z24
+	VBROADCASTSD ·tailBelowShort+16(SB), Z22
+	VFMADD231PD  Z5, Z24, Z22
+	VBROADCASTSD ·tailBelowShort+8(SB), Z24
+	VFMADD231PD  Z5, Z22, Z24
+	VBROADCASTSD ·tailBelowShort+0(SB), Z22
+	VFMADD231PD  Z5, Z24, Z22
+	VDIVPD       Z22, Z23, Z5
+	VMULPD       Z8, Z5, Z5
+	VBROADCASTSD constants<>+32(SB), Z22
+	VCMPPD       $0x11, Z22, Z7, K1
+	VSUBPD       Z5, Z0, Z0
+	VBLENDMPD    Z5, Z0, K1, Z15
+	VBROADCASTSD constants<>+400(SB), Z0
+	VMULPD       Z0, Z6, Z0
+	VMULPD       Z0, Z8, Z0
+	VMULPD       Z6, Z7, Z5
+	VBROADCASTSD constants<>+232(SB), Z5
+	VBROADCASTSD 40(DX), Z6
+	VMOVUPD      Z15, Z7
+	VFMADD231PD  Z1, Z6, Z7
+	VDIVPD       Z7, Z5, Z5
+	VBROADCASTSD 48(DX), Z6
+	VMOVUPD      Z3, Z3
+	VFMADD231PD  Z1, Z6, Z3
+	MOVQ         residual_base+0(FP), DI
+	VMULPD       Z5, Z3, Z1
+	VBROADCASTSD constants<>+168(SB), Z6
+	VCMPPD       $0x11, Z6, Z1, K1
+	VBROADCASTSD constants<>+176(SB), Z6
+	VMULPD       Z6, Z1, Z6
+	VBLENDMPD    Z6, Z1, K1, Z16
+	VBROADCASTSD constants<>+184(SB), Z6
+	VPADDQ       Z6, Z16, Z6
+	VBROADCASTSD constants<>+192(SB), Z7
+	VBROADCASTSD constants<>+200(SB), Z8
+	VBLENDMPD    Z7, Z8, K1, Z17
+	VPSRLQ       $0x34, Z6, Z7
+	VBROADCASTSD constants<>+208(SB), Z8
+	VORPD        Z8, Z7, Z7
+	VSUBPD       Z17, Z7, Z7
+	VBROADCASTSD constants<>+216(SB), Z8
+	VANDPD       Z8, Z6, Z6
+	VBROADCASTSD constants<>+224(SB), Z8
+	VPADDQ       Z8, Z6, Z6
+	VBROADCASTSD constants<>+232(SB), Z8
+	VSUBPD       Z8, Z6, Z6
+	VBROADCASTSD constants<>+240(SB), Z8
+	VADDPD       Z8, Z6, Z8
+	VDIVPD       Z8, Z6, Z8
+	VMULPD       Z8, Z8, Z22
+	VBROADCASTSD ·logSeries+48(SB), Z23
+	VBROADCASTSD ·logSeries+40(SB), Z24
+	VFMADD231PD  Z22, Z23, Z24
+	VBROADCASTSD ·logSeries+32(SB), Z23
+	VFMADD231PD  Z22, Z24, Z23
+	VBROADCASTSD ·logSeries+24(SB), Z24
+	VFMADD231PD  Z22, Z23, Z24
+	VBROADCASTSD ·logSeries+16(SB), Z23
+	VFMADD231PD  Z22, Z24, Z23
+	VBROADCASTSD ·logSeries+8(SB), Z24
+	VFMADD231PD  Z22, Z23, Z24
+	VBROADCASTSD ·logSeries+0(SB), Z23
+	VFMADD231PD  Z22, Z24, Z23
+	VMOVUPD      Z6, Z24
+	VFNMADD231PD Z23, Z22, Z24
+	VMOVUPD      Z6, Z6
+	VFNMADD231PD Z24, Z8, Z6
+	VBROADCASTSD constants<>+248(SB), Z8
+	VFMADD231PD  Z8, Z7, Z6
+	VBROADCASTSD constants<>+256(SB), Z8
+	VFMADD231PD  Z8, Z7, Z6
+	VBROADCASTSD constants<>+264(SB), Z7
+	VCMPPD       $0x11, Z7, Z1, K1
+	VBLENDMPD    Z6, Z1, K1, Z18
+	VBROADCASTSD constants<>+32(SB), Z6
+	VCMPPD       $0x11, Z6, Z1, K1
+	VBROADCASTSD constants<>+272(SB), Z6
+	VBLENDMPD    Z6, Z18, K1, Z19
+	VBROADCASTSD constants<>+32(SB), Z6
+	VCMPPD       $0x00, Z6, Z1, K1
+	VBROADCASTSD constants<>+280(SB), Z1
+	VBLENDMPD    Z1, Z19, K1, Z20
+	VMOVUPD      Z20, (DI)(CX*1)
+	VBROADCASTSD constants<>+232(SB), Z1
+	VDIVPD       Z3, Z1, Z1
+	VBROADCASTSD 40(DX), Z3
+	VBROADCASTSD 48(DX), Z6
+	VMULPD       Z1, Z6, Z6
+	VMOVUPD      Z6, Z6
+	VFNMADD231PD Z5, Z3, Z6
+	MOVQ         CX, DI
+
+slope:
+	VMOVUPD      (R8)(DI*1), Z3
+	VMULPD       Z3, Z1, Z3
+	VFMADD231PD  (R9)(DI*1), Z6, Z3
+	VMOVUPD      Z3, (R8)(DI*1)
+	ADDQ         AX, DI
+	CMPQ         DI, SI
+	JL           slope
+	VMULPD       Z4, Z1, Z1
+	VMOVUPD      Z1, Z1
+	VFNMADD231PD Z2, Z6, Z1
+	VMOVUPD      Z1, Z1
+	VFMADD231PD  Z5, Z0, Z1
+	MOVQ         work_base+120(FP), DI
+	MOVQ         basis_base+96(FP), R8
+	MOVQ         jacobian_base+24(FP), R9
+	LEAQ         (R9)(CX*1), R9
+	VMOVQ        CX, X0
+	VBROADCASTSD X0, Z0
+	VMOVUPD      constants<>+56(SB), Z2
+	VPADDQ       Z2, Z0, Z0
+	XORQ         R10, R10
+
+column:
+	VBROADCASTSD constants<>+32(SB), Z2
+	MOVQ         CX, R11
+
+sum:
+	VMOVUPD      (DI)(R11*1), Z3
+	VFMADD231PD  (R8)(R11*1), Z3, Z2
+	ADDQ         AX, R11
+	CMPQ         R11, SI
+	JL           sum
+	VPTESTNMQ    Z0, Z0, K1
+	VADDPD       Z1, Z2, Z3
+	VBLENDMPD    Z3, Z2, K1, Z21
+	VMOVUPD      Z21, (R9)
+	VBROADCASTSD constants<>+64(SB), Z2
+	VPSUBQ       Z2, Z0, Z0
+	ADDQ         SI, R8
+	ADDQ         AX, R9
+	ADDQ         $0x08, R10
+	CMPQ         R10, AX
+	JL           column
+	ADDQ         $0x40, CX
+	CMPQ         CX, AX
+	JL           node
+	VZEROUPPER
+	RET
+
+// func payoffsAVX2(even []float64, odd []float64, level float64, jump float64, logSpot float64, up float64, floor float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·payoffsAVX2(SB), NOSPLIT, $0-88
+	MOVQ         even_base+0(FP), AX
+	MOVQ         odd_base+24(FP), CX
+	MOVQ         even_len+8(FP), DX
+	SHLQ         $0x03, DX
+	XORQ         BX, BX
+	VBROADCASTSD jump+56(FP), Y0
+	VBROADCASTSD logSpot+64(FP), Y1
+	VBROADCASTSD up+72(FP), Y2
+	VBROADCASTSD floor+80(FP), Y3
+	VBROADCASTSD constants<>+232(SB), Y4
+	VMOVUPD      constants<>+56(SB), Y5
+	VBROADCASTSD constants<>+208(SB), Y6
+	VORPD        Y6, Y5, Y5
+	VBROADCASTSD constants<>+208(SB), Y6
+	VSUBPD       Y6, Y5, Y5
+	VBROADCASTSD level+48(FP), Y6
+	VBROADCASTSD constants<>+408(SB), Y7
+	VFMADD231PD  Y7, Y5, Y6
+
+register:
+	VMOVUPD      Y1, Y5
+	VFMADD231PD  Y0, Y6, Y5
+	VBROADCASTSD constants<>+120(SB), Y7
+	VCMPPD       $0x11, Y7, Y5, Y8
+	VBROADCASTSD constants<>+128(SB), Y9
+	VMINPD       Y5, Y9, Y5
+	VMAXPD       Y5, Y7, Y5
+	VBROADCASTSD constants<>+136(SB), Y7
+	VBROADCASTSD constants<>+144(SB), Y9
+	VFMADD231PD  Y9, Y5, Y7
+	VBROADCASTSD constants<>+136(SB), Y9
+	VSUBPD       Y9, Y7, Y9
+	VBROADCASTSD constants<>+152(SB), Y10
+	VFMADD231PD  Y10, Y9, Y5
+	VBROADCASTSD constants<>+160(SB), Y10
+	VFMADD231PD  Y10, Y9, Y5
+	VBROADCASTSD ·expSeries+88(SB), Y9
+	VBROADCASTSD ·expSeries+80(SB), Y10
+	VFMADD231PD  Y5, Y9, Y10
+	VBROADCASTSD ·expSeries+72(SB), Y9
+	VFMADD231PD  Y5, Y10, Y9
+	VBROADCASTSD ·expSeries+64(SB), Y10
+	VFMADD231PD  Y5, Y9, Y10
+	VBROADCASTSD ·expSeries+56(SB), Y9
+	VFMADD231PD  Y5, Y10, Y9
+	VBROADCASTSD ·expSeries+48(SB), Y10
+	VFMADD231PD  Y5, Y9, Y10
+	VBROADCASTSD ·expSeries+40(SB), Y9
+	VFMADD231PD  Y5, Y10, Y9
+	VBROADCASTSD ·expSeries+32(SB), Y10
+	VFMADD231PD  Y5, Y9, Y10
+	VBROADCASTSD ·expSeries+24(SB), Y9
+	VFMADD231PD  Y5, Y10, Y9
+	VBROADCASTSD ·expSeries+16(SB), Y10
+	VFMADD231PD  Y5, Y9, Y10
+	VBROADCASTSD ·expSeries+8(SB), Y9
+	VFMADD231PD  Y5, Y10, Y9
+	VBROADCASTSD ·expSeries+0(SB), Y10
+	VFMADD231PD  Y5, Y9, Y10
+	VBROADCASTSD constants<>+32(SB), Y5
+	VADDPD       Y10, Y10, Y9
+	VPSLLQ       $0x34, Y7, Y7
+	VMULPD       Y7, Y9, Y7
+	VBLENDVPD    Y8, Y5, Y7, Y5
+	VSUBPD       Y5, Y4, Y7
+	VMAXPD       Y3, Y7, Y7
+	VMOVUPD      Y7, (AX)(BX*1)
+	VMOVUPD      Y4, Y7
+	VFNMADD231PD Y2, Y5, Y7
+	VMAXPD       Y3, Y7, Y5
+	VMOVUPD      Y5, (CX)(BX*1)
+	VBROADCASTSD constants<>+416(SB), Y5
+	VADDPD       Y5, Y6, Y6
+	ADDQ         $0x20, BX
+	CMPQ         BX, DX
+	JL           register
+	VZEROUPPER
+	RET
+
+// func payoffsAVX512(even []float64, odd []float64, level float64, jump float64, logSpot float64, up float64, floor float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·payoffsAVX512(SB), NOSPLIT, $0-88
+	MOVQ         even_base+0(FP), AX
+	MOVQ         odd_base+24(FP), CX
+	MOVQ         even_len+8(FP), DX
+	SHLQ         $0x03, DX
+	XORQ         BX, BX
+	VBROADCASTSD jump+56(FP), Z0
+	VBROADCASTSD logSpot+64(FP), Z1
+	VBROADCASTSD up+72(FP), Z2
+	VBROADCASTSD floor+80(FP), Z3
+	VBROADCASTSD constants<>+232(SB), Z4
+	VMOVUPD      constants<>+56(SB), Z5
+	VBROADCASTSD constants<>+208(SB), Z6
+	VORPD        Z6, Z5, Z5
+	VBROADCASTSD constants<>+208(SB), Z6
+	VSUBPD       Z6, Z5, Z5
+	VBROADCASTSD level+48(FP), Z6
+	VBROADCASTSD constants<>+408(SB), Z8
+	VFMADD231PD  Z8, Z5, Z6
+
+register:
+	VMOVUPD      Z1, Z5
+	VFMADD231PD  Z0, Z6, Z5
+	VBROADCASTSD constants<>+120(SB), Z8
+	VCMPPD       $0x11, Z8, Z5, K1
+	VBROADCASTSD constants<>+128(SB), Z9
+	VMINPD       Z5, Z9, Z5
+	VMAXPD       Z5, Z8, Z5
+	VBROADCASTSD constants<>+136(SB), Z8
+	VBROADCASTSD constants<>+144(SB), Z9
+	VFMADD231PD  Z9, Z5, Z8
+	VBROADCASTSD constants<>+136(SB), Z9
+	VSUBPD       Z9, Z8, Z9
+	VBROADCASTSD constants<>+152(SB), Z10
+	VFMADD231PD  Z10, Z9, Z5
+	VBROADCASTSD constants<>+160(SB), Z10
+	VFMADD231PD  Z10, Z9, Z5
+	VBROADCASTSD ·expSeries+88(SB), Z9
+	VBROADCASTSD ·expSeries+80(SB), Z10
+	VFMADD231PD  Z5, Z9, Z10
+	VBROADCASTSD ·expSeries+72(SB), Z9
+	VFMADD231PD  Z5, Z10, Z9
+	VBROADCASTSD ·expSeries+64(SB), Z10
+	VFMADD231PD  Z5, Z9, Z10
+	VBROADCASTSD ·expSeries+56(SB), Z9
+	VFMADD231PD  Z5, Z10, Z9
+	VBROADCASTSD ·expSeries+48(SB), Z10
+	VFMADD231PD  Z5, Z9, Z10
+	VBROADCASTSD ·expSeries+40(SB), Z9
+	VFMADD231PD  Z5, Z10, Z9
+	VBROADCASTSD ·expSeries+32(SB), Z10
+	VFMADD231PD  Z5, Z9, Z10
+	VBROADCASTSD ·expSeries+24(SB), Z9
+	VFMADD231PD  Z5, Z10, Z9
+	VBROADCASTSD ·expSeries+16(SB), Z10
+	VFMADD231PD  Z5, Z9, Z10
+	VBROADCASTSD ·expSeries+8(SB), Z9
+	VFMADD231PD  Z5, Z10, Z9
+	VBROADCASTSD ·expSeries+0(SB), Z10
+	VFMADD231PD  Z5, Z9, Z10
+	VBROADCASTSD constants<>+32(SB), Z5
+	VADDPD       Z10, Z10, Z9
+	VPSLLQ       $0x34, Z8, Z8
+	VMULPD       Z8, Z9, Z8
+	VBLENDMPD    Z5, Z8, K1, Z7
+	VSUBPD       Z7, Z4, Z5
+	VMAXPD       Z3, Z5, Z5
+	VMOVUPD      Z5, (AX)(BX*1)
+	VMOVUPD      Z4, Z5
+	VFNMADD231PD Z2, Z7, Z5
+	VMAXPD       Z3, Z5, Z5
+	VMOVUPD      Z5, (CX)(BX*1)
+	VBROADCASTSD constants<>+424(SB), Z5
+	VADDPD       Z5, Z6, Z6
+	ADDQ         $0x40, BX
+	CMPQ         BX, DX
+	JL           register
+	VZEROUPPER
+	RET
+
+// func rollBackAVX2(values []float64, first []float64, second []float64, up float64, down float64, passes int)
+// Requires: AVX, FMA3
+TEXT ·rollBackAVX2(SB), NOSPLIT, $0-96
+	MOVQ         values_base+0(FP), AX
+	MOVQ         values_len+8(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         first_base+24(FP), DX
+	MOVQ         second_base+48(FP), BX
+	VBROADCASTSD up+72(FP), Y0
+	VBROADCASTSD down+80(FP), Y1
+	MOVQ         passes+88(FP), SI
+
+pass:
+	VBROADCASTSD constants<>+32(SB), Y2
+	VBROADCASTSD constants<>+32(SB), Y3
+	VBROADCASTSD constants<>+32(SB), Y4
+	VBROADCASTSD constants<>+32(SB), Y5
+	MOVQ         CX, DI
+	SUBQ         $0x20, DI
+
+register:
+	VMOVUPD     (AX)(DI*1), Y6
+	VMULPD      Y6, Y1, Y7
+	VPERM2F128  $0x21, Y2, Y6, Y2
+	VSHUFPD     $0x05, Y2, Y6, Y2
+	VFMADD231PD Y2, Y0, Y7
+	VMOVUPD     Y6, Y2
+	VMAXPD      (DX)(DI*1), Y7, Y6
+	VMULPD      Y6, Y1, Y7
+	VPERM2F128  $0x21, Y3, Y6, Y3
+	VSHUFPD     $0x05, Y3, Y6, Y3
+	VFMADD231PD Y3, Y0, Y7
+	VMOVUPD     Y6, Y3
+	VMAXPD      (BX)(DI*1), Y7, Y6
+	VMULPD      Y6, Y1, Y7
+	VPERM2F128  $0x21, Y4, Y6, Y4
+	VSHUFPD     $0x05, Y4, Y6, Y4
+	VFMADD231PD Y4, Y0, Y7
+	VMOVUPD     Y6, Y4
+	VMAXPD      8(DX)(DI*1), Y7, Y6
+	VMULPD      Y6, Y1, Y7
+	VPERM2F128  $0x21, Y5, Y6, Y5
+	VSHUFPD     $0x05, Y5, Y6, Y5
+	VFMADD231PD Y5, Y0, Y7
+	VMOVUPD     Y6, Y5
+	VMAXPD      8(BX)(DI*1), Y7, Y6
+	VMOVUPD     Y6, (AX)(DI*1)
+	SUBQ        $0x20, DI
+	JGE         register
+	ADDQ        $0x10, DX
+	ADDQ        $0x10, BX
+	DECQ        SI
+	JNZ         pass
+	VZEROUPPER
+	RET
+
+// func rollBackAVX512(values []float64, first []float64, second []float64, up float64, down float64, passes int)
+// Requires: AVX, AVX512F
+TEXT ·rollBackAVX512(SB), NOSPLIT, $0-96
+	MOVQ         values_base+0(FP), AX
+	MOVQ         values_len+8(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         first_base+24(FP), DX
+	MOVQ         second_base+48(FP), BX
+	VBROADCASTSD up+72(FP), Z0
+	VBROADCASTSD down+80(FP), Z1
+	MOVQ         passes+88(FP), SI
+
+pass:
+	VBROADCASTSD constants<>+32(SB), Z2
+	VBROADCASTSD constants<>+32(SB), Z3
+	VBROADCASTSD constants<>+32(SB), Z4
+	VBROADCASTSD constants<>+32(SB), Z5
+	MOVQ         CX, DI
+	SUBQ         $0x40, DI
+
+register:
+	VMOVUPD     (AX)(DI*1), Z6
+	VMULPD      Z6, Z1, Z7
+	VALIGNQ     $0x01, Z6, Z2, Z2
+	VFMADD231PD Z2, Z0, Z7
+	VMOVUPD     Z6, Z2
+	VMAXPD      (DX)(DI*1), Z7, Z6
+	VMULPD      Z6, Z1, Z7
+	VALIGNQ     $0x01, Z6, Z3, Z3
+	VFMADD231PD Z3, Z0, Z7
+	VMOVUPD     Z6, Z3
+	VMAXPD      (BX)(DI*1), Z7, Z6
+	VMULPD      Z6, Z1, Z7
+	VALIGNQ     $0x01, Z6, Z4, Z4
+	VFMADD231PD Z4, Z0, Z7
+	VMOVUPD     Z6, Z4
+	VMAXPD      8(DX)(DI*1), Z7, Z6
+	VMULPD      Z6, Z1, Z7
+	VALIGNQ     $0x01, Z6, Z5, Z5
+	VFMADD231PD Z5, Z0, Z7
+	VMOVUPD     Z6, Z5
+	VMAXPD      8(BX)(DI*1), Z7, Z6
+	VMOVUPD     Z6, (AX)(DI*1)
+	SUBQ        $0x40, DI
+	JGE         register
+	ADDQ        $0x10, DX
+	ADDQ        $0x10, BX
+	DECQ        SI
+	JNZ         pass
+	VZEROUPPER
+	RET
+
+// func stepAVX2(dst []float64, below []float64, above []float64, levels []float64, up float64, down float64, fixed float64, slope float64)
+// Requires: AVX, FMA3
+TEXT ·stepAVX2(SB), NOSPLIT, $0-128
+	VBROADCASTSD up+96(FP), Y0
+	VBROADCASTSD down+104(FP), Y1
+	VBROADCASTSD fixed+112(FP), Y2
+	VBROADCASTSD slope+120(FP), Y3
+	MOVQ         below_base+24(FP), AX
+	MOVQ         above_base+48(FP), CX
+	MOVQ         levels_base+72(FP), DX
+	MOVQ         dst_base+0(FP), BX
+	MOVQ         below_len+32(FP), SI
+	XORQ         DI, DI
+
+whole:
+	CMPQ        SI, $0x04
+	JL          partial
+	VMOVUPD     (AX)(DI*8), Y4
+	VMOVUPD     (CX)(DI*8), Y5
+	VMOVUPD     (DX)(DI*8), Y6
+	VMULPD      Y4, Y1, Y4
+	VFMADD231PD Y5, Y0, Y4
+	VMOVUPD     Y2, Y5
+	VFMADD231PD Y6, Y3, Y5
+	VMAXPD      Y5, Y4, Y4
+	VMOVUPD     Y4, (BX)(DI*8)
+	ADDQ        $0x04, DI
+	SUBQ        $0x04, SI
+	JMP         whole
+
+partial:
+	TESTQ       SI, SI
+	JZ          done
+	LEAQ        constants<>+32(SB), R8
+	NEGQ        SI
+	VMOVUPD     (R8)(SI*8), Y4
+	VMASKMOVPD  (AX)(DI*8), Y4, Y5
+	VMASKMOVPD  (CX)(DI*8), Y4, Y6
+	VMASKMOVPD  (DX)(DI*8), Y4, Y7
+	VMULPD      Y5, Y1, Y1
+	VFMADD231PD Y6, Y0, Y1
+	VMOVUPD     Y2, Y0
+	VFMADD231PD Y7, Y3, Y0
+	VMAXPD      Y0, Y1, Y0
+	VMASKMOVPD  Y0, Y4, (BX)(DI*8)
+
+done:
+	VZEROUPPER
+	RET
+
+// func stepAVX512(dst []float64, below []float64, above []float64, levels []float64, up float64, down float64, fixed float64, slope float64)
+// Requires: AVX, AVX512F
+TEXT ·stepAVX512(SB), NOSPLIT, $0-128
+	VBROADCASTSD up+96(FP), Z0
+	VBROADCASTSD down+104(FP), Z1
+	VBROADCASTSD fixed+112(FP), Z2
+	VBROADCASTSD slope+120(FP), Z3
+	MOVQ         below_base+24(FP), AX
+	MOVQ         above_base+48(FP), CX
+	MOVQ         levels_base+72(FP), DX
+	MOVQ         dst_base+0(FP), BX
+	MOVQ         below_len+32(FP), SI
+	XORQ         DI, DI
+
+whole:
+	CMPQ        SI, $0x08
+	JL          partial
+	VMOVUPD     (AX)(DI*8), Z4
+	VMOVUPD     (CX)(DI*8), Z5
+	VMOVUPD     (DX)(DI*8), Z6
+	VMULPD      Z4, Z1, Z4
+	VFMADD231PD Z5, Z0, Z4
+	VMOVUPD     Z2, Z5
+	VFMADD231PD Z6, Z3, Z5
+	VMAXPD      Z5, Z4, Z4
+	VMOVUPD     Z4, (BX)(DI*8)
+	ADDQ        $0x08, DI
+	SUBQ        $0x08, SI
+	JMP         whole
+
+partial:
+	TESTQ       SI, SI
+	JZ          done
+	XORQ        R8, R8
+	BTSQ        SI, R8
+	DECQ        R8
+	KMOVW       R8, K1
+	VMOVUPD.Z   (AX)(DI*8), K1, Z4
+	VMOVUPD.Z   (CX)(DI*8), K1, Z5
+	VMOVUPD.Z   (DX)(DI*8), K1, Z6
+	VMULPD      Z4, Z1, Z1
+	VFMADD231PD Z5, Z0, Z1
+	VMOVUPD     Z2, Z0
+	VFMADD231PD Z6, Z3, Z0
+	VMAXPD      Z0, Z1, Z0
+	VMOVUPD     Z0, K1, (BX)(DI*8)
 
 done:
 	VZEROUPPER
@@ -1545,38 +2895,50 @@ DATA constants<>+32(SB)/8, $0x0000000000000000
 DATA constants<>+40(SB)/8, $0x0000000000000000
 DATA constants<>+48(SB)/8, $0x0000000000000000
 DATA constants<>+56(SB)/8, $0x0000000000000000
-DATA constants<>+64(SB)/8, $0xc086200000000000
-DATA constants<>+72(SB)/8, $0x4086300000000000
-DATA constants<>+80(SB)/8, $0x43380000000003fe
-DATA constants<>+88(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+96(SB)/8, $0xbfe62e42fefa39ef
-DATA constants<>+104(SB)/8, $0xbc7abc9e3b39803f
-DATA constants<>+112(SB)/8, $0x0010000000000000
-DATA constants<>+120(SB)/8, $0x4350000000000000
-DATA constants<>+128(SB)/8, $0x00095f619980c433
-DATA constants<>+136(SB)/8, $0x4330000000000435
-DATA constants<>+144(SB)/8, $0x43300000000003ff
-DATA constants<>+152(SB)/8, $0x4330000000000000
-DATA constants<>+160(SB)/8, $0x000fffffffffffff
-DATA constants<>+168(SB)/8, $0x3fe6a09e667f3bcd
-DATA constants<>+176(SB)/8, $0x3ff0000000000000
-DATA constants<>+184(SB)/8, $0x4000000000000000
-DATA constants<>+192(SB)/8, $0x3c7abc9e3b39803f
-DATA constants<>+200(SB)/8, $0x3fe62e42fefa39ef
-DATA constants<>+208(SB)/8, $0x7ff0000000000000
-DATA constants<>+216(SB)/8, $0x7ff8000000000001
-DATA constants<>+224(SB)/8, $0xfff0000000000000
-DATA constants<>+232(SB)/8, $0x4043000000000000
-DATA constants<>+240(SB)/8, $0x7fffffffffffffff
-DATA constants<>+248(SB)/8, $0xbfe0000000000000
-DATA constants<>+256(SB)/8, $0x4338000000000000
-DATA constants<>+264(SB)/8, $0x3fe45f306dc9c883
-DATA constants<>+272(SB)/8, $0xbff921fb54442d18
-DATA constants<>+280(SB)/8, $0xbc91a62633145c07
-DATA constants<>+288(SB)/8, $0x8000000000000000
-DATA constants<>+296(SB)/8, $0x3fda827999fcef32
-DATA constants<>+304(SB)/8, $0x3fe921fb54442d18
-DATA constants<>+312(SB)/8, $0x0000000000000001
-DATA constants<>+320(SB)/8, $0x3ff921fb54442d18
-DATA constants<>+328(SB)/8, $0x400921fb54442d18
-GLOBL constants<>(SB), RODATA|NOPTR, $336
+DATA constants<>+64(SB)/8, $0x0000000000000008
+DATA constants<>+72(SB)/8, $0x0000000000000010
+DATA constants<>+80(SB)/8, $0x0000000000000018
+DATA constants<>+88(SB)/8, $0x0000000000000020
+DATA constants<>+96(SB)/8, $0x0000000000000028
+DATA constants<>+104(SB)/8, $0x0000000000000030
+DATA constants<>+112(SB)/8, $0x0000000000000038
+DATA constants<>+120(SB)/8, $0xc086200000000000
+DATA constants<>+128(SB)/8, $0x4086300000000000
+DATA constants<>+136(SB)/8, $0x43380000000003fe
+DATA constants<>+144(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+152(SB)/8, $0xbfe62e42fefa39ef
+DATA constants<>+160(SB)/8, $0xbc7abc9e3b39803f
+DATA constants<>+168(SB)/8, $0x0010000000000000
+DATA constants<>+176(SB)/8, $0x4350000000000000
+DATA constants<>+184(SB)/8, $0x00095f619980c433
+DATA constants<>+192(SB)/8, $0x4330000000000435
+DATA constants<>+200(SB)/8, $0x43300000000003ff
+DATA constants<>+208(SB)/8, $0x4330000000000000
+DATA constants<>+216(SB)/8, $0x000fffffffffffff
+DATA constants<>+224(SB)/8, $0x3fe6a09e667f3bcd
+DATA constants<>+232(SB)/8, $0x3ff0000000000000
+DATA constants<>+240(SB)/8, $0x4000000000000000
+DATA constants<>+248(SB)/8, $0x3c7abc9e3b39803f
+DATA constants<>+256(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+264(SB)/8, $0x7ff0000000000000
+DATA constants<>+272(SB)/8, $0x7ff8000000000001
+DATA constants<>+280(SB)/8, $0xfff0000000000000
+DATA constants<>+288(SB)/8, $0x4043000000000000
+DATA constants<>+296(SB)/8, $0x7fffffffffffffff
+DATA constants<>+304(SB)/8, $0xbfe0000000000000
+DATA constants<>+312(SB)/8, $0x4338000000000000
+DATA constants<>+320(SB)/8, $0x3fe45f306dc9c883
+DATA constants<>+328(SB)/8, $0xbff921fb54442d18
+DATA constants<>+336(SB)/8, $0xbc91a62633145c07
+DATA constants<>+344(SB)/8, $0x8000000000000000
+DATA constants<>+352(SB)/8, $0x3fda827999fcef32
+DATA constants<>+360(SB)/8, $0x3fe921fb54442d18
+DATA constants<>+368(SB)/8, $0x0000000000000001
+DATA constants<>+376(SB)/8, $0x3ff921fb54442d18
+DATA constants<>+384(SB)/8, $0x400921fb54442d18
+DATA constants<>+392(SB)/8, $0x4039000000000000
+DATA constants<>+400(SB)/8, $0x3fd9884533d43651
+DATA constants<>+408(SB)/8, $0x3fd0000000000000
+DATA constants<>+416(SB)/8, $0x4020000000000000
+DATA constants<>+424(SB)/8, $0x4030000000000000
+GLOBL constants<>(SB), RODATA|NOPTR, $432

@@ -45,3 +45,43 @@ func atan2AVX2(dst, y, x []float64) {
 func atan2AVX512(dst, y, x []float64) {
 	panic(absent)
 }
+
+func combineAVX2(dst, columns, weights []float64) {
+	panic(absent)
+}
+
+func combineAVX512(dst, columns, weights []float64) {
+	panic(absent)
+}
+
+func pastingAVX2(residual, jacobian, depth, grid, basis, work []float64, market *[7]float64) {
+	panic(absent)
+}
+
+func pastingAVX512(residual, jacobian, depth, grid, basis, work []float64, market *[7]float64) {
+	panic(absent)
+}
+
+func payoffsAVX2(even, odd []float64, level, jump, logSpot, up, floor float64) {
+	panic(absent)
+}
+
+func payoffsAVX512(even, odd []float64, level, jump, logSpot, up, floor float64) {
+	panic(absent)
+}
+
+func rollBackAVX2(values, first, second []float64, up, down float64, passes int) {
+	panic(absent)
+}
+
+func rollBackAVX512(values, first, second []float64, up, down float64, passes int) {
+	panic(absent)
+}
+
+func stepAVX2(dst, below, above, levels []float64, up, down, fixed, slope float64) {
+	panic(absent)
+}
+
+func stepAVX512(dst, below, above, levels []float64, up, down, fixed, slope float64) {
+	panic(absent)
+}

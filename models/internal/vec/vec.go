@@ -33,3 +33,22 @@ func Best() Kernel {
 	}
 	return AVX2
 }
+
+// Sized returns n values of scratch space, reusing buffer if it has room. It
+// allocates in multiples of 512 bytes, which Go places on cache lines.
+func Sized(buffer []float64, n int) []float64 {
+	if n > cap(buffer) {
+		buffer = make([]float64, (n+n/4+63)&^63)
+	}
+	return buffer[:n]
+}
+
+// Whole rounds n up to a multiple of Lanes.
+func Whole(n int) int { return (n + Lanes - 1) &^ (Lanes - 1) }
+
+// mustBeWhole guards the kernels that have no code for a partial register.
+func mustBeWhole(n int) {
+	if n == 0 || n%Lanes != 0 {
+		panic("vec: the length is not a positive multiple of Lanes")
+	}
+}

@@ -107,6 +107,15 @@ func (m machine) compare(predicate uint8, a, b value) condition {
 	return mask
 }
 
+func (m machine) noBits(a value) condition {
+	if !m.wide() {
+		return m.apply(build.VPCMPEQQ, m.bits(0), a)
+	}
+	mask := build.K()
+	build.VPTESTNMQ(a, a, mask)
+	return mask
+}
+
 func (m machine) signbit(a value) condition {
 	if !m.wide() {
 		return a
@@ -128,11 +137,14 @@ func (m machine) choose(c condition, then, otherwise value) value {
 // pool is the read-only table of the constants that kernels use.
 type pool struct{ values []uint64 }
 
-// newPool starts with four set lanes and four clear ones, from which AVX2 cuts its masks.
+// newPool starts with four set lanes and four clear ones, from which AVX2 cuts
+// its masks, and runs on to give each lane's place in bytes.
 func newPool() *pool {
 	const set = math.MaxUint64
-	return &pool{[]uint64{set, set, set, set, 0, 0, 0, 0}}
+	return &pool{[]uint64{set, set, set, set, 0, 0, 0, 0, 8, 16, 24, 32, 40, 48, 56}}
 }
+
+func (m machine) lanePlaces() value { return m.load(m.constants.address(8).Offset(-8)) }
 
 func (p *pool) address(b uint64) operand.Mem {
 	if !slices.Contains(p.values, b) {

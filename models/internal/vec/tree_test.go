@@ -1,0 +1,65 @@
+package vec
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+func TestPayoffsTwins(t *testing.T) {
+	for n := Lanes; n <= 12*Lanes; n += Lanes {
+		for _, jump := range []float64{1e-4, 0.03, 20} {
+			wantTwins(t, func(k Kernel, s [][]float64) { k.Payoffs(s[0], s[1], -n, jump, 0.001, math.Exp(jump), 1e-200) },
+				make([]float64, n), make([]float64, n))
+		}
+	}
+}
+
+func TestRollBackTwins(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 1))
+	for n := Lanes; n <= 12*Lanes; n += Lanes {
+		for passes := range 5 {
+			reach := n + passes*Pass/2 - 1
+			wantTwins(t, func(k Kernel, s [][]float64) { k.RollBack(s[0], s[1], s[2], 0.51, 0.48, passes) },
+				uniform(random, n, 0, 1), uniform(random, reach, -1, 0.6), uniform(random, reach, -1, 0.6))
+		}
+	}
+}
+
+func TestRollBackIsRepeatedStep(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	const n, passes = 24, 3
+	got, exercise := uniform(random, n, 0, 1), [2][]float64{uniform(random, 2*n, -1, 0.6), uniform(random, 2*n, -1, 0.6)}
+	want := append(slices.Clone(got), 0)
+	Best().RollBack(got, exercise[0], exercise[1], 0.51, 0.48, passes)
+	for s := range passes * Pass {
+		Best().Step(want[:n], want, slices.Clone(want[1:]), exercise[s%2][s/2:], 0.51, 0.48, 0, 1)
+	}
+	if !slices.Equal(got, want[:n]) {
+		t.Errorf("got %v, want %v", got, want[:n])
+	}
+}
+
+func TestStepTwins(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 3))
+	for n := range 70 {
+		wantTwins(t, func(k Kernel, s [][]float64) { k.Step(s[0], s[1], s[2], s[3], 0.51, 0.48, 1, -0.9) },
+			make([]float64, n), uniform(random, n, 0, 1), uniform(random, n, 0, 1), uniform(random, n, 0, 2))
+	}
+}
+
+func BenchmarkPayoffs(b *testing.B) {
+	even, odd := Sized(nil, 128), Sized(nil, 128)
+	benchmarkKernels(b, func(k Kernel) { k.Payoffs(even, odd, -128, 0.03, 0.1, math.Exp(0.03), 1e-200) })
+}
+
+func BenchmarkRollBack(b *testing.B) {
+	values, exercise := Sized(nil, 128), uniform(rand.New(rand.NewPCG(2, 4)), 256, 0.1, 1)
+	benchmarkKernels(b, func(k Kernel) { k.RollBack(values, exercise, exercise, 0.51, 0.48, 8) })
+}
+
+func BenchmarkStep(b *testing.B) {
+	dst, values := Sized(nil, 128), uniform(rand.New(rand.NewPCG(2, 5)), 129, 0.1, 1)
+	benchmarkKernels(b, func(k Kernel) { k.Step(dst, values, values[1:], values, 0.51, 0.48, 1, -1) })
+}
