@@ -105,11 +105,21 @@ func (r *marketReader) open(source marketSource) (*marketSheet, error) {
 // pairValue finds a column in a list of "column=value".
 func pairValue(pairs []string, column string) string {
 	for _, pair := range pairs {
-		if name, value, _ := strings.Cut(pair, "="); SameName(name, column) {
+		if name, value, _ := strings.Cut(pair, "="); isField(name, column) {
 			return strings.TrimSpace(value)
 		}
 	}
 	return ""
+}
+
+func (o *Options) inPercent(column string) bool {
+	return slices.ContainsFunc(o.Percent, func(name string) bool { return isField(name, column) })
+}
+
+// isField reports whether a flag's name for a column, which may be an alias, means the given one.
+func isField(name, column string) bool {
+	field, err := anyField(name)
+	return err == nil && field.Name == column
 }
 
 func (r *marketReader) noteIgnored(s *marketSheet) {

@@ -38,7 +38,7 @@ func (s *marketSheet) each(read func(at marketRow)) error {
 // heedPercent applies --percent, which may be meant for the series alone, to
 // fields that plainly hold percentages: one number at least is past the limit.
 func (s *marketSheet) heedPercent(column string, limit float64, fields ...int) {
-	if !slices.ContainsFunc(s.options.Percent, func(name string) bool { return SameName(name, column) }) {
+	if !s.options.inPercent(column) {
 		return
 	}
 	for row := range s.Len() {

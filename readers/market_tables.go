@@ -68,7 +68,7 @@ var curveField = Field{Name: "curve", Aliases: []string{"curva", "currency", "mo
 
 var curvesTable = &marketTable{
 	spec: TableSpec{Name: "curves", Aliases: []string{"curve", "curvas", "curva"}, Fields: []Field{
-		marketName: curveField, marketDate: asOfField,
+		marketName: requiredField(curveField), marketDate: asOfField,
 		curveDays: requiredField(fieldOf(models.ColDays)),
 		curveRate: requiredField(fieldOf(models.ColRate, "zero rate", "tasa cero")),
 	}},
@@ -89,7 +89,7 @@ func (r *marketReader) readCurvePoint(at marketRow) {
 	if at.need(curveDays, given); rate*days/360 <= -1 {
 		at.failf(curveRate, "%v loses more than everything in %v days. Correct it", rate, days)
 	}
-	r.curves.add(at, market.Key(at.name("MXN")), days, rate)
+	r.curves.add(at, market.Key(at.name("")), days, rate)
 }
 
 // rateLimit is 100%, or over decades, where an honest simple rate passes that, 15% compounded.

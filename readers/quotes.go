@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -30,7 +29,7 @@ const (
 )
 
 var (
-	swapHeaders = []string{"tenor", "swap", "swap rate", "par rate", "par", "tasa swap", "tasa par"}
+	swapWords = regexp.MustCompile(`(?i)tenor|swap|par`)
 
 	quotesTable = &marketTable{dated: true, spec: TableSpec{Name: "quotes", Aliases: []string{"swaps", "curves"}, Fields: []Field{
 		marketName: curveField, marketDate: asOfField,
@@ -52,7 +51,7 @@ func ReadQuotes(in Input, curve string, o *Options) (*Quotes, error) {
 	q := new(Quotes)
 	s, err := r.open(marketSource{table: quotesTable, in: in, sheet: o.Sheet})
 	if err == nil {
-		q.Swaps = slices.ContainsFunc(swapHeaders, func(h string) bool { return SameName(h, s.Header(quoteTerm)) || SameName(h, s.Header(quoteRate)) })
+		q.Swaps = swapWords.MatchString(s.Header(quoteTerm) + " " + s.Header(quoteRate))
 		err = r.readQuotes(s, curve)
 	} else if errors.Is(err, ErrNoTable) {
 		q.Swaps, err = true, r.readValmer(in)
@@ -81,7 +80,7 @@ func ReadQuotes(in Input, curve string, o *Options) (*Quotes, error) {
 }
 
 func (r *marketReader) readQuotes(s *marketSheet, curve string) error {
-	if slices.ContainsFunc(r.options.Percent, func(name string) bool { return SameName(name, "rate") }) {
+	if r.options.inPercent("rate") {
 		s.percent = []int{quoteRate}
 	}
 	defer r.noteIgnored(s)

@@ -69,6 +69,8 @@ func (r *Resolver) fillSpotAndRates(s *models.Series, a *asset) *models.Fault {
 	}
 	if a.spot != nil {
 		fillSpot(s, a.spot)
+	} else if len(r.data.Spots) > 0 && s.Underlying != "" && !s.Has(models.ColSpot) && !s.Has(models.ColUnderlyings) {
+		return noSpot(models.ColSpot, s.Underlying)
 	}
 	if fault := r.fillRate(s, a, t); fault != nil || isOnFuture(s) {
 		return fault

@@ -56,7 +56,7 @@ func TestSourcesAndTheirDetails(t *testing.T) {
 	}
 	wantFault(t, r, terms+"underlying=LOST", models.Missing, `no curve "NONE"`)
 	wantFault(t, r, terms+"underlying=IPC,currency=EUR", models.Missing, `no curve "EUR"`)
-	wantFault(t, r, terms+"underlying=OTHER", models.Missing, "spot")
+	wantFault(t, r, terms+"underlying=OTHER", models.Missing, `"OTHER" has no spot`)
 	wantFault(t, r, "underlying=IPC,type=call,strike=1,expiry=2026-03-01", models.Expired, "2026-03-01")
 }
 

@@ -19,7 +19,7 @@ func TestRulePrecedence(t *testing.T) {
 		{Underlying: "walmex", Set: config.Pairs{"model=pde", "contract_size=50"}},
 		{Underlying: "AAPL", Set: config.Pairs{"style=american"}},
 	}
-	r := newResolver(t, m, tables{"spots": "underlying,spot,yield\nAMXB,20,0.05\n"})
+	r := newResolver(t, m, tables{"spots": "underlying,spot,yield\nAMXB,20,0.05\nWALMEX,58,\nIPC,68000,\nAAPL,190,\n"})
 	for cells, want := range map[string]string{
 		"symbol=AX 1650C":                       "model=monte-carlo,steps=500,dividend_model=escrowed-scaled,nodes=,day_count=act/360,yield=0.01,spot=20",
 		"symbol=AX 1650C,steps=7,yield=0":       "model=monte-carlo,steps=7,yield=0",
