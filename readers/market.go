@@ -118,8 +118,8 @@ func (o *Options) inPercent(column string) bool {
 
 // isField reports whether a flag's name for a column, which may be an alias, means the given one.
 func isField(name, column string) bool {
-	field, err := anyField(name)
-	return err == nil && field.Name == column
+	c, err := columnCalled(name)
+	return SameName(name, column) || err == nil && c.String() == column
 }
 
 func (r *marketReader) noteIgnored(s *marketSheet) {

@@ -119,6 +119,15 @@ func (f zeroFit) at(tau [2]float64) (Svensson, float64) {
 		miss := s.zero(years) - f.zeros[i]
 		squares += miss * miss
 	}
-	// A trace of ridge keeps the betas of a sparse or nearly flat curve from growing to offset each other.
-	return s, squares + 1e-12*floats.Dot(s.Beta[:], s.Beta[:])
+	return s, squares + s.penalty()
+}
+
+// penalty steers the search from betas that fit only by offsetting each other:
+// a long rate below zero, or any beyond 30 points.
+func (s Svensson) penalty() float64 {
+	excess := max(-s.Beta[0], 0)
+	for _, beta := range s.Beta {
+		excess += max(math.Abs(beta)-0.3, 0)
+	}
+	return 1e-3 * excess * excess
 }
