@@ -18,7 +18,6 @@ type Controls struct {
 }
 
 // Tolerances are shares of the spot, unless their comment says otherwise.
-// The known error of a tree, grid or simulation is allowed on top of them.
 type Tolerances struct {
 	Parity       float64 `json:"parity"`
 	Monotonicity float64 `json:"monotonicity"`
@@ -30,6 +29,8 @@ type Tolerances struct {
 	// QuoteShare is added to Quote: a share of the market price.
 	QuoteShare    float64 `json:"quote_share"`
 	SecondOpinion float64 `json:"second_opinion"`
+	// MethodError multiplies the known error of a tree, grid or simulation, which is allowed wherever two prices are compared.
+	MethodError float64 `json:"method_error"`
 }
 
 // Limits are the most that a day may have and still be published. Nil is no limit.
@@ -58,7 +59,7 @@ const maxSample = 100_000
 func defaultControls() Controls {
 	return Controls{Sample: 20, Tolerances: Tolerances{
 		Parity: 1e-4, Monotonicity: 1e-5, Convexity: 1e-5, Move: 1e-3, MoveShare: 0.1,
-		Quote: 1e-3, QuoteShare: 0.05, SecondOpinion: 1e-4,
+		Quote: 1e-3, QuoteShare: 0.05, SecondOpinion: 1e-4, MethodError: 1,
 	}}
 }
 
@@ -84,9 +85,10 @@ func (t *Tolerances) validate() error {
 	}{
 		{"parity", t.Parity}, {"monotonicity", t.Monotonicity}, {"convexity", t.Convexity}, {"move", t.Move},
 		{"move_share", t.MoveShare}, {"quote", t.Quote}, {"quote_share", t.QuoteShare}, {"second_opinion", t.SecondOpinion},
+		{"method_error", t.MethodError},
 	} {
 		if !(tolerance.value >= 0) || math.IsInf(tolerance.value, 0) {
-			return fmt.Errorf("controls.tolerances.%s: %g is not a fraction from 0 up; to skip a control, name it in controls.off", tolerance.key, tolerance.value)
+			return fmt.Errorf("controls.tolerances.%s: %g is not a number from 0 up; to skip a control, name it in controls.off", tolerance.key, tolerance.value)
 		}
 	}
 	return nil

@@ -79,7 +79,7 @@ func (c *chain) checkMonotonicity(lower, higher *point) {
 func (c *chain) compare(which control, share float64, a, b *point, gap span) {
 	difference := a.price - b.price
 	excess := difference - min(max(difference, gap.low), gap.high)
-	tolerance := share*c.spot + float64(a.methodError+b.methodError)
+	tolerance := share*c.spot + float64(a.allowance+b.allowance)
 	if math.Abs(excess) <= tolerance {
 		return
 	}
@@ -93,7 +93,7 @@ func (c *chain) compare(which control, share float64, a, b *point, gap span) {
 func (c *chain) checkConvexity(left, middle, right *point) {
 	weight := (right.strike - middle.strike) / (right.strike - left.strike)
 	chord := weight*left.price + (1-weight)*right.price
-	tolerance := c.settings.Tolerances.Convexity*c.spot + float64(middle.methodError+max(left.methodError, right.methodError))
+	tolerance := c.settings.Tolerances.Convexity*c.spot + float64(middle.allowance+max(left.allowance, right.allowance))
 	if middle.price-chord > tolerance {
 		c.exceptions.raise(convexity, middle.offset, exception{middle.price, chord, tolerance, [2]int64{left.offset, right.offset}})
 	}

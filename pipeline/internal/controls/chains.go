@@ -35,10 +35,10 @@ func chainKey(s *models.Series, v *models.Valuation) uint64 {
 
 // point is what the checks along a chain need of one series.
 type point struct {
-	offset           int64
-	strike, price    float64
-	methodError, vol float32
-	flags            ledger.Flags
+	offset         int64
+	strike, price  float64
+	allowance, vol float32
+	flags          ledger.Flags
 }
 
 // checkChains checks each chain, and returns the first few smiles.

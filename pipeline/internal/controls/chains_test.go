@@ -9,6 +9,7 @@ import (
 
 func TestChains(t *testing.T) {
 	const american, bermudan = " style=american", " style=bermudan exercise_dates="
+	const risky = "vol=1.5 dividends=2026-09-01:30 dividend_model=spot-drop"
 	for name, c := range map[string]struct {
 		want   string
 		series []string
@@ -34,9 +35,10 @@ func TestChains(t *testing.T) {
 			"c", "a spot=101", "b expiry=2026-09-19", "d currency=USD vol=.3", "e day_count=act/360", "f rate=.08", "g yield=.02",
 			"h rate_basis=simple", "i model=black-76", "j dividends=2026-06-01:3", "k dividends=2026-06-01:3 dividend_model=escrowed-scaled",
 		}},
-		"other styles":     {"", []string{"a type=put", "b type=put" + american, "c type=put" + bermudan + "2026-06-01", "d type=put" + bermudan + "2026-09-01"}},
-		"a research model": {"", []string{"c model=boness growth=.2", "p type=put"}},
-		"coarse methods":   {"", []string{"c model=crr steps=5", "p type=put model=monte-carlo paths=200", "d"}},
+		"other styles":          {"", []string{"a type=put", "b type=put" + american, "c type=put" + bermudan + "2026-06-01", "d type=put" + bermudan + "2026-09-01"}},
+		"an unpayable dividend": {"", []string{"c " + risky, "p type=put " + risky}},
+		"a research model":      {"", []string{"c model=boness growth=.2", "p type=put"}},
+		"coarse methods":        {"", []string{"c model=crr steps=5", "p type=put model=monte-carlo paths=200", "d"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			n := newNight(nil, book(monday, c.series...)).expectAllValued(t)

@@ -46,7 +46,7 @@ type Checker struct {
 
 	// offset is where the next batch starts in the ledger.
 	offset int64
-	// members holds each vanilla series' chain, its offset and its method's error.
+	// members holds each vanilla series' chain, its offset and its allowance.
 	members    *spill.Sorter[float64]
 	spots      spots
 	sample     sample

@@ -81,6 +81,13 @@ func TestMarketQuotes(t *testing.T) {
 	n.expect(t, "market-quote:far market-quote:manual market-quote:unvalued")
 }
 
+func TestACoarseTreeIsFlaggedOnlyOnRequest(t *testing.T) {
+	n := newNight(nil, book(monday, "a style=american type=put model=crr steps=3")).expectAllValued(t)
+	n.expect(t, "")
+	n.settings.Tolerances.MethodError = 0
+	n.expect(t, "second-opinion:a")
+}
+
 func TestTheSampleDependsOnIDsAlone(t *testing.T) {
 	var series []string
 	for i := range 300 {

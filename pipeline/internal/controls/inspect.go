@@ -21,9 +21,9 @@ type Findings struct {
 
 // member is a vanilla series' place in a chain.
 type member struct {
-	Chain       uint64
-	Offset      int64
-	MethodError float64
+	Chain     uint64
+	Offset    int64
+	Allowance float64
 }
 
 type farQuote struct {
@@ -63,7 +63,7 @@ func (c *Checker) Inspect(_ *models.Pricer, rows []models.Row) Findings {
 			continue // it disagrees with the others by design
 		}
 		if s.Underlying != "" && (s.Product == models.Vanilla || s.Product == "") {
-			f.Members = append(f.Members, member{chainKey(s, v), offset, method.knownError(s, v)})
+			f.Members = append(f.Members, member{chainKey(s, v), offset, c.allowance(method, s, v) + unpaidDividends(s, v)})
 		}
 		if draw := c.draw(s.ID); draw < cutoff && v.HasVol && v.Years > 0 && !byHand {
 			tickets = append(tickets, ticket{draw, offset, &rows[i]})
@@ -87,7 +87,7 @@ func (c *Checker) checkQuote(f *Findings, s *models.Series, v *models.Valuation,
 // Add takes each batch's findings, one at a time and in input order.
 func (c *Checker) Add(f Findings) error {
 	for _, m := range f.Members {
-		c.members.Add(m.Chain, uint64(c.offset+m.Offset), m.MethodError)
+		c.members.Add(m.Chain, uint64(c.offset+m.Offset), m.Allowance)
 	}
 	for _, q := range f.Quotes {
 		c.exceptions.raise(marketQuote, c.offset+q.Offset, exception{value: q.Price, expected: q.Quote, tolerance: q.Tolerance})

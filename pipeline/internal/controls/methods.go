@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/valuador/valuador/models"
 )
 
@@ -57,9 +59,8 @@ const (
 // knownError is how far a sound price by this method may be from its model's exact
 // value. Every control that compares two prices allows for it, so that it flags faults and not coarseness.
 func (m method) knownError(s *models.Series, v *models.Valuation) float64 {
-	scale := max(math.Abs(v.Spot), math.Abs(s.Strike))
 	if m == closedForm || v.Years == 0 || v.Code() == models.Override {
-		return 1e-12 * scale
+		return 0
 	}
 	deviation := v.Vol * math.Sqrt(v.Years)
 	share := 2e-5
@@ -67,7 +68,7 @@ func (m method) knownError(s *models.Series, v *models.Valuation) float64 {
 	case tree:
 		share += 0.25 * deviation / cmp.Or(s.Steps, defaultSteps)
 	case approximation:
-		share += 0.1 * max(math.Abs(v.Rate), math.Abs(v.Yield)) * v.Years
+		share += 0.1 * (math.Abs(v.Rate) + math.Abs(v.Yield)) * v.Years
 	default:
 		if s.Has(models.ColSteps) {
 			share += 0.25 * deviation / s.Steps
@@ -76,5 +77,23 @@ func (m method) knownError(s *models.Series, v *models.Valuation) float64 {
 	if s.Has(models.ColNodes) {
 		share += 20 * deviation / (s.Nodes * s.Nodes)
 	}
-	return share*scale + standardErrors*v.StdErr
+	return share*max(math.Abs(v.Spot), math.Abs(s.Strike)) + standardErrors*v.StdErr
+}
+
+// allowance is what a comparison grants one price beyond its tolerance. Rounding is always granted.
+func (c *Checker) allowance(m method, s *models.Series, v *models.Valuation) float64 {
+	return c.settings.Tolerances.MethodError*m.knownError(s, v) + 1e-12*(math.Abs(v.Spot)+math.Abs(s.Strike))
+}
+
+// unpaidDividends bounds how far the spot-drop treatment lifts the forward,
+// and so shifts parity: a spot that has fallen below a dividend cannot pay it in full.
+func unpaidDividends(s *models.Series, v *models.Valuation) float64 {
+	if s.DividendModel != "spot-drop" {
+		return 0
+	}
+	due, deviation := v.Spot-v.Forward*math.Exp((v.Yield-v.Rate)*v.Years), v.Vol*math.Sqrt(v.Years)
+	if due <= 0 || deviation == 0 {
+		return 0
+	}
+	return due * distuv.UnitNormal.CDF(math.Log(due/v.Spot)/deviation+deviation/2)
 }

@@ -111,7 +111,7 @@ func (c *Checker) valueSample(ctx context.Context, kernel models.Kernel) error {
 		// The second method picks its own steps and nodes.
 		unstepped := models.Series{Strike: s.Strike}
 		tolerance := c.settings.Tolerances.SecondOpinion*math.Abs(first.Spot) +
-			methods[first.Model].knownError(s, first) + methods[second.Model].knownError(&unstepped, &second)
+			c.allowance(methods[first.Model], s, first) + c.allowance(methods[second.Model], &unstepped, &second)
 		if math.Abs(first.Price-second.Price) > tolerance {
 			c.exceptions.raise(secondOpinion, chosen.Offset, exception{value: first.Price, expected: second.Price, tolerance: tolerance})
 		}
