@@ -60,7 +60,7 @@ var svgFont = regexp.MustCompile(`style="font-family:Liberation Sans;(font-\w+:n
 var (
 	ink   = color.RGBA{0x1c, 0x24, 0x30, 0xff}
 	muted = color.RGBA{0x5b, 0x66, 0x75, 0xff}
-	faint = color.RGBA{0xe3, 0xe7, 0xec, 0xff}
+	faint = color.RGBA{0xc8, 0xce, 0xd6, 0xff}
 	// The colours differ in lightness too, and after one round the lines are dashed.
 	palette = []color.RGBA{
 		{0x00, 0x5a, 0x9c, 0xff}, {0xd5, 0x5e, 0x00, 0xff}, {0x00, 0x9e, 0x73, 0xff}, {0xb0, 0x4a, 0x8f, 0xff},
@@ -92,7 +92,9 @@ func (c *Chart) draw(canvas draw.Canvas) {
 	if c.Title != "" {
 		entries.top = p.Title.TextStyle.Height(p.Title.Text) + margin
 	}
-	p.Draw(entries.draw(canvas))
+	canvas = entries.draw(canvas)
+	spreadTicks(&p.X, p.DataCanvas(canvas).Size().X)
+	p.Draw(canvas)
 }
 
 // addSeries plots the lines, then the points, and returns their legend.

@@ -30,17 +30,33 @@ func fitAxis(a *plot.Axis, label string, slack float64) {
 	a.Label.Text, a.Label.Padding, a.Padding = caption(label, 60), 4, 0
 	restyle(&a.Label.TextStyle, 10, muted)
 	restyle(&a.Tick.Label, 9, muted)
-	a.Color, a.Tick.Color, a.Tick.Length = muted, muted, 3
-	a.Tick.Marker = plot.TickerFunc(roundTicks)
+	a.Color, a.Tick.Color, a.Tick.Length = muted, faint, 4
+	a.Tick.Marker = plot.ConstantTicks(roundTicks(a.Min, a.Max, mostGaps))
+}
+
+const mostGaps = 8
+
+// spreadTicks thins the ticks of a horizontal axis until their labels do not touch.
+func spreadTicks(a *plot.Axis, length vg.Length) {
+	for gaps := float64(mostGaps); gaps >= 2; gaps-- {
+		ticks := roundTicks(a.Min, a.Max, gaps)
+		a.Tick.Marker = plot.ConstantTicks(ticks)
+		if len(ticks) < 2 {
+			return
+		}
+		widest := max(a.Tick.Label.Width(ticks[0].Label), a.Tick.Label.Width(ticks[len(ticks)-1].Label))
+		if widest+1.5*margin < length*vg.Length((ticks[1].Value-ticks[0].Value)/(a.Max-a.Min)) {
+			return
+		}
+	}
 }
 
 // roundTicks marks multiples of 1, 2 or 5 times a power of ten. The library's own ticker often labels only three.
-func roundTicks(low, high float64) (ticks []plot.Tick) {
-	const mostGaps = 8
-	power := int(math.Floor(math.Log10((high - low) / mostGaps)))
+func roundTicks(low, high, gaps float64) (ticks []plot.Tick) {
+	power := int(math.Floor(math.Log10((high - low) / gaps)))
 	step := math.Pow10(power)
 	for _, factor := range []float64{2, 2.5, 2} {
-		if (high-low)/step > mostGaps {
+		if (high-low)/step > gaps {
 			step *= factor
 		}
 	}

@@ -128,7 +128,7 @@ func (p *page) judge() {
 	}
 	note(p.Exceptions.Total, "exception", "exceptions")
 	note(p.Rejections.Total, "row rejected", "rows rejected")
-	note(p.Warnings, "warning", "warnings")
+	note(p.Warnings-p.Overridden, "warning", "warnings") // a price set by hand is a warning too
 	note(p.Overridden, "price set by hand", "prices set by hand")
 	note(p.Corrections, "correction", "corrections")
 	switch {

@@ -112,6 +112,13 @@ func TestChartAsPNG(t *testing.T) {
 	wantError(t, chart.Write(io.Discard, "gif"), "svg or png")
 }
 
+func TestLongLabelsGetRoom(t *testing.T) {
+	page := reportOf(t, &Day{Curves: []Line{{"a long name", []float64{64000, 72000}, []float64{0.1, 0.2}}}})
+	if wantParts(t, page, ">66,000<"); strings.Contains(page, ">65,000<") {
+		t.Error("every thousand is labelled, and the labels touch")
+	}
+}
+
 func TestTicksAreRound(t *testing.T) {
 	for want, span := range map[string][2]float64{
 		"-0.2 0.0 0.2 0.4 0.6 0.8":    {-0.25, 0.9},
@@ -119,7 +126,7 @@ func TestTicksAreRound(t *testing.T) {
 		"0 1 2 3 4 5":                 {0, 5},
 	} {
 		var labels []string
-		for _, tick := range roundTicks(span[0], span[1]) {
+		for _, tick := range roundTicks(span[0], span[1], mostGaps) {
 			labels = append(labels, tick.Label)
 		}
 		wantText(t, strings.Join(labels, " "), want)
