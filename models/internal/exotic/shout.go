@@ -1,0 +1,83 @@
+package exotic
+
+import (
+	"math"
+
+	"github.com/valuador/valuador/models/internal/analytic"
+	"github.com/valuador/valuador/models/internal/driftless"
+	"github.com/valuador/valuador/models/internal/option"
+)
+
+// Shouted is the value once the holder has shouted at a level: the payoff there, and an option struck there.
+func Shouted(t *option.Terms, level float64) float64 {
+	asset, discount, width := legs(t)
+	if t.Payoff(level) == 0 {
+		level = t.Strike
+	}
+	return discount*t.Payoff(level) + analytic.Black(t.Sign, asset, discount*level, width)
+}
+
+// Shout values the right to shout once, as a stopping problem on the forward
+// over the strike (Dai, Kwok and Wu 2004).
+func Shout(t *option.Terms, greeks bool) option.Quote { return refinedShout(t, greeks, 1) }
+
+func refinedShout(t *option.Terms, greeks bool, fineness float64) option.Quote {
+	_, _, width := legs(t)
+	if width == 0 {
+		// The forward moves one way, so the best moment is now or never.
+		return option.Quote{Price: Shouted(t, t.Spot)}
+	}
+	start, reach := math.Log(forwardOverStrike(t)), width*(6+width/2)
+	mesh := driftless.Mesh{Nodes: driftless.Crowd(min(start, 0)-reach, max(start, 0)+reach, 20*fineness*max(1, math.Sqrt(width)),
+		driftless.Focus{Width: min(width, 1)}, driftless.Focus{At: start, Width: min(max(width, 1e-5), 1)})}
+	for i, x := range mesh.Nodes {
+		mesh.Nodes[i] = math.Exp(x)
+	}
+	for steps, k := math.Ceil(60*fineness*max(1, width)), 0.0; k <= steps; k++ {
+		mesh.Times = append(mesh.Times, t.Years*(1-k*k/(steps*steps)))
+	}
+	solve := func(t *option.Terms) option.Quote { return solveShout(t, &mesh) }
+	if !greeks {
+		return solve(t)
+	}
+	return driftless.WithGreeks(t, solve(t), solve)
+}
+
+func forwardOverStrike(t *option.Terms) float64 {
+	return t.Spot * math.Exp((t.Rate-t.Yield)*t.Years) / t.Strike
+}
+
+// shoutGain is what a shout adds at expiry to the payoff so far, for each unit of the spot, with the given years left.
+func shoutGain(t *option.Terms, left float64) float64 {
+	return analytic.Black(t.Sign, math.Exp((t.Rate-t.Yield)*left), 1, t.Vol*math.Sqrt(left))
+}
+
+// solveShout counts values in strikes paid at expiry.
+func solveShout(t *option.Terms, mesh *driftless.Mesh) option.Quote {
+	start := forwardOverStrike(t)
+	v := mesh.Solve(&driftless.Problem{
+		Start: start, Side: t.Sign,
+		Payoff: func(z float64) float64 { return max(t.Sign*(z-1), 0) },
+		Variance: func(from, to float64) driftless.Variance {
+			return driftless.Variance{Curved: t.Vol * t.Vol * (to - from)}
+		},
+		Stop: func(at float64, _ bool, z, pays []float64) {
+			left := t.Years - at
+			slope := math.Exp((t.Yield-t.Rate)*left) * (t.Sign + shoutGain(t, left))
+			for i := range z {
+				pays[i] = slope*z[i] - t.Sign
+			}
+		},
+	})
+	asset, discount, _ := legs(t)
+	kept := asset / t.Spot
+	holding := option.Quote{Price: discount * t.Strike * v.U, Delta: kept * v.Slope, Gamma: kept * start * v.Bend / t.Spot}
+	holding.Theta = driftless.HoldingTheta(t, &holding)
+
+	now := option.Quote{Delta: discount * (t.Sign + shoutGain(t, t.Years))}
+	now.Price = now.Delta*t.Spot - t.Sign*discount*t.Strike
+	struckAtSpot := *t
+	struckAtSpot.Strike = t.Spot
+	now.Theta = t.Rate*discount*t.Payoff(t.Spot) + analytic.BlackScholes(&struckAtSpot).Theta
+	return driftless.Stopped(holding, now)
+}
