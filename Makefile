@@ -14,6 +14,9 @@ run: build ## value the sample day
 test: ## every test that needs no server to be built; TESTFLAGS=-race adds the race detector
 	go test $(TESTFLAGS) ./...
 
+test-cluster: ## runs on a real Temporal server, which takes about five minutes to build the first time
+	TEMPORAL_VERSION_CHECK_DISABLED=1 go test -C pipeline/internal/cluster/servertest -count=1 -timeout 20m ./...
+
 lint: ## gofmt, go vet and golangci-lint, on every module
 	@test -z "$$(gofmt -l .)" || { echo 'gofmt would change:'; gofmt -l .; exit 1; }
 	go build -C .ci/tools -o '$(CURDIR)/bin/' github.com/golangci/golangci-lint/v2/cmd/golangci-lint

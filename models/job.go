@@ -94,8 +94,10 @@ func (j *job) continuous(rate float64) float64 {
 	if j.series.RateBasis != Simple || j.days == 0 {
 		return rate
 	}
-	return math.Log1p(rate*j.days/360) / j.terms.Years
+	return continuousRate(rate, j.days, j.terms.Years)
 }
+
+func continuousRate(simple, days, years float64) float64 { return math.Log1p(simple*days/360) / years }
 
 // readDividends keeps those after the valuation date and not after expiry, one for each day.
 func (j *job) readDividends() *Fault {

@@ -58,6 +58,10 @@ func (p *Pricer) Value(s *Series, greeks bool) (v Valuation) {
 	if fault != nil {
 		return Valuation{Status: Rejected, Fault: fault}
 	}
+	// Adding zero turns −0 into 0: not every encoding keeps the sign, and no reader wants it.
+	for _, x := range [...]*float64{&v.Price, &v.Delta, &v.Gamma, &v.Vega, &v.Theta, &v.Rho, &v.RhoYield, &v.Spot, &v.Vol, &v.Rate, &v.Yield, &v.Days, &v.Years, &v.Forward} {
+		*x += 0
+	}
 	return v
 }
 

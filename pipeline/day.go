@@ -51,7 +51,7 @@ func (r *run) value(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	checker, e := controls.New(&r.Controls, r.Date, r.stage.Scratch), engineFor(r.Settings, r.env)
+	checker, e := controls.New(&r.Controls, r.Date, r.stage.Scratch), engineFor(r.Settings, r.env, r.Greeks)
 	defer checker.Close()
 	defer func() { e.Close(err == nil) }()
 	counts, err := b.Value(ctx, e, func(p *models.Pricer, rows []models.Row) (func() error, error) {

@@ -4,56 +4,51 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"strconv"
 	"strings"
-	"text/tabwriter"
-	"unicode"
 
 	"github.com/valuador/valuador/config"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/pipeline/internal/book"
-	"github.com/valuador/valuador/pipeline/internal/folder"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
+	"github.com/valuador/valuador/pipeline/internal/listing"
 )
 
 // Explain answers a challenge to one published price, from its folder alone:
 // each input and its origin, the model, and a second method's value.
-func Explain(ctx context.Context, s *config.Settings, dir, id string, w io.Writer) error {
-	m, err := folder.Verify(ctx, dir, s.PublicKey)
+func Explain(ctx context.Context, s *config.Settings, env *Env, dir, id string) error {
+	day, err := openPublished(ctx, s, dir)
 	if err != nil {
 		return err
 	}
-	b, err := openPublished(ctx, s, dir, m)
+	defer day.book.Close()
+	row, err := findRow(ctx, day.book, id)
 	if err != nil {
 		return err
 	}
-	defer b.Close()
-	row, err := findRow(ctx, b, id)
+	price := "none"
+	err = ledger.Each(day.ledger, func(e *ledger.Entry) bool {
+		if string(e.ID) == id {
+			price = strconv.FormatFloat(e.Price, 'f', 6, 64)
+		}
+		return string(e.ID) != id
+	})
 	if err != nil {
 		return err
 	}
-	published, found, err := publishedPrice(folder.Entry{Path: ledger.Name}.In(dir), id)
-	if err != nil {
-		return err
-	}
-	e := &explanation{table: tabwriter.NewWriter(w, 0, 0, 2, ' ', 0), book: b, row: row, pricer: models.NewPricer(s.Kernel)}
+	e := &explanation{&listing.Printer{To: env.Stdout, Aligned: true}, day.book, models.NewPricer(s.Kernel), row}
 	if !row.Valuation.Rejected() {
-		row.Valuation = e.pricer.Value(&row.Series, m.Settings.Greeks)
+		row.Valuation = e.pricer.Value(&row.Series, day.Settings.Greeks)
 	}
-	e.line("Series", id)
-	e.line("Day", fmt.Sprintf("%s, revision %d, by valuador %s", m.Date, m.Revision, m.ProgramVersion))
-	e.line("Read from", row.Place.Describe(models.NoColumn))
-	if found {
-		e.line("Published price", strconv.FormatFloat(published, 'f', 6, 64))
-	} else {
-		e.line("Published price", "none")
-	}
+	e.Line("Series", id)
+	e.Line("Day", fmt.Sprintf("%s, revision %d, by valuador %s", day.Date, day.Revision, day.ProgramVersion))
+	e.Line("Read from", row.Place.Describe(models.NoColumn))
+	e.Line("Published price", price)
 	e.valuation()
 	e.inputs()
 	e.used()
-	return e.table.Flush()
+	return e.Flush()
 }
 
 var errFound = errors.New("found")
@@ -82,62 +77,34 @@ func findRow(ctx context.Context, b *book.Book, id string) (found *models.Row, e
 	return nil, err
 }
 
-func publishedPrice(path, id string) (price float64, found bool, err error) {
-	entries, err := ledger.Open(path)
-	if err != nil {
-		return 0, false, err
-	}
-	defer entries.Close()
-	for {
-		switch entry, err := entries.Next(); {
-		case errors.Is(err, io.EOF):
-			return 0, false, nil
-		case err != nil:
-			return 0, false, err
-		case string(entry.ID) == id:
-			return entry.Price, true, nil
-		}
-	}
-}
-
 type explanation struct {
-	table  *tabwriter.Writer
+	*listing.Printer
 	book   *book.Book
 	pricer *models.Pricer
 	row    *models.Row
-}
-
-// line writes cells in which a file's control characters cannot act on the terminal.
-func (e *explanation) line(cells ...string) {
-	for i, cell := range cells {
-		if strings.ContainsFunc(cell, unicode.IsControl) {
-			cells[i] = strconv.Quote(cell)
-		}
-	}
-	fmt.Fprintln(e.table, strings.Join(cells, "\t"))
 }
 
 func (e *explanation) valuation() {
 	s, v := &e.row.Series, &e.row.Valuation
 	final := *e.row
 	if e.book.Resolver.Override(&final); final.Valuation.Code() == models.Override {
-		e.line("Override", final.Valuation.Fault.Text)
+		e.Line("Override", final.Valuation.Fault.Text)
 	}
 	if v.Fault != nil {
-		e.line("Status", fmt.Sprintf("%s (%s): %s", v.Status, v.Code(), e.row.Message()))
+		e.Line("Status", fmt.Sprintf("%s (%s): %s", v.Status, v.Code(), e.row.Message()))
 	}
 	if v.Rejected() {
 		return
 	}
-	e.line("Model", describeModel(s.Product, v.Model))
-	e.line("Model's value", describeValue(v))
+	e.Line("Model", describeModel(s.Product, v.Model))
+	e.Line("Model's value", describeValue(v))
 	if second, ok := e.pricer.SecondOpinion(s, v); ok {
-		e.line("Second method", fmt.Sprintf("%s gives %s, a difference of %.2g", second.Model, describeValue(&second), second.Price-v.Price))
+		e.Line("Second method", fmt.Sprintf("%s gives %s, a difference of %.2g", second.Model, describeValue(&second), second.Price-v.Price))
 	} else {
-		e.line("Second method", "none values this product under the same assumptions")
+		e.Line("Second method", "none values this product under the same assumptions")
 	}
 	if v.HasGreeks {
-		e.line("Greeks", fmt.Sprintf("delta %.6g, gamma %.6g, vega %.6g, theta %.6g, rho %.6g, rho_yield %.6g", v.Delta, v.Gamma, v.Vega, v.Theta, v.Rho, v.RhoYield))
+		e.Line("Greeks", fmt.Sprintf("delta %.6g, gamma %.6g, vega %.6g, theta %.6g, rho %.6g, rho_yield %.6g", v.Delta, v.Gamma, v.Vega, v.Theta, v.Rho, v.RhoYield))
 	}
 }
 
@@ -162,16 +129,16 @@ func describeModel(product, name string) string {
 // inputs lists the columns that have a value. The rest take their defaults.
 func (e *explanation) inputs() {
 	s, v := &e.row.Series, &e.row.Valuation
-	e.line()
-	e.line("Input", "Value", "From")
+	e.Line()
+	e.Line("Input", "Value", "From")
 	for c := range models.Columns() {
 		switch {
 		case s.Has(c):
-			e.line(c.String(), shorten(s.Format(c)), e.origin(c))
+			e.Line(c.String(), shorten(s.Format(c)), e.origin(c))
 		case c == models.ColVol && v.Implied:
-			e.line(c.String(), strconv.FormatFloat(v.Vol, 'g', -1, 64), models.FromQuote.String())
+			e.Line(c.String(), strconv.FormatFloat(v.Vol, 'g', -1, 64), models.FromQuote.String())
 		case defaults[c] != "":
-			e.line(c.String(), defaults[c], models.FromDefault.String())
+			e.Line(c.String(), defaults[c], models.FromDefault.String())
 		}
 	}
 }
@@ -201,8 +168,8 @@ func (e *explanation) origin(c models.Column) string {
 
 func (e *explanation) used() {
 	if v := &e.row.Valuation; v.HasInputs {
-		e.line()
-		e.line("As the model took them", fmt.Sprintf("%g days = %.10g years; continuous rate %.10g and yield %.10g; forward %.10g",
+		e.Line()
+		e.Line("As the model took them", fmt.Sprintf("%g days = %.10g years; continuous rate %.10g and yield %.10g; forward %.10g",
 			math.Round(v.Days*1e6)/1e6, v.Years, v.Rate, v.Yield, v.Forward))
 	}
 }

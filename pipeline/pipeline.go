@@ -15,6 +15,7 @@ import (
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/pipeline/internal/book"
 	"github.com/valuador/valuador/pipeline/internal/engine"
+	"github.com/valuador/valuador/pipeline/internal/listing"
 	"github.com/valuador/valuador/writers"
 )
 
@@ -26,10 +27,15 @@ type Env struct {
 	Now time.Time
 	// Stdin is the input named "-".
 	Stdin io.Reader
-	Log   *slog.Logger
+	// Stdout takes a command's tables: as CSV or, if Aligned, for a terminal.
+	Stdout  io.Writer
+	Aligned bool
+	Log     *slog.Logger
 	// Progress, if set, hears often of the share of the book and the rows that are done.
 	Progress func(share float64, rows int)
 }
+
+func (e *Env) printer() *listing.Printer { return &listing.Printer{To: e.Stdout, Aligned: e.Aligned} }
 
 // settle gives the settings today's date if they have none, and checks those
 // that only the readers and writers can judge.
@@ -54,6 +60,3 @@ func writerOptions(m *config.Method, tempDir string) *writers.Options {
 func poolFor(s *config.Settings) engine.Pool {
 	return engine.Pool{Workers: s.Workers, Kernel: s.Kernel}
 }
-
-// engineFor picks where series are valued.
-func engineFor(s *config.Settings, env *Env) engine.Engine { return engine.Local{Greeks: s.Greeks} }

@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"context"
 	"errors"
-	"io"
 
 	"github.com/valuador/valuador/config"
 	"github.com/valuador/valuador/models"
@@ -14,14 +13,14 @@ import (
 )
 
 // Price values the inputs, or with none the one series that the setting "set"
-// describes, and writes a line for each row: CSV, or an aligned table.
-func Price(ctx context.Context, s *config.Settings, env *Env, w io.Writer, aligned bool) (rejected int, err error) {
+// describes, and prints a line for each row.
+func Price(ctx context.Context, s *config.Settings, env *Env) (rejected int, err error) {
 	if s, err = settle(s, env); err != nil {
 		return 0, err
 	}
 	err = withBook(ctx, s, env, func(b *book.Book) error {
-		buffered := bufio.NewWriterSize(w, 64<<10)
-		table := writers.NewPrices(buffered, aligned)
+		buffered := bufio.NewWriterSize(env.Stdout, 64<<10)
+		table := writers.NewPrices(buffered, env.Aligned)
 		defer table.Discard()
 		counts, err := b.Value(ctx, engine.Local{Greeks: s.Greeks}, func(_ *models.Pricer, rows []models.Row) (func() error, error) {
 			block, err := table.Encode(rows)

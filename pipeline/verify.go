@@ -4,13 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"os"
 	"slices"
 	"strings"
 
 	"github.com/valuador/valuador/config"
-	"github.com/valuador/valuador/pipeline/internal/book"
 	"github.com/valuador/valuador/pipeline/internal/engine"
 	"github.com/valuador/valuador/pipeline/internal/folder"
 )
@@ -39,12 +37,6 @@ func Verify(ctx context.Context, s *config.Settings, env *Env, dir string, repla
 	return append(confirmed, "ok: valuing it again gives the same bytes in "+strings.Join(names, ", ")), nil
 }
 
-// openPublished opens the book within a published folder, with the settings of its own run.
-func openPublished(ctx context.Context, s *config.Settings, dir string, m *folder.Manifest) (*book.Book, error) {
-	// That run has already logged the files' notes.
-	return book.Open(ctx, &m.Settings, keptFiles(dir, m.Inputs), poolFor(s), slog.New(slog.DiscardHandler))
-}
-
 // unstored is a store that keeps only hashes.
 type unstored struct{}
 
@@ -52,7 +44,7 @@ func (unstored) Create(path string) (*folder.File, error)    { return folder.Uns
 func (unstored) Finish(f *folder.File) (folder.Entry, error) { return f.Finish() }
 
 func replayFolder(ctx context.Context, s *config.Settings, env *Env, dir string, m *folder.Manifest) (names []string, err error) {
-	b, err := openPublished(ctx, s, dir, m)
+	b, err := reopenBook(ctx, s, dir, m)
 	if err != nil {
 		return nil, err
 	}

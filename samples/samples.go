@@ -5,5 +5,5 @@ import "embed"
 
 // Day is the settings file, the series and the market tables that "valuador init" writes.
 //
-//go:embed valuador.yaml
+//go:embed valuador.yaml *.csv series market
 var Day embed.FS

@@ -14,11 +14,11 @@ func (a *app) explainCommand() *cobra.Command {
 		Example: `  valuador explain out/20260302/r001 "DA 17500F"`,
 		Args:    cobra.ExactArgs(2),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			s, _, err := a.load(cmd, nil)
+			s, env, err := a.load(cmd, nil)
 			if err != nil {
 				return err
 			}
-			return pipeline.Explain(cmd.Context(), s, args[0], args[1], cmd.OutOrStdout())
+			return pipeline.Explain(cmd.Context(), s, env, args[0], args[1])
 		},
 	}
 	addPublicKeyFlag(cmd)

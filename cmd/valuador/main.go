@@ -22,6 +22,13 @@ func main() {
 // errRejected says that a command finished, and has already reported the rows that it rejected.
 var errRejected = errors.New("some rows were rejected")
 
+func ifRejected(rows int) error {
+	if rows > 0 {
+		return errRejected
+	}
+	return nil
+}
+
 func exitCode(err error) int {
 	_, isUsage := errors.AsType[*config.Error](err)
 	switch {

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+
 	"github.com/spf13/cobra"
 
 	"github.com/valuador/valuador/config"
@@ -21,15 +23,11 @@ With --set flags and no input, values that one series.`,
 			if err != nil {
 				return err
 			}
-			aligned := isTerminal(cmd.OutOrStdout())
-			if aligned {
+			if env.Aligned {
 				env.Progress = nil // the lines themselves show it
 			}
-			rejected, err := pipeline.Price(cmd.Context(), s, env, cmd.OutOrStdout(), aligned)
-			if err == nil && rejected > 0 {
-				return errRejected
-			}
-			return err
+			rejected, err := pipeline.Price(cmd.Context(), s, env)
+			return cmp.Or(err, ifRejected(rejected))
 		},
 	}
 	addBookFlags(cmd)

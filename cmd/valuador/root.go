@@ -68,7 +68,8 @@ Exit codes: 0 all valued; 3 some rows rejected; 4 published but not delivered;
 	flags.BoolP("quiet", "q", false, "report only errors")
 	choiceFlag(root, flags, "log-format", "form of the messages on stderr", "text", "json")
 	root.SetFlagErrorFunc(suggestFlag)
-	root.AddCommand(a.runCommand(), a.priceCommand(), a.verifyCommand(), a.explainCommand(), a.deliverCommand(), a.curveCommand())
+	root.AddCommand(a.runCommand(), a.priceCommand(), a.verifyCommand(), a.explainCommand(), a.deliverCommand(), a.workerCommand())
+	root.AddCommand(a.compareCommand(), a.riskCommand(), a.curveCommand(), a.calibrateCommand(), a.npvCommand())
 	root.AddCommand(modelsCommand(), columnsCommand(), initCommand())
 	return root
 }
@@ -99,7 +100,7 @@ func (a *app) load(cmd *cobra.Command, inputs []string) (*config.Settings, *pipe
 	if s.LogFormat == "json" {
 		a.log = slog.New(slog.NewJSONHandler(a.console.out, &slog.HandlerOptions{Level: a.console.level}))
 	}
-	env := &pipeline.Env{Version: version(), Now: time.Now(), Stdin: a.stdin, Log: a.log}
+	env := &pipeline.Env{Version: version(), Now: time.Now(), Stdin: a.stdin, Stdout: cmd.OutOrStdout(), Aligned: isTerminal(cmd.OutOrStdout()), Log: a.log}
 	if isTerminal(a.console.out) && !s.Quiet && s.LogFormat == "text" {
 		env.Progress = a.console.progress
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 
@@ -27,6 +28,7 @@ An input is a file, a pattern, a drop folder, or - for standard input. Paths may
 	}
 	addBookFlags(cmd)
 	addGreeksFlag(cmd)
+	addClusterFlags(cmd)
 	f := cmd.Flags()
 	f.String("out", "", "`DIR` to publish in (default out)")
 	f.StringSlice("format", nil, "`LIST` of csv, xlsx, parquet, fixed, html (default csv)")
@@ -51,9 +53,7 @@ func (a *app) run(cmd *cobra.Command, inputs []string) error {
 		a.summarise(outcome)
 		fmt.Fprintln(cmd.OutOrStdout(), outcome.Folder)
 	}
-	if err == nil && outcome.Rejected > 0 {
-		err = errRejected
-	}
+	err = cmp.Or(err, ifRejected(outcome.Rejected))
 	if s.Metrics != "" {
 		if err := pipeline.WriteMetrics(s.Metrics, outcome, exitCode(err), env.Now, time.Now()); err != nil {
 			a.log.Error("cannot write the metrics: " + err.Error())

@@ -1,0 +1,183 @@
+package cluster
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"regexp"
+	"time"
+
+	"go.temporal.io/api/enums/v1"
+	"go.temporal.io/sdk/client"
+	"go.temporal.io/sdk/temporal"
+
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/engine"
+)
+
+// Engine is an engine.Engine for one book.
+type Engine struct {
+	Options
+	Greeks bool
+	// Progress, if set, hears of the share of the shards and the rows that are done.
+	Progress func(share float64, rows int)
+
+	job *job
+}
+
+// BatchSize implements engine.Engine: a batch is a shard.
+func (e *Engine) BatchSize() int { return e.Sharding.ShardSize }
+
+// Start cuts the book and waits for the workers. A job's name follows from its
+// content, so a run that is started again joins the workflow under way.
+func (e *Engine) Start(ctx context.Context, feed engine.Feed) error {
+	c, err := e.dial(ctx)
+	if err != nil {
+		return err
+	}
+	defer c.Close()
+	build := e.build()
+	if err := e.cut(ctx, build, feed); err != nil {
+		return err
+	}
+	starting, stop := context.WithTimeout(ctx, e.Sharding.Patience)
+	defer stop()
+	run, err := c.ExecuteWorkflow(starting, client.StartWorkflowOptions{
+		ID: "valuador-" + e.job.name, TaskQueue: e.queue(build),
+		WorkflowIDConflictPolicy: enums.WORKFLOW_ID_CONFLICT_POLICY_USE_EXISTING,
+	}, workflowName, order{Job: e.job.name, Build: build, Greeks: e.Greeks, Shards: e.job.shards(), Heartbeat: e.Sharding.Heartbeat})
+	if err != nil {
+		return fmt.Errorf("cannot start the workflow in namespace %s at %s: %w", e.Sharding.Namespace, e.Temporal, err)
+	}
+	e.Log.Info(fmt.Sprintf("%d shards in workflow %s, run %s", e.job.shards(), run.GetID(), run.GetRunID()))
+	return e.await(ctx, c, run, build)
+}
+
+// cut writes the shards under a temporary name, then moves them to the job's own.
+func (e *Engine) cut(ctx context.Context, build string, feed engine.Feed) error {
+	root, err := openFolder(e.Sharding.Folder)
+	if err != nil {
+		return err
+	}
+	tidy(root)
+	draft := &job{root, "cutting-" + rand.Text(), indexStart(build, e.Greeks)}
+	e.job = draft
+	defer root.RemoveAll(draft.name) //nolint:errcheck // tidy takes what is left
+	if err := root.Mkdir(draft.name, 0o777); err != nil {
+		return err
+	}
+	if err := feed(ctx, draft.addShard); err != nil {
+		return err
+	}
+	// File by file, because an earlier run's results may be there, and a damaged shard is mended so.
+	e.job = &job{root, jobName(draft.index), draft.index}
+	err = errors.Join(root.MkdirAll(e.job.name, 0o777), root.WriteFile(draft.name+"/"+indexName, draft.index, 0o666))
+	for shard := 0; shard < draft.shards() && err == nil; shard++ {
+		err = root.Rename(draft.seriesFile(shard), e.job.seriesFile(shard))
+	}
+	if err != nil {
+		return err
+	}
+	return root.Rename(draft.name+"/"+indexName, e.job.name+"/"+indexName)
+}
+
+// abandoned is how long a job that did not finish is kept for a run to take up again.
+const abandoned = 7 * 24 * time.Hour
+
+var jobFolder = regexp.MustCompile(`^([0-9a-f]{64}|cutting-[A-Z2-7]{26})$`)
+
+func tidy(root *os.Root) {
+	entries, _ := fs.ReadDir(root.FS(), ".")
+	for _, entry := range entries {
+		if info, err := entry.Info(); err == nil && jobFolder.MatchString(entry.Name()) && time.Since(info.ModTime()) > abandoned {
+			_ = root.RemoveAll(entry.Name())
+		}
+	}
+}
+
+// await waits for the workflow's end, and ends it itself if the run is interrupted or no worker answers.
+func (e *Engine) await(ctx context.Context, c client.Client, run client.WorkflowRun, build string) error {
+	watched, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	id := run.GetID()
+	go func() { stop(e.watch(watched, c, id, build)) }()
+	err := run.Get(watched, nil)
+	if err == nil {
+		return nil
+	}
+	if watched.Err() == nil {
+		if cause, ok := errors.AsType[*temporal.ApplicationError](err); ok {
+			return fmt.Errorf("a worker failed: %s", cause.Message())
+		}
+		return fmt.Errorf("the workflow failed: %w", err)
+	}
+	parting, leave := context.WithTimeout(context.WithoutCancel(ctx), 2*time.Second)
+	defer leave()
+	if ctx.Err() != nil {
+		_ = c.CancelWorkflow(parting, id, "")
+	} else {
+		_ = c.TerminateWorkflow(parting, id, "", "no worker") // cancelling would need one
+	}
+	return context.Cause(watched)
+}
+
+// watch asks for the progress, which only a live worker can answer, and returns when none has for too long.
+func (e *Engine) watch(ctx context.Context, c client.Client, id, build string) error {
+	for answered := time.Now(); time.Since(answered) < e.Sharding.Patience; {
+		asking, stop := context.WithDeadline(ctx, answered.Add(e.Sharding.Patience))
+		answer, err := c.QueryWorkflow(asking, id, "", doneQuery)
+		stop()
+		var done int
+		if err == nil && answer.Get(&done) == nil {
+			if answered = time.Now(); e.Progress != nil {
+				e.Progress(float64(done)/float64(max(e.job.shards(), 1)), done*e.BatchSize())
+			}
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(time.Second):
+		}
+	}
+	return fmt.Errorf("no worker of version %s has answered at %s for %s. Check the server, start valuador worker of this very version, and run again: finished shards are kept",
+		build, e.Temporal, e.Sharding.Patience)
+}
+
+// Value implements engine.Engine by reading what a worker wrote.
+func (e *Engine) Value(_ context.Context, _ *models.Pricer, batch int, rows []models.Row) error {
+	changed := errors.New("the book changed after it was cut into shards: run again")
+	if batch >= e.job.shards() {
+		return changed
+	}
+	values, err := e.job.readValues(batch)
+	if err != nil {
+		return err
+	}
+	for i := range rows {
+		if rows[i].Valuation.Rejected() {
+			continue
+		}
+		if len(values) == 0 {
+			return changed
+		}
+		rows[i].Valuation, values = values[0], values[1:]
+	}
+	if len(values) > 0 {
+		return changed
+	}
+	return nil
+}
+
+// Close implements engine.Engine. An unfinished job stays, so that running again loses no work.
+func (e *Engine) Close(done bool) {
+	if e.job == nil {
+		return
+	}
+	if done {
+		_ = e.job.root.RemoveAll(e.job.name)
+	}
+	_ = e.job.root.Close()
+}

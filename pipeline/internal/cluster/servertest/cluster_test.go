@@ -1,0 +1,129 @@
+// Package servertest runs the built program against a real Temporal server.
+// It is a module of its own, to keep the server out of the program's dependencies.
+package servertest
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+
+	"go.temporal.io/api/enums/v1"
+)
+
+func TestKilledWorker(t *testing.T) {
+	c := newCluster(t, slowBook(400))
+	victim, _ := c.worker(program), c.worker(program)
+	run := c.start(program, c.runArgs()...)
+	c.waitForResults(4)
+	victim.signal(syscall.SIGKILL)
+	c.wantSameAsLocal(run)
+	if left, _ := os.ReadDir(filepath.Join(c.dir, "shards")); len(left) > 0 {
+		t.Errorf("a finished run left %v in the cluster folder", left)
+	}
+	if c.retries(run.workflowID()) == 0 {
+		t.Error("no shard was retried, so the worker held none when it was killed")
+	}
+}
+
+func TestRestartedRunJoins(t *testing.T) {
+	c := newCluster(t, slowBook(400))
+	c.worker(program)
+	first := c.start(program, c.runArgs()...)
+	c.waitForResults(2)
+	first.signal(syscall.SIGKILL)
+	first.wait()
+	second := c.start(program, c.runArgs()...)
+	c.wantSameAsLocal(second)
+	if a, b := first.workflowLine(), second.workflowLine(); a != b {
+		t.Errorf("the second run did not join the first's workflow:\n%s\n%s", a, b)
+	}
+}
+
+func TestInterruptCancels(t *testing.T) {
+	c := newCluster(t, slowBook(4000))
+	c.worker(program)
+	run := c.start(program, c.runArgs()...)
+	c.waitForResults(1)
+	run.signal(syscall.SIGINT)
+	run.wantFailure("interrupted")
+	c.waitFor("the cancellation", func() bool { return c.status(run.workflowID()) == enums.WORKFLOW_EXECUTION_STATUS_CANCELED })
+	if days, _ := filepath.Glob(filepath.Join(c.dir, "remote", "2*")); len(days) > 0 {
+		t.Errorf("published %v", days)
+	}
+}
+
+func TestWorkerOfAnotherVersion(t *testing.T) {
+	c := newCluster(t, slowBook(10))
+	c.env = append(c.env, "VALUADOR_CLUSTER_PATIENCE=4s")
+	c.worker(otherProgram)
+	c.start(program, c.runArgs()...).wantFailure("no worker of version one/")
+	if c.results() > 0 {
+		t.Error("the other version valued a shard")
+	}
+}
+
+func TestWorkerWithoutTheFolder(t *testing.T) {
+	c := newCluster(t, slowBook(10))
+	c.worker(program, "--cluster-folder", "elsewhere")
+	c.start(program, c.runArgs()...).wantFailure("cluster.folder must be the same storage")
+}
+
+func TestUnreachableServer(t *testing.T) {
+	c := newCluster(t, slowBook(10))
+	c.start(program, append(c.runArgs(), "--temporal", closedPort(t))...).wantFailure("cannot reach Temporal")
+}
+
+// More shards than one history holds, so that the workflow must continue as new.
+func TestLongBook(t *testing.T) {
+	c := newCluster(t, book(1600, "european,auto,"))
+	c.env = append(c.env, "VALUADOR_CLUSTER_SHARD_SIZE=1")
+	c.worker(program, "--workers", "16")
+	run := c.start(program, c.runArgs()...)
+	c.wantSameAsLocal(run)
+	if last := c.history(run.workflowID()); last[0].GetWorkflowExecutionStartedEventAttributes().GetContinuedExecutionRunId() == "" {
+		t.Errorf("the workflow did not continue as new; its history has %d events", len(last))
+	}
+}
+
+func TestSamplesAndRisk(t *testing.T) {
+	c := newCluster(t, "")
+	c.start(program, "init").wantSuccess()
+	c.worker(program)
+	local := c.start(program, "run", "--out", "local").wantSuccess()
+	remote := c.start(program, "run", "--out", "remote", "--temporal", c.address).wantSuccess()
+	c.wantSameFolder(strings.TrimSpace(local), strings.TrimSpace(remote))
+	risk := []string{"risk", strings.TrimSpace(local), "positions.csv", "--spot=-10%,0,10%", "--days", "0,7"}
+	if here, there := c.start(program, risk...).wantSuccess(), c.start(program, append(risk, "--temporal", c.address)...).wantSuccess(); here != there {
+		t.Errorf("risk differs:\n%s\n%s", here, there)
+	}
+}
+
+// BenchmarkShard measures what Temporal adds to each shard, with shards that take no time to value.
+func BenchmarkShard(b *testing.B) {
+	const shards = 1000
+	c := newCluster(b, book(shards, "european,auto,"))
+	c.env = append(c.env, "VALUADOR_CLUSTER_SHARD_SIZE=1")
+	c.worker(program, "--workers", "8")
+	for i := 0; b.Loop(); i++ {
+		c.start(program, append(c.runArgs(), "--out", fmt.Sprint("out", i))...).wantSuccess()
+	}
+	b.ReportMetric(float64(b.Elapsed().Milliseconds())/float64(b.N*shards), "ms/shard")
+}
+
+// slowBook has trees that take tens of milliseconds each, a rejected row and a repeated id.
+func slowBook(rows int) string {
+	return book(rows, "american,crr,20000") + "bad,put,100,x,0.3,0.05,90,,,\nS1,put,100,95,0.3,0.05,90,,,\n"
+}
+
+func book(rows int, styleModelSteps string) string {
+	var text bytes.Buffer
+	text.WriteString("id,type,strike,spot,vol,rate,days,style,model,steps\n")
+	for i := range rows {
+		fmt.Fprintf(&text, "S%d,put,100,%d.25,0.3,0.05,%d,%s\n", i, 90+i%30, 200+i%400, styleModelSteps)
+	}
+	return text.String()
+}

@@ -1,0 +1,119 @@
+package cluster
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"os"
+	"time"
+
+	"go.temporal.io/sdk/activity"
+	"go.temporal.io/sdk/temporal"
+	"go.temporal.io/sdk/worker"
+	"go.temporal.io/sdk/workflow"
+
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/engine"
+)
+
+// beat is how often a worker says that it is alive, and so how soon it hears of a cancellation.
+const beat = 500 * time.Millisecond
+
+// Serve values shards, one for each of the pool's workers at a time, until ctx ends.
+func Serve(ctx context.Context, o *Options, pool engine.Pool) error {
+	root, err := openFolder(o.Sharding.Folder)
+	if err != nil {
+		return err
+	}
+	defer root.Close() //nolint:errcheck // a folder
+	c, err := o.dial(ctx)
+	if err != nil {
+		return err
+	}
+	defer c.Close()
+	s, failed := &server{root: root, build: o.build(), kernel: pool.Kernel}, make(chan error, 1)
+	w := worker.New(c, o.queue(s.build), worker.Options{
+		MaxConcurrentActivityExecutionSize: pool.Workers,
+		MaxHeartbeatThrottleInterval:       min(2*time.Second, o.Sharding.Heartbeat/4),
+		DisableEagerActivities:             true, // or the worker that runs the workflow would be served first
+		OnFatalError:                       func(err error) { failed <- err },
+	})
+	w.RegisterWorkflowWithOptions(valueBook, workflow.RegisterOptions{Name: workflowName})
+	w.RegisterActivityWithOptions(func(ctx context.Context, work order) error {
+		err := s.valueShard(ctx, work)
+		if err != nil && ctx.Err() == nil {
+			o.Log.Warn(fmt.Sprintf("shard %d of job %.12s: %v", work.Shard, work.Job, err))
+		}
+		return err
+	}, activity.RegisterOptions{Name: activityName})
+	if err := w.Start(); err != nil {
+		return fmt.Errorf("cannot serve namespace %s at %s: %w", o.Sharding.Namespace, o.Temporal, err)
+	}
+	defer w.Stop()
+	o.Log.Info(fmt.Sprintf("serving %s with %d workers, from %s", o.queue(s.build), pool.Workers, o.Sharding.Folder))
+	select {
+	case err := <-failed:
+		return fmt.Errorf("the server at %s dismissed this worker: %w", o.Temporal, err)
+	case <-ctx.Done():
+		return nil
+	}
+}
+
+func openFolder(path string) (*os.Root, error) {
+	if err := os.MkdirAll(path, 0o777); err != nil {
+		return nil, fmt.Errorf("cluster.folder: %w", err)
+	}
+	return os.OpenRoot(path)
+}
+
+type server struct {
+	root   *os.Root
+	build  string
+	kernel models.Kernel
+}
+
+func (s *server) valueShard(ctx context.Context, o order) error {
+	if o.Build != s.build {
+		return refusal("this worker is version %s, and refuses the work of version %s", s.build, o.Build)
+	}
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	go heartbeat(ctx)
+	j, err := openJob(s.root, o.Job)
+	if err != nil {
+		return err
+	}
+	if o.Shard < 0 || o.Shard >= j.shards() || !bytes.HasPrefix(j.index, indexStart(o.Build, o.Greeks)) {
+		return refusal("the order for shard %d does not fit job %s", o.Shard, o.Job)
+	}
+	if _, err := j.readValues(o.Shard); err == nil {
+		return nil // an earlier attempt or run has done it
+	}
+	series, err := j.readSeries(o.Shard)
+	if err != nil {
+		return err
+	}
+	pricer, values := models.NewPricer(s.kernel), make([]models.Valuation, len(series))
+	for i := range series {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		values[i] = pricer.Value(&series[i], o.Greeks)
+	}
+	return j.writeValues(o.Shard, values)
+}
+
+func refusal(format string, args ...any) error {
+	return temporal.NewNonRetryableApplicationError(fmt.Sprintf(format, args...), "refused", nil)
+}
+
+func heartbeat(ctx context.Context) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(beat):
+			activity.RecordHeartbeat(ctx)
+		}
+	}
+}

@@ -1,0 +1,120 @@
+// Package listing prints a command's small tables: CSV for a program, aligned columns for a person.
+package listing
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+	"unicode"
+
+	"github.com/valuador/valuador/writers"
+)
+
+// Printer writes tables one after another, with a blank line between them.
+type Printer struct {
+	To      io.Writer
+	Aligned bool
+
+	lines   [][]cell
+	printed bool
+}
+
+type cell struct {
+	text     string
+	number   float64
+	decimals int
+	numeric  bool
+}
+
+// Line starts a line, with text cells.
+func (p *Printer) Line(texts ...string) *Printer {
+	p.lines = append(p.lines, nil)
+	return p.Text(texts...)
+}
+
+// Text adds text cells to the line.
+func (p *Printer) Text(texts ...string) *Printer {
+	for _, text := range texts {
+		p.add(cell{text: text})
+	}
+	return p
+}
+
+// Number adds numbers with the given decimals, or all their digits if that is -1. NaN is an empty cell.
+func (p *Printer) Number(decimals int, numbers ...float64) *Printer {
+	for _, x := range numbers {
+		if decimals >= 0 && math.Abs(x) < 0.5*math.Pow10(-decimals) {
+			x = 0 // never "-0.00"
+		}
+		p.add(cell{number: x, decimals: decimals, numeric: true})
+	}
+	return p
+}
+
+func (p *Printer) add(c cell) { p.lines[len(p.lines)-1] = append(p.lines[len(p.lines)-1], c) }
+
+// Flush ends the table.
+func (p *Printer) Flush() (err error) {
+	if p.printed {
+		fmt.Fprintln(p.To)
+	}
+	if p.Aligned {
+		err = p.writeAligned()
+	} else {
+		err = p.writeCSV()
+	}
+	p.lines, p.printed = nil, true
+	return err
+}
+
+func (p *Printer) writeCSV() error {
+	var record writers.Record
+	for _, line := range p.lines {
+		for _, c := range line {
+			if c.numeric {
+				record.Number(c.decimals, c.number)
+			} else {
+				record.Text(c.text)
+			}
+		}
+		record.End()
+	}
+	_, err := p.To.Write(record.Bytes)
+	return err
+}
+
+func (p *Printer) writeAligned() error {
+	// A column that holds a number is padded on the left, its title too.
+	widths := map[int]int{}
+	for _, line := range p.lines {
+		for i, c := range line {
+			if c.numeric {
+				widths[i] = max(widths[i], len(c.String()), len(p.lines[0][i].text))
+			}
+		}
+	}
+	table := tabwriter.NewWriter(p.To, 0, 0, 2, ' ', 0)
+	for _, line := range p.lines {
+		cells := make([]string, len(line))
+		for i, c := range line {
+			cells[i] = fmt.Sprintf("%*s", widths[i], c)
+		}
+		fmt.Fprintln(table, strings.Join(cells, "\t"))
+	}
+	return table.Flush()
+}
+
+func (c cell) String() string {
+	switch {
+	case c.numeric && math.IsNaN(c.number):
+		return ""
+	case c.numeric:
+		return strconv.FormatFloat(c.number, 'f', c.decimals, 64)
+	case strings.ContainsFunc(c.text, unicode.IsControl):
+		return strconv.Quote(c.text) // so that a file's text cannot act on the terminal
+	}
+	return c.text
+}

@@ -1,0 +1,58 @@
+package risk
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/listing"
+)
+
+// ChangeSince prints the positions' change in value from an earlier day, and
+// the part of it that each of that day's Greeks explains (Méndez Campos, annex I).
+func (h *Holdings) ChangeSince(ctx context.Context, p *listing.Printer, earlier *Day, byPosition bool) error {
+	if earlier.Date > h.date {
+		return fmt.Errorf("--since is %s, which is after %s: swap the two folders", earlier.Date, h.date)
+	}
+	before, err := h.instruments(ctx, earlier)
+	if err != nil {
+		return err
+	}
+	all := sums{}
+	for _, held := range h.list {
+		old := before[held.ID]
+		if old.problem != "" {
+			h.leaveOut(held.Position, old.problem)
+			continue
+		}
+		from, to, n := &old.row.Valuation, &held.row.Valuation, held.Quantity*old.size
+		move := to.Spot - from.Spot
+		start, end := n*old.price, held.units()*held.price
+		parts := []float64{
+			n * from.Delta * move,
+			n * from.Gamma * move * move / 2,
+			n * from.Vega * 100 * (held.vol() - old.vol()),
+			n * from.Theta * float64(h.date-earlier.Date),
+			n * (from.Rho*100*(to.Rate-from.Rate) + from.RhoYield*100*(to.Yield-from.Yield)),
+		}
+		remainder := end - start
+		for _, part := range parts {
+			remainder -= part
+		}
+		all.add(held.group(byPosition), append(append([]float64{start, end, end - start}, parts...), remainder)...)
+	}
+	p.Line(titles.cells(byPosition)...).Text("previous", "value", "change", "delta", "gamma", "vega", "theta", "rho", "remainder")
+	for _, g := range all.groups() {
+		p.Line(g.cells(byPosition)...).Number(decimals(p), all[g]...)
+	}
+	return p.Flush()
+}
+
+// vol is the volatility that the instrument's vega refers to.
+func (in *instrument) vol() float64 {
+	if s := &in.row.Series; !in.row.Valuation.HasVol && s.Has(models.ColHestonV0) {
+		return math.Sqrt(s.Params.HestonV0)
+	}
+	return in.row.Valuation.Vol
+}

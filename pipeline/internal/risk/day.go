@@ -1,0 +1,158 @@
+package risk
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"log/slog"
+	"math"
+	"strconv"
+
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/book"
+	"github.com/valuador/valuador/pipeline/internal/engine"
+	"github.com/valuador/valuador/pipeline/internal/ledger"
+)
+
+// Day is a published folder, opened.
+type Day struct {
+	Date   models.Date
+	Book   *book.Book
+	Ledger string
+}
+
+// Analysis is a set of positions, and the means to value them.
+type Analysis struct {
+	Positions []Position
+	Pool      engine.Pool
+	// Engine returns a new engine for each list of series.
+	Engine func(greeks bool) engine.Engine
+	Log    *slog.Logger
+	// LeftOut counts the times that a position was reported and left out of a table.
+	LeftOut int
+}
+
+// instrument is what a position holds, on one day.
+type instrument struct {
+	row models.Row
+	// price is the published one, which an override may have set apart from the model's.
+	price, size float64
+	isShare     bool
+	// problem says why it cannot be used.
+	problem string
+}
+
+// holding is a position with its instrument.
+type holding struct {
+	Position
+	*instrument
+}
+
+// units is how much of the underlying the position is on.
+func (h holding) units() float64 { return h.Quantity * h.size }
+
+// Holdings are the positions that a day can value.
+type Holdings struct {
+	*Analysis
+	date models.Date
+	list []holding
+}
+
+// On values the positions on a day.
+func (a *Analysis) On(ctx context.Context, day *Day) (*Holdings, error) {
+	instruments, err := a.instruments(ctx, day)
+	if err != nil {
+		return nil, err
+	}
+	h := &Holdings{Analysis: a, date: day.Date}
+	for _, p := range a.Positions {
+		if in := instruments[p.ID]; in.problem != "" {
+			a.leaveOut(p, in.problem)
+		} else {
+			h.list = append(h.list, holding{p, in})
+		}
+	}
+	return h, nil
+}
+
+func (a *Analysis) leaveOut(p Position, problem string) {
+	a.LeftOut++
+	a.Log.Error(fmt.Sprintf("%s, id: %q is left out: %s", p.place, p.ID, problem))
+}
+
+// instruments has an entry for every position's id.
+func (a *Analysis) instruments(ctx context.Context, day *Day) (map[string]*instrument, error) {
+	found := map[string]*instrument{}
+	for _, p := range a.Positions {
+		found[p.ID] = nil
+	}
+	var options []*instrument
+	underlyings := map[string]models.Series{} // the first series on each
+	err := day.Book.Scan(ctx, 0, func(rows []models.Row) error {
+		for i := range rows {
+			s := &rows[i].Series
+			if in, held := found[s.ID]; held && in == nil {
+				found[s.ID] = &instrument{row: rows[i], price: math.NaN()}
+				options = append(options, found[s.ID])
+			}
+			if key := market.Key(s.Underlying); underlyings[key].Spot == 0 && !rows[i].Valuation.Rejected() {
+				underlyings[key] = *s
+			}
+		}
+		return nil
+	})
+	if err == nil {
+		err = a.value(ctx, day, options)
+	}
+	for id, in := range found {
+		if in == nil {
+			found[id] = share(day, id, new(underlyings[market.Key(id)]))
+		}
+	}
+	return found, err
+}
+
+func (a *Analysis) value(ctx context.Context, day *Day, options []*instrument) error {
+	byID := map[string]*instrument{}
+	for _, in := range options {
+		byID[in.row.Series.ID] = in
+	}
+	err := ledger.Each(day.Ledger, func(e *ledger.Entry) bool {
+		if in := byID[string(e.ID)]; in != nil {
+			in.price = math.Round(e.Price*1e6) / 1e6
+		}
+		return true
+	})
+	if err != nil {
+		return err
+	}
+	return a.Pool.ValueList(ctx, a.Engine(true), len(options), func(i int) models.Series { return options[i].row.Series }, func(i int, v *models.Valuation) {
+		in := options[i]
+		if !in.row.Valuation.Rejected() {
+			in.row.Valuation = *v
+		}
+		size, err := strconv.ParseFloat(cmp.Or(in.row.Series.ContractSize, "1"), 64)
+		switch in.size = size; {
+		case in.row.Valuation.Rejected():
+			in.problem = fmt.Sprintf("no model values it on %s (%s)", day.Date, in.row.Message())
+		case math.IsNaN(in.price):
+			in.problem = fmt.Sprintf("it has no published price on %s", day.Date)
+		case err != nil || !(size > 0 && size < math.Inf(1)):
+			in.problem = fmt.Sprintf("%s: %q is not a plain number above 0. Correct it, and publish again", in.row.Place.Describe(models.ColContractSize), in.row.Series.ContractSize)
+		}
+	})
+}
+
+// share is one unit of an underlying, at the spots table's price, else at that of the first series on it.
+func share(day *Day, underlying string, series *models.Series) *instrument {
+	in := &instrument{size: 1, isShare: true}
+	s := &in.row.Series
+	s.Date, s.ID, s.Underlying, s.Currency = day.Date, underlying, cmp.Or(series.Underlying, underlying), series.Currency
+	in.price = cmp.Or(day.Book.Resolver.Spot(underlying), series.Spot)
+	if in.price == 0 {
+		in.problem = fmt.Sprintf("it is neither a series nor an underlying of %s. Check the id", day.Date)
+	}
+	in.row.Valuation = models.Valuation{Price: in.price, Spot: in.price, Delta: 1}
+	return in
+}

@@ -1,0 +1,31 @@
+package risk
+
+import "github.com/valuador/valuador/pipeline/internal/listing"
+
+// Greeks prints value, Greeks and hedge by underlying. Delta and gamma are in
+// units of the underlying, so they have no total; the rest are money.
+func (h *Holdings) Greeks(p *listing.Printer, byPosition bool) error {
+	all := sums{}
+	for _, held := range h.list {
+		v, n := &held.row.Valuation, held.units()
+		all.add(held.group(byPosition), n*v.Delta, n*v.Gamma, n*held.price, n*v.Delta*v.Spot, n*v.Vega, n*v.Theta, n*v.Rho)
+	}
+	p.Line(titles.cells(byPosition)...).Text("value", "delta", "gamma", "vega", "theta", "rho", "delta_cash", "hedge")
+	for _, g := range all.groups() {
+		s := all[g]
+		delta, gamma, value, deltaCash, money := s[0], s[1], s[2], s[3], s[4:]
+		if g.underlying == total {
+			delta, gamma = none, none
+		}
+		p.Line(g.cells(byPosition)...).Number(decimals(p), value, delta).Number(6, gamma).Number(decimals(p), money...).Number(decimals(p), deltaCash, -delta)
+	}
+	return p.Flush()
+}
+
+// decimals is cents for a person, and the vector's six for a program.
+func decimals(p *listing.Printer) int {
+	if p.Aligned {
+		return 2
+	}
+	return 6
+}

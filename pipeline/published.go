@@ -1,0 +1,33 @@
+package pipeline
+
+import (
+	"context"
+	"log/slog"
+	"path/filepath"
+
+	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/pipeline/internal/book"
+	"github.com/valuador/valuador/pipeline/internal/folder"
+	"github.com/valuador/valuador/pipeline/internal/ledger"
+)
+
+// published is a verified folder, with its book opened under the settings of its own run.
+type published struct {
+	*folder.Manifest
+	book   *book.Book
+	ledger string
+}
+
+func openPublished(ctx context.Context, s *config.Settings, dir string) (*published, error) {
+	m, err := folder.Verify(ctx, dir, s.PublicKey)
+	if err != nil {
+		return nil, err
+	}
+	b, err := reopenBook(ctx, s, dir, m)
+	return &published{m, b, filepath.Join(dir, ledger.Name)}, err
+}
+
+// reopenBook logs nothing, since the folder's own run has given the files' notes.
+func reopenBook(ctx context.Context, s *config.Settings, dir string, m *folder.Manifest) (*book.Book, error) {
+	return book.Open(ctx, &m.Settings, keptFiles(dir, m.Inputs), poolFor(s), slog.New(slog.DiscardHandler))
+}

@@ -1,0 +1,66 @@
+package pipeline
+
+import (
+	"context"
+
+	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/pipeline/internal/engine"
+	"github.com/valuador/valuador/pipeline/internal/risk"
+	"github.com/valuador/valuador/readers"
+	"github.com/valuador/valuador/writers"
+)
+
+// RiskRequest says which positions to analyse on which published day, and how.
+type RiskRequest struct {
+	Folder, Positions string
+	// Portfolio picks one of the file's. ByPosition gives a line for each id, not each underlying.
+	Portfolio  string
+	ByPosition bool
+
+	// The shocks of a scenario grid: relative for Spot, added for Vol and Rate.
+	Spot, Vol, Rate []float64
+	Days            []int
+	// Since is an earlier published folder, to explain the change from.
+	Since  string
+	Payoff bool
+}
+
+// Risk prints the scenarios and the change that were asked for or, with
+// neither, value, Greeks and hedges. It returns the payoff plot if one was
+// asked for, and how many times a position had to be left out.
+func Risk(ctx context.Context, s *config.Settings, env *Env, r *RiskRequest) (plot *writers.Chart, leftOut int, err error) {
+	grid := &risk.Grid{Spot: r.Spot, Vol: r.Vol, Rate: r.Rate, Days: r.Days}
+	if grid.Size() > risk.MaxScenarios {
+		return nil, 0, config.Errorf("the shocks make %.0f scenarios, and the limit is %d: give fewer", grid.Size(), risk.MaxScenarios)
+	}
+	positions, err := risk.ReadPositions(readers.Input{Path: r.Positions, Name: r.Positions}, &readers.Options{Decimal: s.Decimal, Encoding: s.Encoding}, r.Portfolio)
+	if err != nil {
+		return nil, 0, err
+	}
+	a := &risk.Analysis{Positions: positions, Pool: poolFor(s), Log: env.Log, Engine: func(greeks bool) engine.Engine { return engineFor(s, env, greeks) }}
+	var holdings *risk.Holdings
+	err = withDay(ctx, s, r.Folder, func(day *risk.Day) error { holdings, err = a.On(ctx, day); return err })
+	shocked, p := len(r.Spot)+len(r.Vol)+len(r.Rate)+len(r.Days) > 0, env.printer()
+	if err == nil && shocked {
+		err = holdings.Scenarios(ctx, p, grid, r.ByPosition)
+	}
+	if err == nil && r.Since != "" {
+		err = withDay(ctx, s, r.Since, func(day *risk.Day) error { return holdings.ChangeSince(ctx, p, day, r.ByPosition) })
+	}
+	if err == nil && !shocked && r.Since == "" {
+		err = holdings.Greeks(p, r.ByPosition)
+	}
+	if err == nil && r.Payoff {
+		plot, err = holdings.Payoff(ctx)
+	}
+	return plot, a.LeftOut, err
+}
+
+func withDay(ctx context.Context, s *config.Settings, dir string, use func(*risk.Day) error) error {
+	p, err := openPublished(ctx, s, dir)
+	if err != nil {
+		return err
+	}
+	defer p.book.Close()
+	return use(&risk.Day{Date: p.Date, Book: p.book, Ledger: p.ledger})
+}

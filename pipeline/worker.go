@@ -1,0 +1,33 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"path/filepath"
+
+	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/pipeline/internal/cluster"
+	"github.com/valuador/valuador/pipeline/internal/engine"
+)
+
+// Worker values the shards of other machines' runs until ctx ends.
+func Worker(ctx context.Context, s *config.Settings, env *Env) error {
+	if s.Temporal == "" {
+		return config.Errorf("no server: pass --temporal HOST:PORT")
+	}
+	return cluster.Serve(ctx, new(clusterOptions(s, env)), poolFor(s))
+}
+
+// engineFor picks where one book is valued.
+func engineFor(s *config.Settings, env *Env, greeks bool) engine.Engine {
+	if s.Temporal == "" {
+		return engine.Local{Greeks: greeks}
+	}
+	return &cluster.Engine{Options: clusterOptions(s, env), Greeks: greeks, Progress: env.Progress}
+}
+
+func clusterOptions(s *config.Settings, env *Env) cluster.Options {
+	o := cluster.Options{Cluster: s.Cluster, Version: env.Version, Log: env.Log}
+	o.Sharding.Folder = cmp.Or(o.Sharding.Folder, filepath.Join(s.Out, ".shards"))
+	return o
+}
