@@ -37,6 +37,9 @@ func (r *Resolver) Detail(s *models.Series, c models.Column) string {
 	case from == models.FromCorrelations:
 		return s.Underlying + " with " + s.Contract.Underlying2
 	}
+	if c == models.ColVol {
+		t.days = t.pointOf(s).Days
+	}
 	return a.detail(s.Origins[c], c, t)
 }
 

@@ -5,16 +5,27 @@ import (
 	"github.com/valuador/valuador/models/market"
 )
 
+// takes has each product's optional columns.
+var takes = func() map[string]models.ColumnSet {
+	columns := map[string]models.ColumnSet{}
+	for _, p := range models.Products() {
+		columns[p.Name] = p.Takes
+	}
+	return columns
+}()
+
 // fillOtherAssets finds the inputs of a second asset, or of a basket's members.
 func (r *Resolver) fillOtherAssets(s *models.Series) *models.Fault {
-	if !s.Has(models.ColUnderlyings) && !s.Has(models.ColUnderlying2) {
+	// The pricer refuses, by name, a cell that the product does not take.
+	basket := s.Has(models.ColUnderlyings) && takes[s.Product].Has(models.ColUnderlyings)
+	if second := s.Has(models.ColUnderlying2) && takes[s.Product].Has(models.ColUnderlying2); !basket && !second {
 		return nil
 	}
 	t, fault := termOf(s)
 	switch {
 	case fault != nil:
 		return fault
-	case s.Has(models.ColUnderlyings):
+	case basket:
 		return r.fillBasket(s, t)
 	}
 	return r.fillSecondAsset(s, t)

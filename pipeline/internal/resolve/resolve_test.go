@@ -107,6 +107,9 @@ func TestOtherAssets(t *testing.T) {
 	near(t, "a member's vol", basket.Assets[0].Vol, atTheMoney, 1e-14)
 	near(t, "a member's yield", basket.Assets[1].Yield, math.Log1p(0.04*128/360)*365/128, 1e-15)
 
+	near(t, "a compound's vol", resolved(t, r, terms+"product=compound,underlying=IPC,strike2=65000,expiry2=2026-12-18").Vol, 0.175, 1e-15)
+
+	wantFault(t, r, terms+"product=shout,underlying=IPC,underlying2=GOLD", models.BadValue, "not a term of product shout")
 	wantFault(t, r, terms+"product=spread,underlying=IPC,underlying2=AMXB", models.Unsupported, "cash dividends")
 	wantFault(t, r, terms+"product=spread,underlying=IPC,underlying2=AMXB,yield2=0.02", models.Missing, "no correlation")
 	wantFault(t, r, terms+"product=basket,underlyings=IPC|GOLD,weights=1|2", models.Missing, `"GOLD" has no spot`)

@@ -60,15 +60,31 @@ func (r *Resolver) fillVol(s *models.Series, a *asset) *models.Fault {
 	if !s.Has(models.ColSpot) || !s.Has(models.ColRate) {
 		return nil // the pricer names the one that is missing
 	}
-	yield := s.Yield
+	return a.fillVol(s, models.ColVol, t.pointOf(s))
+}
+
+// pointOf is where the series reads a surface: at its strike if that is a level of the spot, else at the forward.
+func (t term) pointOf(s *models.Series) market.Point {
+	spot, rate, yield := s.Spot-t.presentValue(s), t.toContinuous(s.Rate), t.toContinuous(s.Yield)
 	if isOnFuture(s) {
-		yield = s.Rate
+		yield = rate
 	}
-	p := t.atTheMoney(s.Spot-t.presentValue(s), s.Rate, yield)
-	if strike, ok := smileStrike(s); ok {
+	strike, struck := s.Strike, s.Has(models.ColStrike)
+	switch s.Product {
+	case "spread", "basket", "best-of", "worst-of", "power", "range", "lookback-floating", "asian-strike":
+		struck = false
+	case "compound":
+		if struck = s.Has(models.ColStrike2) && s.Contract.Expiry2 > s.Date; struck {
+			strike, t.days = s.Contract.Strike2, float64(s.Contract.Expiry2-s.Date)
+			t.years = t.days / t.daysAYear
+		}
+	}
+	t.simple = false // the rates are converted already
+	p := t.atTheMoney(spot, rate, yield)
+	if struck {
 		p.Strike = strike
 	}
-	return a.fillVol(s, models.ColVol, p)
+	return p
 }
 
 // presentValue is what the series' cash dividends up to its expiry are worth today.
@@ -86,15 +102,6 @@ func (t term) atTheMoney(spot, rate, yield float64) market.Point {
 	rate, yield = t.toContinuous(rate), t.toContinuous(yield)
 	forward := spot * math.Exp((rate-yield)*t.years)
 	return market.Point{Days: t.days, Years: t.years, Strike: forward, Forward: forward, Yield: yield}
-}
-
-// smileStrike is the strike at which the series reads a smile, unless it has none on its spot's scale.
-func smileStrike(s *models.Series) (float64, bool) {
-	switch s.Product {
-	case "spread", "basket", "best-of", "worst-of", "power", "compound", "range", "lookback-floating", "asian-strike":
-		return 0, false
-	}
-	return s.Strike, s.Has(models.ColStrike)
 }
 
 func (a *asset) fillVol(s *models.Series, c models.Column, p market.Point) *models.Fault {
