@@ -4,8 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/valuador/valuador/models"
@@ -31,10 +29,11 @@ func (v *vocabulary) bind(field int, o *Options) binding {
 		b.column = models.Column(field)
 		b.choices = b.column.Spec().Choices
 	}
-	if b.kind == models.KindFraction {
-		if b.unit = notation.Fraction; v.valuesFor(field, o.Percent) != nil {
-			b.unit = notation.Percents
-		}
+	switch {
+	case b.kind == models.KindFraction && v.valuesFor(field, o.Percent) != nil:
+		b.unit = notation.Percents
+	case b.kind == models.KindFraction, b.kind == models.KindNumbers:
+		b.unit = notation.Fraction
 	}
 	return b
 }
@@ -105,7 +104,12 @@ func (b *binding) set(s *models.Series, cell *grid.Cell, style *notation.Style) 
 func (b *binding) number(cell *grid.Cell, style *notation.Style) (x float64, err error) {
 	switch x = cell.Number; {
 	case cell.Kind == grid.Text:
-		if x, err = style.Number(cell.Text, b.unit); err != nil {
+		if b.isNumber() {
+			x, err = style.Number(cell.Text, b.unit)
+		} else {
+			x, err = style.Item(cell.Text, b.unit)
+		}
+		if err != nil {
 			return 0, refuse(cell, err)
 		}
 	case cell.Kind == grid.Error:
@@ -140,99 +144,6 @@ func (b *binding) date(cell *grid.Cell, style *notation.Style) (d models.Date, e
 		return 0, refuse(cell, err)
 	}
 	return d, nil
-}
-
-// choice is the name of the choice that text spells, or empty. The usual spellings are found without allocating.
-func (b *binding) choice(text string) string {
-	for i := range b.choices {
-		if b.choices[i].Name == text {
-			return b.choices[i].Name
-		}
-	}
-	if name := b.choiceWhere(func(spelling string) bool { return strings.EqualFold(spelling, text) }); name != "" || len(text) > longestTitle || text[0] == '-' {
-		return name
-	}
-	key := fold(text)
-	return b.choiceWhere(func(spelling string) bool { return foldedChoices[spelling] == key })
-}
-
-func (b *binding) choiceWhere(spelt func(string) bool) string {
-	for i := range b.choices {
-		if c := &b.choices[i]; spelt(c.Name) || slices.ContainsFunc(c.Aliases, spelt) {
-			return c.Name
-		}
-	}
-	return ""
-}
-
-var foldedChoices = func() map[string]string {
-	folded := map[string]string{}
-	for c := range models.Columns() {
-		for _, choice := range c.Spec().Choices {
-			for _, spelling := range slices.Concat(choice.Aliases, []string{choice.Name}) {
-				folded[spelling] = fold(spelling)
-			}
-		}
-	}
-	return folded
-}()
-
-func (b *binding) notAChoice(cell *grid.Cell) error {
-	var names []string
-	for _, c := range b.choices {
-		names = append(names, c.Name)
-	}
-	fix := "Correct it."
-	if nearest := models.Nearest(shortened(cell.String()), names); nearest != "" {
-		fix = "Did you mean " + nearest + "?"
-	} else if b.column == models.ColType {
-		fix = "Correct it or, if the row is not an option, filter it out with --where."
-	} else if b.kind == models.KindSchedule {
-		fix = "Correct it, or list the dates."
-	}
-	return refuse(cell, fmt.Errorf("is not one of %s. %s", strings.Join(names, ", "), fix))
-}
-
-func (b *binding) setList(s *models.Series, cell grid.Cell, style *notation.Style) error {
-	share := binding{kind: models.KindNumber, unit: notation.Fraction}
-	switch b.kind {
-	case models.KindTexts:
-		return readList(cell, s.SetTexts, b.column, func(item *grid.Cell) (string, error) { return item.String(), nil })
-	case models.KindNumbers:
-		return readList(cell, s.SetNumbers, b.column, func(item *grid.Cell) (float64, error) { return share.number(item, style) })
-	case models.KindDividends:
-		set := func(_ models.Column, list []models.Dividend, from models.Origin) { s.SetDividends(list, from) }
-		return readList(cell, set, b.column, func(item *grid.Cell) (models.Dividend, error) { return b.dividend(item, style) })
-	}
-	return readList(cell, s.SetDates, b.column, func(item *grid.Cell) (models.Date, error) { return b.date(item, style) })
-}
-
-// readList reads the items between bars. A workbook may hold a list of one as a number or a date.
-func readList[T any](cell grid.Cell, set func(models.Column, []T, models.Origin), c models.Column, read func(*grid.Cell) (T, error)) error {
-	list, item := make([]T, 0, strings.Count(cell.Text, "|")+1), cell
-	for text := range strings.SplitSeq(strings.TrimRight(cell.Text, "| "), "|") {
-		if item.Text = strings.TrimSpace(text); item.Empty() {
-			return refuse(&cell, errEmptyItem)
-		}
-		value, err := read(&item)
-		if err != nil {
-			return err
-		}
-		list = append(list, value)
-	}
-	set(c, list, models.FromCell)
-	return nil
-}
-
-func (b *binding) dividend(item *grid.Cell, style *notation.Style) (d models.Dividend, err error) {
-	colon := strings.LastIndexByte(item.Text, ':')
-	if colon < 0 || strings.Count(item.Text, ":") > 1 {
-		return d, refuse(item, errNotDividend)
-	}
-	if d.ExDate, err = b.date(&grid.Cell{Text: strings.TrimSpace(item.Text[:colon])}, style); err == nil {
-		d.Amount, err = b.number(&grid.Cell{Text: strings.TrimSpace(item.Text[colon+1:])}, style)
-	}
-	return d, err
 }
 
 // isValue reports whether the cell reads as its column's type, which any text would not prove.
@@ -274,36 +185,4 @@ func errorCell(cell *grid.Cell) error {
 		return errUncalculated
 	}
 	return refuse(cell, errSheetError)
-}
-
-// values are texts that a user gave, to be recognised in any case, and as numbers in any notation.
-type values []grid.Cell
-
-func newValues(texts []string) (list values) {
-	for _, text := range texts {
-		value := grid.Cell{Text: text}
-		if x, err := strconv.ParseFloat(text, 64); err == nil {
-			value.Kind, value.Number = grid.Number, x
-		}
-		list = append(list, value)
-	}
-	return list
-}
-
-func (list values) has(cell *grid.Cell, style *notation.Style) bool {
-	for _, value := range list {
-		switch {
-		case cell.Kind == grid.Number || cell.Kind == grid.Percent:
-			if value.Kind == grid.Number && value.Number == cell.Number {
-				return true
-			}
-		case strings.EqualFold(value.Text, cell.String()):
-			return true
-		case value.Kind == grid.Number && cell.Kind == grid.Text:
-			if x, err := style.Number(strings.TrimSuffix(cell.Text, "%"), notation.Amount); err == nil && x == value.Number {
-				return true
-			}
-		}
-	}
-	return false
 }

@@ -20,7 +20,7 @@ var sideWords = map[string]string{
 
 var (
 	leadingSide  = regexp.MustCompile(`^[\[(]?(?:((?i:calls?|puts?|[cp]e?))[^\pL\d]+(.+)|([Cc]alls?|[Pp]uts?)(\p{Lu}.+))$`)
-	trailingSide = regexp.MustCompile(`^(?:(.+)[^\pL\d]((?i:calls?|puts?|[cp]e?))|(.+\p{Ll})(Calls?|Puts?))[\])]?$`)
+	trailingSide = regexp.MustCompile(`^(?:(.+)[^\pL\d]((?i:calls?|puts?|[cp]e?))|(.+\p{Ll})(Calls?|Puts?))[\])]?( ?\(.*\)| ?%)?$`)
 )
 
 // splitSide reads the side from a heading's own words.
@@ -33,7 +33,7 @@ func splitSide(h heading) heading {
 	} else if m := leadingSide.FindStringSubmatch(h.text); m != nil {
 		word, rest = m[1]+m[3], m[2]+m[4]
 	} else if m := trailingSide.FindStringSubmatch(h.text); m != nil {
-		word, rest = m[2]+m[4], m[1]+m[3]
+		word, rest = m[2]+m[4], m[1]+m[3]+m[5]
 	} else {
 		return h
 	}

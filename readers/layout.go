@@ -15,8 +15,9 @@ import (
 const (
 	// headerReach is how many records may come before the header.
 	headerReach = 100
-	// sampleSize is how many records are looked at on opening a sheet.
-	sampleSize = 500
+	// sampleSize and sampleCells bound what is looked at on opening a sheet.
+	sampleSize  = 500
+	sampleCells = 1 << 17
 )
 
 // source is a file, and what is sought in it.
@@ -90,7 +91,7 @@ func (s source) survey(file *formats.File, index int) (*layout, error) {
 
 func (l *layout) readSample() error {
 	cursor, err := l.sheet.Open(nil)
-	for cells := 0; err == nil && len(l.sample) < sampleSize && cells < 1<<20; {
+	for cells := 0; err == nil && len(l.sample) < sampleSize && cells < sampleCells; {
 		var block grid.Block
 		if block, err = cursor.Next(1); err == nil {
 			record := block.Store.Cells(block.Records[0], nil)
@@ -120,7 +121,7 @@ func (l *layout) findHeader() int {
 	return best
 }
 
-var unitLike = regexp.MustCompile(`^(?:%|\$|[A-Z]{3}|[(\[][^\d]*[)\]]|(?i:d[ií]as|days|pesos|% ?an+ual))?$`)
+var unitLike = regexp.MustCompile(`^(?:[%$€-]|[A-Z]{3}|[(\[][^\d]*[)\]]|(?i:d[ií]as|days|pesos|% ?an+ual))?$`)
 
 // takeUnits joins a row of units to the header above it.
 func (l *layout) takeUnits() {

@@ -97,7 +97,7 @@ func (p *plan) grade() int {
 	matched, named := p.likeness.matched, p.has(models.ColID) || p.has(models.ColSymbol)
 	typed := p.has(models.ColType) || p.has(models.ColProduct) || len(p.legs) > 1
 	switch {
-	case matched == 0 || matched == 1 && !named && len(p.legs) == 1 && p.likeness.filled > 1 || !p.likeness.worded && matched < 3 && !named:
+	case matched == 0 || matched == 1 && !named && !typed && !p.has(models.ColStrike) && p.likeness.filled > 1 || !p.likeness.worded && matched < 3 && !named:
 		return notSeries
 	case typed && p.has(models.ColStrike) && (named || tableCalled(p.sheet.Name) != volsTable):
 		return surelySeries

@@ -157,10 +157,7 @@ func (t *Table) bind(spec TableSpec) error {
 	for i, b := range bindings {
 		t.bound[b.field], taken[b.at] = i, true
 	}
-	other := binding{kind: cmp.Or(spec.Others, models.KindText)}
-	if other.kind == models.KindFraction {
-		other.unit = notation.Fraction
-	}
+	other := newVocabulary([]Field{{Kind: cmp.Or(spec.Others, models.KindText)}}).bind(0, l.options)
 	for at, h := range l.headings {
 		if !taken[at] && h.text != "" {
 			t.bound, bindings = append(t.bound, len(bindings)), append(bindings, other.under(h, at))

@@ -3,6 +3,7 @@ package readers
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/valuador/valuador/models"
@@ -91,4 +92,36 @@ func (c *condition) holds(cells []grid.Cell, s *models.Series, style *notation.S
 		found = slices.ContainsFunc(c.read, func(wanted string) bool { return strings.EqualFold(wanted, value) })
 	}
 	return found != c.negated
+}
+
+// values are texts that a user gave, to be recognised in any case, and as numbers in any notation.
+type values []grid.Cell
+
+func newValues(texts []string) (list values) {
+	for _, text := range texts {
+		value := grid.Cell{Text: text}
+		if x, err := strconv.ParseFloat(text, 64); err == nil {
+			value.Kind, value.Number = grid.Number, x
+		}
+		list = append(list, value)
+	}
+	return list
+}
+
+func (list values) has(cell *grid.Cell, style *notation.Style) bool {
+	for _, value := range list {
+		switch {
+		case cell.Kind == grid.Number || cell.Kind == grid.Percent:
+			if value.Kind == grid.Number && value.Number == cell.Number {
+				return true
+			}
+		case strings.EqualFold(value.Text, cell.String()):
+			return true
+		case value.Kind == grid.Number && cell.Kind == grid.Text:
+			if x, err := style.Number(strings.TrimSuffix(cell.Text, "%"), notation.Amount); err == nil && x == value.Number {
+				return true
+			}
+		}
+	}
+	return false
 }

@@ -124,7 +124,7 @@ func ASCII(text string) bool {
 }
 
 // Clean trims text and composes its accents, so that names that look equal are.
-// Text that is not UTF-8 is taken for Windows-1252.
+// Bytes that are not UTF-8 are taken for Windows-1252.
 func Clean(text string) string {
 	if ASCII(text) {
 		return strings.TrimSpace(text)
@@ -138,8 +138,11 @@ func Clean(text string) string {
 
 func fromWindows1252(text string) string {
 	var b strings.Builder
-	for i := range len(text) {
-		b.WriteRune(charmap.Windows1252.DecodeByte(text[i]))
+	for i, r := range text {
+		if r == utf8.RuneError && !strings.HasPrefix(text[i:], "\ufffd") {
+			r = charmap.Windows1252.DecodeByte(text[i])
+		}
+		b.WriteRune(r)
 	}
 	return b.String()
 }

@@ -95,7 +95,7 @@ func readDate(text string) (dayFirst, monthFirst dateReading) {
 			}
 			named, known := dateWords[strings.ToLower(text[:n])]
 			// "mar" is Tuesday as well as March, so a month may follow it.
-			if !known || named != 0 && month != 0 && (month != 3 || count > 0 && parts[1] != "") {
+			if !known || named != 0 && month != 0 && (month != 3 || count > 1) {
 				return dayFirst, monthFirst
 			}
 			if named != 0 {

@@ -28,7 +28,10 @@ var numberComplaints = complaints{
 	},
 }
 
-var errPercentage = sentence("is a percentage, which this column does not take. Write the amount.")
+var (
+	errPercentage = sentence("is a percentage, which this column does not take. Write the amount.")
+	errItem       = sentence("may have a decimal or a thousands mark. Write it with a decimal comma, as the file's other numbers are.")
+)
 
 // Number reads text to the nearest float64, so that 25.3% is exactly what 0.253 is.
 // An error completes a sentence that starts with the text.
@@ -51,6 +54,20 @@ func (s *Style) Number(text string, unit Unit) (float64, error) {
 	}
 	if negative {
 		x = -x
+	}
+	return x, err
+}
+
+// Item reads a number within a list. A spreadsheet keeps a list as the text that
+// was typed, so its decimal points stand even in a file of decimal commas.
+func (s *Style) Item(text string, unit Unit) (float64, error) {
+	typed, isPlain := plain(text, '.', 0)
+	if isPlain && (unit != Amount || allDigits(text) || !inThousands(text)) {
+		return typed, nil
+	}
+	x, err := s.Number(text, unit)
+	if err == nil && isPlain && x != typed {
+		return 0, errItem
 	}
 	return x, err
 }
@@ -83,6 +100,10 @@ func plain(text string, mark byte, shift int) (float64, bool) {
 	}
 	x, ok := Scaled(int64(whole), scale)
 	if !ok || len(digits) > 18 {
+		if mark == '.' && shift == 0 {
+			x, err := strconv.ParseFloat(text, 64)
+			return x, err == nil
+		}
 		long := readDigits(digits, mark, false, shift)
 		x, ok = long.value, long.ok
 	}

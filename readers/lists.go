@@ -1,0 +1,50 @@
+package readers
+
+import (
+	"strings"
+
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/readers/internal/grid"
+	"github.com/valuador/valuador/readers/internal/notation"
+)
+
+func (b *binding) setList(s *models.Series, cell grid.Cell, style *notation.Style) error {
+	switch b.kind {
+	case models.KindTexts:
+		return readList(cell, s.SetTexts, b.column, func(item *grid.Cell) (string, error) { return item.String(), nil })
+	case models.KindNumbers:
+		return readList(cell, s.SetNumbers, b.column, func(item *grid.Cell) (float64, error) { return b.number(item, style) })
+	case models.KindDividends:
+		set := func(_ models.Column, list []models.Dividend, from models.Origin) { s.SetDividends(list, from) }
+		return readList(cell, set, b.column, func(item *grid.Cell) (models.Dividend, error) { return b.dividend(item, style) })
+	}
+	return readList(cell, s.SetDates, b.column, func(item *grid.Cell) (models.Date, error) { return b.date(item, style) })
+}
+
+// readList reads the items between bars. A workbook may hold a list of one as a number or a date.
+func readList[T any](cell grid.Cell, set func(models.Column, []T, models.Origin), c models.Column, read func(*grid.Cell) (T, error)) error {
+	list, item := make([]T, 0, strings.Count(cell.Text, "|")+1), cell
+	for text := range strings.SplitSeq(strings.TrimRight(cell.Text, "| "), "|") {
+		if item.Text = strings.TrimSpace(text); item.Empty() {
+			return refuse(&cell, errEmptyItem)
+		}
+		value, err := read(&item)
+		if err != nil {
+			return err
+		}
+		list = append(list, value)
+	}
+	set(c, list, models.FromCell)
+	return nil
+}
+
+func (b *binding) dividend(item *grid.Cell, style *notation.Style) (d models.Dividend, err error) {
+	colon := strings.LastIndexByte(item.Text, ':')
+	if colon < 0 || strings.Count(item.Text, ":") > 1 {
+		return d, refuse(item, errNotDividend)
+	}
+	if d.ExDate, err = b.date(&grid.Cell{Text: strings.TrimSpace(item.Text[:colon])}, style); err == nil {
+		d.Amount, err = b.number(&grid.Cell{Text: strings.TrimSpace(item.Text[colon+1:])}, style)
+	}
+	return d, err
+}

@@ -1,0 +1,134 @@
+package readers
+
+import (
+	"archive/zip"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/xuri/excelize/v2"
+)
+
+// openpyxl wrote one workbook, with no results for its formulas, and LibreOffice
+// saved it again. Its sheets are a cover, the clean book and, hidden, Errores and Textos.
+
+func TestWorkbooksFromLibreOffice(t *testing.T) {
+	for _, name := range []string{"libreoffice.xlsx", "libreoffice.xls", "libreoffice1904.xlsx", "libreoffice1904.xls"} {
+		t.Run(name, func(t *testing.T) {
+			content := fixtureContent(t, name)
+			readContent(t, content, Options{Percent: []string{"vol"}}).wantRows(t, cleanRows...).
+				wantNotes(t, "do not look like series: Léeme", "hidden sheet Errores", "from row 7: Fuente")
+			readContent(t, content, Options{Sheet: "errores"}).wantRows(t,
+				`id=7 spot=1 yield=0 ! book, sheet Errores, row 2, strike: "#DIV/0!" is a spreadsheet error`,
+				`id=b strike=1 spot=1 ! "#N/A" is a spreadsheet error`,
+				`id=c spot=1 yield=0 ! "2026-05-01" is a date, not a number`,
+				`id=d spot=1 yield=0 ! "true" is not a number`)
+			wantFailure(t, readContent(t, content, Options{Sheet: "Hoja1"}).err, "one of Léeme, Opciones, Errores")
+		})
+	}
+}
+
+func TestSharedStringsSpanRecords(t *testing.T) {
+	var want []string
+	for i := range 12 {
+		want = append(want, "id="+strconv.Itoa(i)+strings.Repeat([]string{"σ€x", "año"}[i%2], 700))
+	}
+	for _, name := range []string{"libreoffice.xls", "libreoffice.xlsx"} {
+		readContent(t, fixtureContent(t, name), Options{Sheet: "Textos"}).wantRows(t, want...)
+	}
+}
+
+func TestAFormulaWithNoResultIsNotEmpty(t *testing.T) {
+	readContent(t, fixtureContent(t, "openpyxl.xlsx"), Options{}).wantRows(t,
+		"id=007 type=call strike=1250.5 expiry=2026-06-19 vol=0.253 rate=0.07 yield=0.01 ! row 4, Spot: the formula was saved without its result",
+		"type=put strike=19.25 expiry=2026-12-07 spot=18.125 vol=0.12 rate=-0.005 ! row 5, Instrumento: the formula")
+}
+
+// withSeriesXML is a sound zip file in which the sheet of series has been changed.
+func withSeriesXML(t testing.TB, change func(string) string) string {
+	t.Helper()
+	content := strings.NewReader(fixtureContent(t, "libreoffice1904.xlsx"))
+	archive, err := zip.NewReader(content, content.Size())
+	noError(t, err)
+	var members []string
+	for _, member := range archive.File {
+		part, err := member.Open()
+		noError(t, err)
+		data, err := io.ReadAll(part)
+		noError(t, err)
+		if members = append(members, member.Name, string(data)); strings.HasSuffix(member.Name, "sheet2.xml") {
+			members[len(members)-1] = change(string(data))
+		}
+	}
+	return zipped(t, members...)
+}
+
+func TestDamagedSheetsFail(t *testing.T) {
+	for _, at := range []string{"<sheetData>", `<row r="5"`, `r="E5"`, "</sheetData>", "</worksheet>"} {
+		cut := withSeriesXML(t, func(xml string) string { return xml[:strings.Index(xml, at)] })
+		wantFailure(t, readContent(t, cut, Options{}).err, "its XML is cut short")
+	}
+	for _, c := range [][3]string{{"</row>", "", "malformed"}, {`t="s"><v>`, `t="s"><v>99`, "a text that the workbook lacks"}, {`r="E5"`, `r="A5"`, "out of order"}} {
+		changed := withSeriesXML(t, func(xml string) string { return strings.Replace(xml, c[0], c[1], 1) })
+		wantFailure(t, readContent(t, changed, Options{}).err, c[2])
+	}
+}
+
+func TestEverySpellingOfSheetXML(t *testing.T) {
+	content := withSeriesXML(t, func(string) string {
+		return `<?xml version="1.0"?><x:worksheet xmlns:x="a>b"><!-- <row> --><x:sheetData>
+<x:row><x:c t='inlineStr'><x:is><x:t>id</x:t></x:is></x:c><x:c/><x:c t = "str"><x:v>expiry</x:v></x:c></x:row><x:row/>
+<x:row><x:c t="inlineStr"><x:is><x:r><x:t>a&amp;lt;_x000A_</x:t></x:r><x:r><x:t><![CDATA[<&amp;]]>&#241;</x:t></x:r><x:rPh><x:t>no</x:t></x:rPh></x:is></x:c>
+<x:c r="C3" t="d"><x:v>2026-06-19T00:00:00Z</x:v></x:c></x:row>
+<x:row><x:c><x:v>12345678901234567891</x:v></x:c><x:c r="C4"><x:v>30</x:v></x:c></x:row></x:sheetData></x:worksheet>`
+	})
+	readContent(t, content, Options{}).wantRows(t, "id=a&lt;\n<&amp;ñ expiry=2026-06-19", `id=12345678901234567891 ! row 4, expiry: "30" is not a date`)
+}
+
+func TestCutBinaryFilesFail(t *testing.T) {
+	for _, name := range []string{"libreoffice1904.xls", "libreoffice1904.xlsx", "duckdb.parquet"} {
+		content := fixtureContent(t, name)
+		for size := 8; size < len(content); size += 197 {
+			if got := readInBatches(saved(t, content[:size]), Options{}, 10); got.err == nil && !slices.Equal(got.rows, cleanRows) {
+				t.Errorf("%s, cut to %d bytes, reads as %q", name, size, got.rows)
+			}
+		}
+	}
+}
+
+// workbookOf takes each sheet's name and then its comma-separated rows.
+func workbookOf(t testing.TB, sheets ...string) string {
+	t.Helper()
+	book := excelize.NewFile()
+	for sheet := range slices.Chunk(sheets, 2) {
+		_, err := book.NewSheet(sheet[0])
+		noError(t, err)
+		for i, line := range strings.Split(sheet[1], "\n") {
+			noError(t, book.SetSheetRow(sheet[0], "B"+strconv.Itoa(i+2), new(strings.Split(line, ","))))
+		}
+	}
+	content, err := book.WriteToBuffer()
+	noError(t, err)
+	return content.String()
+}
+
+func TestEverySheetOfSeriesIsRead(t *testing.T) {
+	content := workbookOf(t,
+		"Resumen", "Modelo,Series\ncrr,2",
+		"Acciones", "id,type,strike,expiry\na,call,1,06/07/2026",
+		"vols", "underlying,type,strike,expiry,vol\nX,call,1,2026-06-19,0.2",
+		"Divisas", "Tipo,Strike,Vencimiento\nput,2,13/07/2026",
+		"overrides", "id,price,reason\na,1,stale")
+	readContent(t, content, Options{}).wantRows(t, "id=a type=call strike=1 expiry=2026-07-06", "type=put strike=2 expiry=2026-07-13").
+		wantNotes(t, "Sheet1, Resumen, vols, overrides")
+}
+
+func TestSharedStringsSpanPages(t *testing.T) {
+	rows, want := "id", []string{}
+	for i := range 4200 {
+		rows, want = rows+"\nS"+strconv.Itoa(i), append(want, "id=S"+strconv.Itoa(i))
+	}
+	readInBatches(saved(t, workbookOf(t, "Series", rows)), Options{}, 1000).wantRows(t, want...)
+}
