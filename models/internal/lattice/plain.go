@@ -59,7 +59,7 @@ func (p *unitPut) layOut(s *Scratch, logSpot float64, m move, early bool) {
 	out := min(max(p.rise*steps-atStrike, 0)*2/math.Sqrt(steps), 25)
 	p.reach = math.Sqrt(deviations*deviations + out*out)
 
-	size, floor := vec.Whole(p.expiry+2*vec.Lanes), 0.0
+	size, floor := vec.Whole(p.expiry+1)+stretch/2, 0.0
 	if early {
 		floor = tiny
 	}
