@@ -84,7 +84,7 @@ func (s *Solver) Value(kernel vec.Kernel, t *option.Terms, law Params, greeks bo
 	}
 	q := option.Quote{Price: max(price, 0)}
 	if greeks {
-		q.Known, q.Delta, q.Gamma = option.AllGreeks, assetLeg/t.Spot, cash*sum.density/(t.Spot*t.Spot)
+		q.Known, q.Delta, q.Gamma = option.AllGreeks, assetLeg/t.Spot, cash*max(sum.density, 0)/(t.Spot*t.Spot)
 		q.Vega = cash * sum.byV0 * 2 * math.Sqrt(law.V0)
 		q.Theta = t.Yield*assetLeg - t.Rate*cashLeg - cash*sum.byYears
 		q.Rho, q.RhoYield = t.Years*cashLeg, -t.Years*assetLeg
