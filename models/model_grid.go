@@ -58,6 +58,7 @@ func textbookGrid(name, summary string, scheme pde.Scheme) *Model {
 			if q.Warning == "" || t != &j.terms {
 				return q, err
 			}
+			// The pricer would refuse this price too, but without the warning's remedy.
 			if low, high := vanillaBounds(j); !(q.Price >= low-1e-5*t.Strike && q.Price <= high) {
 				return q, option.Refuse(option.Unstable, "model", "%s gives %.6g, beyond the no-arbitrage bounds: %s", name, q.Price, q.Warning)
 			}

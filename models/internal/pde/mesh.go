@@ -2,6 +2,10 @@ package pde
 
 import "math"
 
+// worthless stands for zero on a grid. Values that fade into a true zero turn
+// subnormal, and the processor takes a hundred times as long over those.
+const worthless = 1e-200
+
 // mesh is the price nodes of one grid, ordered from deep in the money to far out of it.
 type mesh struct {
 	refinement int
@@ -47,6 +51,9 @@ func (m *mesh) weigh() {
 // read takes the value and its derivatives at node i, if the price at the centre is given.
 func (m *mesh) read(values []float64, i int, centre float64) reading {
 	row, value, spot := m.rows[i], values[i], centre*m.nodes[i]
+	if math.Abs(value) < 1e10*worthless {
+		return reading{}
+	}
 	before, after := values[i-1]-value, values[i+1]-value
 	return reading{
 		value: value,

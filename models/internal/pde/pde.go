@@ -25,7 +25,7 @@ type Accuracy struct {
 	tolerance float64
 }
 
-// The accuracies, named for their error at strike 100.
+// The accuracies, with their usual worst error at strike 100.
 var (
 	Quick   = Accuracy{2, 1e-5}   // 1e-3
 	Fine    = Accuracy{4, 1e-6}   // 2e-4
@@ -56,7 +56,7 @@ func (s Size) check() error {
 type Request struct {
 	// Exercise holds a Bermudan's exercise times in order. Expiry is always one.
 	Exercise []float64
-	// Size, if any part of it is given, replaces Accuracy.
+	// Size, if any part of it is given, is used with no further refining.
 	Size     Size
 	Accuracy Accuracy
 	Greeks   bool

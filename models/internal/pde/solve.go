@@ -31,7 +31,9 @@ func (s *Solver) solve(t *option.Terms, on *mesh) reading {
 	m.spot, m.vol = lognormal(t)
 	n := len(on.nodes)
 	s.values, s.spare = resized(s.values, n), resized(s.spare, n)
-	clear(s.values)
+	for i := range s.values {
+		s.values[i] = worthless
+	}
 	if m.twoBoundaries() {
 		s.reversed = append(s.reversed[:0], on.nodes...)
 		slices.Reverse(s.reversed)

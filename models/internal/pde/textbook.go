@@ -48,11 +48,25 @@ func (s *Solver) Textbook(scheme Scheme, t *option.Terms, size Size) (option.Quo
 	if t.Rate*dt <= -0.5 {
 		return option.Quote{}, option.Refuse(option.Unstable, "steps", "%d are too few to discount at this rate. Use at least %.0f.", size.Steps, 1-2*t.Rate*t.Years)
 	}
+	at, later := s.marchEvenly(scheme, t, size, dt)
+	warning := scheme.warning(t, size)
+	// Delta turns by about one over the whole grid, so more than two at one node is a sawtooth.
+	if turn := at.gamma * 2 * t.Spot / float64(size.Nodes); warning != "" && !(math.Abs(turn) <= 2*math.Exp(math.Abs(t.Yield)*t.Years)) {
+		return option.Quote{}, option.Refuse(option.Unstable, "steps", "the grid blew up: %s", warning)
+	}
+	return option.Quote{
+		Price: at.value, Delta: at.delta, Gamma: at.gamma, Theta: (later.value - at.value) / dt,
+		Known: option.DeltaGamma | option.Theta, Warning: warning,
+	}, nil
+}
+
+// marchEvenly gives the readings today and one step later.
+func (s *Solver) marchEvenly(scheme Scheme, t *option.Terms, size Size, dt float64) (at, later reading) {
 	grid := &s.meshes[0]
 	grid.nodes, s.values, s.spare = resized(grid.nodes, size.Nodes+1), resized(s.values, size.Nodes+1), resized(s.spare, size.Nodes+1)
 	for i := range grid.nodes {
 		grid.nodes[i] = 2 * float64(i) / float64(size.Nodes)
-		s.values[i] = t.Payoff(t.Spot * grid.nodes[i])
+		s.values[i] = t.Payoff(t.Spot*grid.nodes[i]) + worthless
 	}
 	grid.weigh()
 	discount := 1 / (1 + t.Rate*dt)
@@ -60,7 +74,6 @@ func (s *Solver) Textbook(scheme Scheme, t *option.Terms, size Size) (option.Quo
 	if scheme == Implicit {
 		s.system.factorise(grid.rows, variance*discount, drift*discount, false)
 	}
-	var later reading
 	for step := 1; step <= size.Steps; step++ {
 		if step == size.Steps {
 			later = grid.readMiddle(s.values, t.Spot)
@@ -81,11 +94,7 @@ func (s *Solver) Textbook(scheme Scheme, t *option.Terms, size Size) (option.Quo
 			}
 		}
 	}
-	at := grid.readMiddle(s.values, t.Spot)
-	return option.Quote{
-		Price: at.value, Delta: at.delta, Gamma: at.gamma, Theta: (later.value - at.value) / dt,
-		Known: option.DeltaGamma | option.Theta, Warning: scheme.warning(t, size),
-	}, nil
+	return grid.readMiddle(s.values, t.Spot), later
 }
 
 // diffuse is the explicit step, before discounting.
