@@ -75,6 +75,17 @@ func TestMoreExerciseRightsAreWorthMore(t *testing.T) {
 	}
 }
 
+func TestGridAgreesWithTheIntegral(t *testing.T) {
+	r := rand.New(rand.NewPCG(4, 0))
+	for range 60 {
+		columns, _ := gridCase(r, 0)
+		columns += fmt.Sprint(" style=american rate=", 0.12*r.Float64())
+		got, want := valued(t, columns, "model=pde"), valued(t, columns, "model=integral")
+		wantNear(t, columns, got.Price, want.Price, 1e-3)
+		wantSameGreeks(t, columns, got, want, 0.02)
+	}
+}
+
 // Zero volatility is valued along the forward, with no grid, so this checks the order of events on an ex-date.
 func TestGridTendsToTheCertainValue(t *testing.T) {
 	r := rand.New(rand.NewPCG(3, 0))

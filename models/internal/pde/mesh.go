@@ -51,10 +51,10 @@ func (m *mesh) weigh() {
 // read takes the value and its derivatives at node i, if the price at the centre is given.
 func (m *mesh) read(values []float64, i int, centre float64) reading {
 	row, value, spot := m.rows[i], values[i], centre*m.nodes[i]
-	if math.Abs(value) < 1e10*worthless {
+	before, after := values[i-1]-value, values[i+1]-value
+	if math.Abs(value)+math.Abs(before)+math.Abs(after) < 1e10*worthless {
 		return reading{}
 	}
-	before, after := values[i-1]-value, values[i+1]-value
 	return reading{
 		value: value,
 		delta: (row.slopeBefore*before + row.slopeAfter*after) / spot,

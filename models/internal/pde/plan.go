@@ -121,7 +121,8 @@ func (p *plan) layNodes(t *option.Terms, nodes int, density float64) {
 
 	years := min(t.Years, 4*p.periods[0].end, 4/(vol*vol))
 	if t.American {
-		years = min(years, layerYears(t, vol))
+		// Gamma jumps at the boundary in proportion to the rates, and a cell errs by that jump times its square.
+		years = min(years, layerYears(t, vol), 0.1/max(math.Abs(t.Rate), math.Abs(t.Yield)))
 	}
 	p.core = coreWidths * max(vol*math.Sqrt(years), leastWidth)
 	span := math.Asinh(reach / p.core)
