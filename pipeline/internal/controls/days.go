@@ -73,7 +73,8 @@ func (c *comparison) compare(old, now *ledger.Facts) {
 
 func (c *comparison) checkMove(old, now *ledger.Facts) {
 	change, explained := now.Price-old.Price, math.NaN()
-	if (old.Flags & now.Flags).Has(ledger.HasInputs) && (old.Flags | now.Flags).Has(ledger.HasGreeks) {
+	both, either := old.Flags&now.Flags, old.Flags|now.Flags
+	if both.Has(ledger.HasInputs) && either.Has(ledger.HasGreeks) && !either.Has(ledger.OtherAssets) {
 		a := attribute(old, now, c.elapsed, c.date)
 		t := &c.settings.Tolerances
 		explained = a.explained

@@ -59,6 +59,12 @@ func TestTheGreeksExplainEveryMarketMove(t *testing.T) {
 	newNight(randomDays(random, 100, "style=american", "style=american model=crr")).expect(t, "")
 }
 
+func TestASecondAssetsMoveIsNotFlagged(t *testing.T) {
+	previous, today := book(friday, "a"), book(monday, "a spot=101 @20")
+	today[0].Series.SetNumber(models.ColSpot2, 50, models.FromCell)
+	newNight(previous, today).expect(t, "")
+}
+
 func withoutGreeks(rows []models.Row) []models.Row {
 	for i := range rows {
 		rows[i].Valuation = pricer.Value(&rows[i].Series, false)

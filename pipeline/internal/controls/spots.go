@@ -44,13 +44,16 @@ func (s *spots) compare(old, now *ledger.Facts) {
 		s.sight(old, sighting{days: seenBefore})
 	case old == nil:
 		s.sight(now, sighting{now.Offset, seenToday})
-	case old.Spot == now.Spot && old.UnderlyingKey == now.UnderlyingKey && (old.Flags & now.Flags).Has(ledger.HasInputs):
+	case old.Spot == now.Spot && old.UnderlyingKey == now.UnderlyingKey && hasSpot(now):
 		s.unchanged(now.UnderlyingKey, now.Spot, now.Offset)
 	}
 }
 
+// hasSpot is false for a basket of named members, and for a price set by hand on a series that could not be valued.
+func hasSpot(f *ledger.Facts) bool { return f.Spot != 0 }
+
 func (s *spots) sight(f *ledger.Facts, seen sighting) {
-	if f.UnderlyingKey != 0 && f.Flags.Has(ledger.HasInputs) {
+	if f.UnderlyingKey != 0 && hasSpot(f) {
 		s.sorter.Add(f.UnderlyingKey, math.Float64bits(f.Spot), seen)
 	}
 }

@@ -44,7 +44,7 @@ func Send(ctx context.Context, d *config.Delivery, folder string, log *slog.Logg
 		wg.Go(func() {
 			log := log.With("target", result.Target)
 			if result.Err = sendTo(ctx, d, target, folder, result, log); result.Err == nil {
-				log.Info("delivered", "sent", result.Sent, "already_there", result.Present)
+				log.Info(fmt.Sprintf("delivered to %s: %d sent, %d already there", result.Target, result.Sent, result.Present))
 			}
 		})
 	}
@@ -78,7 +78,7 @@ func sendTo(ctx context.Context, d *config.Delivery, target *config.Target, fold
 		if _, hopeless := errors.AsType[permanent](err); err == nil || hopeless || result.Attempts >= d.Attempts || ctx.Err() != nil {
 			return err
 		}
-		log.Warn("delivery failed, and will be tried again", "attempt", result.Attempts, "pause", pause.String(), "error", err.Error())
+		log.Warn(fmt.Sprintf("%s: attempt %d of %d failed, and the next is in %s: %v", result.Target, result.Attempts, d.Attempts, pause, err))
 		select {
 		case <-ctx.Done():
 			return context.Cause(ctx)

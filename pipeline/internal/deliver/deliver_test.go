@@ -140,7 +140,7 @@ func TestOneFailureStopsNoOtherTarget(t *testing.T) {
 		published(t), slog.New(slog.NewTextHandler(&log, nil)))
 	wantFailure(t, results[0], 3, "20260302")
 	wantDelivered(t, results[1], root, 4)
-	if !strings.Contains(log.String(), "target=bank attempt=2 pause=2ms") {
+	if !strings.Contains(log.String(), "bank: attempt 2 of 3 failed, and the next is in 2ms") {
 		t.Errorf("the pause did not double:\n%s", &log)
 	}
 }

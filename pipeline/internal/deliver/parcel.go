@@ -77,7 +77,7 @@ func newParcel(folder string, target *config.Target, log *slog.Logger) (*parcel,
 	}
 	for _, pattern := range target.Files {
 		if !slices.ContainsFunc(p.items, func(it *item) bool { return matches(pattern, it.name) }) {
-			log.Warn("no file matches one of the target's patterns", "pattern", pattern)
+			log.Warn(fmt.Sprintf("%s: no published file matches %s", target.Label(), pattern))
 		}
 	}
 	return p, nil

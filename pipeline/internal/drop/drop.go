@@ -57,8 +57,8 @@ func Collect(ctx context.Context, paths []string, o Options) (files []string, sk
 			return nil, skipped, o.missing(awaited)
 		case !slices.Equal(awaited, announced):
 			announced = awaited
-			cmp.Or(o.Log, slog.New(slog.DiscardHandler)).Info("waiting for input",
-				"missing", strings.Join(awaited, "; "), "until", o.Deadline.Format(time.DateTime))
+			cmp.Or(o.Log, slog.New(slog.DiscardHandler)).Info(
+				fmt.Sprintf("waiting until %s: %s", o.Deadline.Format(time.DateTime), strings.Join(awaited, "; ")))
 		}
 		if err := sleep(ctx, min(pollEvery, time.Until(o.Deadline))); err != nil {
 			return nil, nil, err

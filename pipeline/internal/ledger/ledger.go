@@ -58,6 +58,8 @@ const (
 	// Early is for American and Bermudan exercise.
 	Early
 	Act360
+	// OtherAssets says that the price moves with spots that the ledger does not hold.
+	OtherAssets
 )
 
 // Has reports whether all the given flags are set.
@@ -120,7 +122,8 @@ func encode(record []byte, s *models.Series, v *models.Valuation) {
 func flagsOf(s *models.Series, v *models.Valuation) Flags {
 	return HasInputs.when(v.HasInputs) | HasGreeks.when(v.HasGreeks) | HasVol.when(v.HasVol) |
 		Overridden.when(v.Code() == models.Override) | Put.when(s.Type == models.Put) |
-		Early.when(s.Style == models.American || s.Style == models.Bermudan) | Act360.when(s.DayCount == models.Act360)
+		Early.when(s.Style == models.American || s.Style == models.Bermudan) | Act360.when(s.DayCount == models.Act360) |
+		OtherAssets.when(s.Has(models.ColSpot2) || s.Has(models.ColUnderlyings))
 }
 
 func (f Flags) when(set bool) Flags {
