@@ -3,6 +3,7 @@ package ledger
 import (
 	"bytes"
 	"context"
+	"errors"
 	"io"
 	"unsafe"
 
@@ -38,7 +39,7 @@ type side struct {
 }
 
 func (s *side) advance() (err error) {
-	if s.entry, err = s.Next(); err == io.EOF {
+	if s.entry, err = s.Next(); errors.Is(err, io.EOF) {
 		return nil
 	}
 	return err
