@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"io"
@@ -20,7 +19,10 @@ import (
 	"github.com/valuador/valuador/writers"
 )
 
-type curveFlags struct{ method, quotes, name, out, plot string }
+type curveFlags struct {
+	method, quotes, name, out string
+	plot                      plotFile
+}
 
 func (a *app) curveCommand() *cobra.Command {
 	var f curveFlags
@@ -47,7 +49,7 @@ table for --market, and reports each quote's error on stderr.`,
 	choiceFlag(cmd, flags, "quotes", "what nss takes the rates for (default by their headers)", "swaps", "zeros")
 	flags.StringVar(&f.name, "name", "MXN", "`NAME` of the curve")
 	flags.StringVar(&f.out, "out", "", "write the table to a CSV `FILE`, or to curves.csv in a folder")
-	flags.StringVar(&f.plot, "plot", "", "draw the curve in a `FILE` ending in .svg or .png")
+	flags.Var(&f.plot, "plot", "draw the curve in a `FILE` ending in .svg or .png")
 	flags.String("date", "", "the quotes' date, `YYYY-MM-DD`, to be written in the table")
 	flags.StringSlice("percent", nil, "rate, if its numbers are percentages")
 	flags.String("sheet", "", "`NAME` of the sheet to read")
@@ -64,16 +66,10 @@ func (f *curveFlags) check() error {
 		return config.Errorf("--quotes: %q is not swaps or zeros", f.quotes)
 	case f.quotes == "zeros" && f.method == "bootstrap":
 		return config.Errorf("zero rates need no bootstrap: use them as the curves table, or pass --method nss")
-	case f.plot != "" && f.plotFormat() != "svg" && f.plotFormat() != "png":
-		return config.Errorf("--plot: %q does not end in .svg or .png", f.plot)
 	case f.name == "":
 		return config.Errorf("--name: it is empty; name the curve after its currency, such as MXN")
 	}
 	return nil
-}
-
-func (f *curveFlags) plotFormat() string {
-	return strings.TrimPrefix(strings.ToLower(filepath.Ext(f.plot)), ".")
 }
 
 func (a *app) runCurve(cmd *cobra.Command, file string, f curveFlags) error {
@@ -107,7 +103,7 @@ func (a *app) runCurve(cmd *cobra.Command, file string, f curveFlags) error {
 		return fmt.Errorf("%s: %w", file, err)
 	}
 	a.log.Info(fit.report())
-	if err := fit.plot(f); err != nil {
+	if err := f.plot.draw(fit.chart()); err != nil {
 		return err
 	}
 	return writeCurve(cmd.OutOrStdout(), f.out, fit.curve, cmp.Or(q.Date, date))
@@ -181,10 +177,7 @@ func (c *curveFit) report() string {
 	return b.String()
 }
 
-func (c *curveFit) plot(f curveFlags) error {
-	if f.plot == "" {
-		return nil
-	}
+func (c *curveFit) chart() *writers.Chart {
 	line := func(name string, terms []float64, rate func(days float64) float64) writers.Line {
 		l := writers.Line{Name: name}
 		for _, days := range terms {
@@ -193,7 +186,7 @@ func (c *curveFit) plot(f curveFlags) error {
 		return l
 	}
 	terms := everyPeriod(c.quotes.Days)
-	chart := writers.Chart{
+	return &writers.Chart{
 		Title: c.curve.Name + " curve", XLabel: "Years", YLabel: "Rate, % act/360",
 		Lines: []writers.Line{
 			line(c.kind(), terms, c.implied),
@@ -201,11 +194,6 @@ func (c *curveFit) plot(f curveFlags) error {
 		},
 		Points: []writers.Line{line(c.kind(), c.quotes.Days, c.quotes.Rate)},
 	}
-	var picture bytes.Buffer
-	if err := chart.Write(&picture, f.plotFormat()); err != nil {
-		return err
-	}
-	return os.WriteFile(f.plot, picture.Bytes(), 0o666)
 }
 
 // writeCurve writes a curves table at full precision, to path or else to stdout.
