@@ -24,6 +24,9 @@ lint: ## gofmt, go vet and golangci-lint, on every module
 		(cd $$module && go vet ./... && '$(CURDIR)/bin/golangci-lint' run ./...) || exit 1; \
 	done
 
+bench: build ## beside QuantLib and pandas; PARTS picks some of: quantlib pandas ratios scale large
+	go run ./cmd/valuador/internal/bench bin/valuador $(PARTS)
+
 install: ## into Go's bin folder
 	go install -ldflags '$(LDFLAGS)' ./cmd/valuador
 

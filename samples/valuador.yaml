@@ -1,5 +1,44 @@
+# Settings for valuador. A flag (--date-order) beats a variable (VALUADOR_DATE_ORDER), which beats this file.
+# Paths start at this file's folder, and may hold {date} or {yyyymmdd}.
+
+# The sample day, whose market figures are invented. Remove this line to value today.
 date: 2026-03-02
+
+# Files, patterns or drop folders of series: CSV, Excel or Parquet.
 inputs: [series]
+
+# Spots, curves, vols, dividends, history, correlations and overrides.
 market: market
+
+# Each day is published in out/YYYYMMDD/r001.
 out: out
-format: [csv, xlsx, parquet, html]
+format: [csv, xlsx, parquet, html] # fixed adds a fixed-width file
+
+# For files that are not as valuador expects.
+# map: {spot: Cierre, yield: ""} # name a column's header, or ignore it
+# set: {style: american}         # fill missing or empty cells
+# percent: [vol, rate]           # columns that hold 25 for 25%
+# date_order: dmy                # if the file does not show it
+
+# The filed methodology. With no rule, a series gets its most accurate model.
+# rules:
+#   - name: Shares
+#     tv: OA
+#     from: 2026-01-01
+#     set: {model: crr, steps: 500}
+
+# Past these limits the day is withheld.
+# controls:
+#   limits: {exceptions: 200, rejected_share: 0.01}
+
+# For unattended runs.
+# time_zone: America/Mexico_City
+# wait: "19:30"         # for the inputs to arrive
+# require_reason: true  # a correction needs --reason
+# log_format: json
+# metrics: valuador.prom
+# signing_key: vendor.key
+# delivery:
+#   targets:
+#     - folder: /mnt/clients
+#     - {host: sftp.example.com, user: vendor, folder: incoming, known_hosts: known_hosts, key_file: id_ed25519}

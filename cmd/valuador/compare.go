@@ -23,7 +23,7 @@ func (a *app) compareCommand() *cobra.Command {
 		Long: `Prints each model's price, its difference from the first model's, and the time it took.
 With --plot, also draws one series' price against the number of steps.`,
 		Example: `  valuador compare series/mexder.csv --models auto,crr:100,crr:1000,pde
-  valuador compare series/usdmxn.xlsx --id FIX-PUT-A --models baw-one-step,crr,quadratic --plot figure3.svg`,
+  valuador compare series/usdmxn.xlsx --id FIX-PUT-AM --models baw-one-step,crr,quadratic --plot figure3.svg`,
 		RunE: func(cmd *cobra.Command, inputs []string) error {
 			s, env, err := a.loadBook(cmd, inputs)
 			if err == nil && plot != "" {

@@ -1,0 +1,53 @@
+//go:build linux
+
+package main
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+)
+
+// book describes a seeded file of series. A shorter one is the start of a longer one.
+type book struct {
+	rows  int
+	style string
+	// chain gives each expiry 100 strikes at one volatility. Otherwise no two rows share anything.
+	chain bool
+}
+
+// path writes the book, unless it is there already.
+func (b *bench) path(k book) (string, error) {
+	path := filepath.Join(b.dir, fmt.Sprintf("%s-%d-%t.csv", k.style, k.rows, k.chain))
+	if _, err := os.Stat(path); err == nil {
+		return path, nil
+	}
+	file, err := os.Create(path)
+	if err != nil {
+		return "", err
+	}
+	w := bufio.NewWriter(file)
+	k.write(w)
+	return path, errors.Join(w.Flush(), file.Sync(), file.Close())
+}
+
+func (k book) write(w io.Writer) {
+	draw := rand.New(rand.NewPCG(2026, 302))
+	between := func(low, high float64) float64 { return low + (high-low)*draw.Float64() }
+	fmt.Fprintln(w, "id,underlying,type,style,strike,days,spot,vol,rate,yield")
+	var market string
+	for i := range k.rows {
+		side, underlying, strike := draw.IntN(2), i%500, 100
+		if k.chain {
+			side, underlying, strike = i%2, i/200, 55+i%200/2
+		}
+		if !k.chain || i%200 == 0 {
+			market = fmt.Sprintf("%d,%.4f,%.6f,%.6f,%.6f", 5+draw.IntN(726), between(70, 140), between(0.1, 0.6), between(0.01, 0.12), between(0, 0.06))
+		}
+		fmt.Fprintf(w, "S%08d,U%03d,%s,%s,%d,%s\n", i, underlying, [...]string{"call", "put"}[side], k.style, strike, market)
+	}
+}

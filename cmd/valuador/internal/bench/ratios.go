@@ -1,0 +1,89 @@
+//go:build linux
+
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+// ratios times the program against itself.
+func (b *bench) ratios() error {
+	fmt.Println("| Ratio | Seconds | To seconds | Is |\n|---|--:|--:|--:|")
+	const tree = "--greeks=false --set model=crr --set steps=1000 "
+	for _, r := range []struct {
+		name, cores string
+		rows        int
+		of, to      string
+	}{
+		{"American, `auto`: all Greeks to none", oneCore, 200_000, "", "--greeks=false"},
+		{"1000-step tree: all Greeks to none", oneCore, 20_000, tree + "--greeks=true", tree},
+		{"`pde`: all Greeks to none", oneCore, 10_000, "--set model=pde", "--set model=pde --greeks=false"},
+		{"1000-step tree: one worker to two", twoCores, 100_000, tree + "--workers 1", tree + "--workers 2"},
+		{"1000-step tree: AVX2 to the best kernel", oneCore, 20_000, tree + "--kernel avx2", tree},
+		{"1000-step tree: no kernel to the best", oneCore, 5_000, tree + "--kernel off", tree},
+	} {
+		k := book{rows: r.rows, style: "american"}
+		of, ofErr := b.ours(r.cores, k, strings.Fields(r.of)...)
+		to, toErr := b.ours(r.cores, k, strings.Fields(r.to)...)
+		if err := errors.Join(ofErr, toErr); err != nil {
+			return err
+		}
+		fmt.Printf("| %s | %.2f | %.2f | %.2f |\n", r.name, of.seconds, to.seconds, of.seconds/to.seconds)
+	}
+	return nil
+}
+
+var formats = []string{"csv", "parquet", "xlsx"}
+
+// inFormat is a European book in a format: its own vector, which reads back.
+func (b *bench) inFormat(rows int, format string) (string, error) {
+	input, err := b.path(book{rows: rows, style: "european"})
+	if err == nil {
+		_, err = b.once(twoCores, input, "--format", format)
+	}
+	if err != nil {
+		return "", err
+	}
+	path := filepath.Join(b.dir, "input."+format)
+	return path, os.Rename(b.vector(format), path)
+}
+
+func (b *bench) scale() error {
+	fmt.Println("| Vector to vector, two cores | 100,000 series, seconds | A million, seconds | MB | Ratio |\n|---|--:|--:|--:|--:|")
+	for _, format := range formats {
+		var costs []cost
+		for _, rows := range []int{100_000, 1_000_000} {
+			input, err := b.inFormat(rows, format)
+			if err != nil {
+				return err
+			}
+			c, err := best(func() (cost, error) { return b.once(twoCores, input, "--format", format) })
+			if err != nil {
+				return err
+			}
+			costs = append(costs, c)
+		}
+		fmt.Printf("| %s | %.2f | %.2f | %.0f | %.1f |\n", format, costs[0].seconds, costs[1].seconds, costs[1].megabytes, costs[1].seconds/costs[0].seconds)
+	}
+	return nil
+}
+
+func (b *bench) large() error {
+	fmt.Println("| Ten million series, vector to vector, one run | Seconds | MB |\n|---|--:|--:|")
+	for _, format := range formats {
+		input, err := b.inFormat(10_000_000, format)
+		if err != nil {
+			return err
+		}
+		c, err := b.once(twoCores, input, "--format", format)
+		if err := errors.Join(err, os.Remove(input)); err != nil {
+			return err
+		}
+		fmt.Printf("| %s | %.1f | %.0f |\n", format, c.seconds, c.megabytes)
+	}
+	return nil
+}

@@ -1,0 +1,76 @@
+package cluster
+
+import (
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"go.temporal.io/sdk/testsuite"
+
+	"github.com/valuador/valuador/models"
+)
+
+// cutJob stores a job of one shard, and returns its order, its engine and a worker that shares its folder.
+func cutJob(t *testing.T) (order, *Engine, func(order) error) {
+	e := new(Engine)
+	e.Sharding.Folder = filepath.Join(t.TempDir(), "shards")
+	err := e.cut(t.Context(), "one", func(_ context.Context, emit func([]models.Row) error) error { return emit(make([]models.Row, 3)) })
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { e.Close(false) })
+	s := &server{root: e.job.root, build: "one"}
+	return order{Job: e.job.name, Build: "one"}, e, func(o order) error {
+		env := new(testsuite.WorkflowTestSuite).NewTestActivityEnvironment()
+		env.RegisterActivity(s.valueShard)
+		_, err := env.ExecuteActivity(s.valueShard, o)
+		return err
+	}
+}
+
+func wantError(t *testing.T, err error, text string) {
+	t.Helper()
+	if err == nil || !strings.Contains(err.Error(), text) {
+		t.Errorf("got %v, want %q", err, text)
+	}
+}
+
+func TestShardIsSafeToRunTwiceAndCheckedByHash(t *testing.T) {
+	o, e, work := cutJob(t)
+	rows := make([]models.Row, 3)
+	if err := errors.Join(work(o), work(o), e.Value(t.Context(), nil, 0, rows)); err != nil || rows[2].Valuation.Code() != models.Missing {
+		t.Fatal(err, rows[2].Valuation)
+	}
+	damage := func(name string) {
+		data, err := e.job.root.ReadFile(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		data[len(data)-2] ^= 1
+		if err := e.job.root.WriteFile(name, data, 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	damage(e.job.valuesFile(0))
+	wantError(t, e.Value(t.Context(), nil, 0, make([]models.Row, 3)), "do not match their hash")
+	damage(e.job.seriesFile(0))
+	wantError(t, work(o), "does not match its hash")
+}
+
+func TestWorkerRefusesWhatIsNotItsOwn(t *testing.T) {
+	o, e, work := cutJob(t)
+	wantError(t, work(order{Job: o.Job, Build: "two"}), "refuses the work of version two")
+	wantError(t, work(order{Job: o.Job, Build: "one", Shard: 1}), "does not fit")
+
+	// A sound job outside the folder is out of reach, by name or by link.
+	inside := filepath.Join(e.Sharding.Folder, o.Job)
+	outside := filepath.Join(filepath.Dir(e.Sharding.Folder), o.Job)
+	if err := errors.Join(os.Rename(inside, outside), os.Symlink(outside, inside)); err != nil {
+		t.Fatal(err)
+	}
+	wantError(t, work(order{Job: "../" + o.Job, Build: "one"}), "escapes")
+	wantError(t, work(o), "escapes")
+}
