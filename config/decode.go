@@ -134,8 +134,8 @@ func (d decoder) decodeScalar(into reflect.Value, value any, f field) error {
 		if _, ok := value.(string); !ok {
 			return f.wrong(value, "it as text, in quotes")
 		}
-		if f.isPath && d.dir != "" && text != "" && text != "-" && !filepath.IsAbs(text) {
-			text = filepath.Join(d.dir, text)
+		if f.isPath {
+			text = from(d.dir, text)
 		}
 		into.SetString(text)
 	case into.Kind() == reflect.Bool:
@@ -162,6 +162,14 @@ func (d decoder) decodeScalar(into reflect.Value, value any, f field) error {
 		into.SetFloat(x)
 	}
 	return nil
+}
+
+// from makes a relative path start at dir.
+func from(dir, path string) string {
+	if dir == "" || path == "" || path == "-" || filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(dir, path)
 }
 
 func decodePairs(into *Pairs, value any, f field) error {

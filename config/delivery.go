@@ -37,15 +37,15 @@ type Target struct {
 	User string `json:"user"`
 
 	// KnownHosts is a file in OpenSSH's format. HostKey is a public key, or its SHA256: fingerprint.
-	KnownHosts string `json:"known_hosts"`
+	KnownHosts string `json:"known_hosts" path:"true"`
 	HostKey    string `json:"host_key"`
 
 	// Each secret is read from a file or from the environment variable that is named.
-	KeyFile        string `json:"key_file"`
+	KeyFile        string `json:"key_file" path:"true"`
 	KeyEnv         string `json:"key_env"`
-	PassphraseFile string `json:"passphrase_file"`
+	PassphraseFile string `json:"passphrase_file" path:"true"`
 	PassphraseEnv  string `json:"passphrase_env"`
-	PasswordFile   string `json:"password_file"`
+	PasswordFile   string `json:"password_file" path:"true"`
 	PasswordEnv    string `json:"password_env"`
 }
 

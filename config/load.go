@@ -81,6 +81,11 @@ func (s *Settings) readFile(path string) error {
 	if err := s.apply(values, filepath.Dir(path)); err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
+	for i := range s.Delivery.Targets {
+		if target := &s.Delivery.Targets[i]; target.Host == "" && !strings.Contains(target.Folder, "://") {
+			target.Folder = from(filepath.Dir(path), target.Folder)
+		}
+	}
 	return nil
 }
 

@@ -41,6 +41,7 @@ workers: 3
 sheet: Hoja1
 market: market
 out: there
+delivery: {targets: [{folder: sent}]}
 set: {rate: 0.07, style: american, expiry: 2026-06-19}
 map: {yield: , spot: "Precio.Cierre"}
 `, "--workers=9", "--set=rate=5%", "--out=here")
@@ -50,7 +51,7 @@ map: {yield: , spot: "Precio.Cierre"}
 	if s.Workers != 9 || s.Sheet != "Opciones" || s.Controls.Sample != 7 || s.DateOrder != "dmy" || s.Date != models.NewDate(2026, 3, 2) {
 		t.Errorf("got %+v", s)
 	}
-	if s.Market != filepath.Join(dir, "market") || s.Out != "here" {
+	if s.Market != filepath.Join(dir, "market") || s.Delivery.Targets[0].Folder != filepath.Join(dir, "sent") || s.Out != "here" {
 		t.Errorf("market %s and out %s: a file's paths start at the file, and a flag's at the working folder", s.Market, s.Out)
 	}
 	for _, lists := range [][2][]string{

@@ -28,6 +28,7 @@ const (
 	ColRate
 	ColYield
 	ColRateBasis
+	ColCurve
 	ColDividends
 	ColDividendModel
 	ColMarketPrice
@@ -85,6 +86,7 @@ var commonColumns = [ColumnLimit]ColumnSpec{
 		func(s *Series) *float64 { return &s.Yield }, "tasa dividendo", "tasa de dividendo", "tasa de dividendos", "dividend yield", "div yield", "tasa dividendos"),
 	ColRateBasis: choice("rate_basis", "How rate and yield compound; simple is act/360 (continuous)",
 		[]Choice{spelt("continuous", "continua"), spelt(Simple)}, func(s *Series) *string { return &s.RateBasis }, "base tasa", "tipo de tasa"),
+	ColCurve:     text("curve", "The zero curve that gives the rate (the underlying's, else the currency's)", func(s *Series) *string { return &s.Curve }, "curva"),
 	ColDividends: {Name: "dividends", Help: "Cash dividends, each as ex-date:amount", Kind: KindDividends, Aliases: []string{"dividendos"}},
 	ColDividendModel: choice("dividend_model", "How cash dividends enter the model (escrowed)",
 		[]Choice{spelt("escrowed"), spelt(escrowedScaled), spelt(spotDrop)}, func(s *Series) *string { return &s.DividendModel }, "modelo dividendos"),

@@ -43,7 +43,7 @@ type Series struct {
 	AsOf   Date
 	Expiry Date
 
-	ID, Symbol, Underlying, Currency, ContractSize, TV, Emisora, Serie string
+	ID, Symbol, Underlying, Currency, ContractSize, TV, Emisora, Serie, Curve string
 
 	Type, Style, Product, Model, DayCount, RateBasis, DividendModel string
 

@@ -54,9 +54,9 @@ func (r *run) value(ctx context.Context) (err error) {
 	checker, e := controls.New(&r.Controls, r.Date, r.stage.Scratch), engineFor(r.Settings, r.env, r.Greeks)
 	defer checker.Close()
 	defer func() { e.Close(err == nil) }()
-	counts, err := b.Value(ctx, e, func(p *models.Pricer, rows []models.Row) (func() error, error) {
-		write, err := out.sink(p, rows)
-		findings := checker.Inspect(p, rows)
+	counts, err := b.Value(ctx, e, func(rows []models.Row) (func() error, error) {
+		write, err := out.sink(rows)
+		findings := checker.Inspect(rows)
 		return func() error { return errors.Join(write(), checker.Add(findings)) }, err
 	})
 	if err != nil {

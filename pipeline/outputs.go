@@ -86,7 +86,7 @@ type encoded struct {
 var encodedPool = sync.Pool{New: func() any { return new(encoded) }}
 
 // sink is a book.Sink.
-func (o *outputs) sink(_ *models.Pricer, rows []models.Row) (func() error, error) {
+func (o *outputs) sink(rows []models.Row) (func() error, error) {
 	e := encodedPool.Get().(*encoded)
 	*e = encoded{blocks: e.blocks[:0], ledger: ledger.Append(e.ledger[:0], rows)}
 	var failed error

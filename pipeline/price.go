@@ -22,7 +22,7 @@ func Price(ctx context.Context, s *config.Settings, env *Env) (rejected int, err
 		buffered := bufio.NewWriterSize(env.Stdout, 64<<10)
 		table := writers.NewPrices(buffered, env.Aligned)
 		defer table.Discard()
-		counts, err := b.Value(ctx, engine.Local{Greeks: s.Greeks}, func(_ *models.Pricer, rows []models.Row) (func() error, error) {
+		counts, err := b.Value(ctx, engine.Local{Greeks: s.Greeks}, func(rows []models.Row) (func() error, error) {
 			block, err := table.Encode(rows)
 			return func() error { return table.Write(block) }, err
 		})

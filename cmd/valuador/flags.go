@@ -16,6 +16,7 @@ func addBookFlags(cmd *cobra.Command) {
 	f := cmd.Flags()
 	f.String("date", "", "valuation date, `YYYY-MM-DD` (default today in time_zone)")
 	f.String("market", "", "`DIR|WORKBOOK` with the market tables")
+	f.StringArray("table", nil, "a market table in a file or sheet of another name: `table=NAME`")
 	f.Bool("allow-stale", false, "accept series and market data dated another day")
 	f.StringArray("set", nil, "fill a missing or empty cell: `column=value`")
 	f.StringArray("map", nil, "name a column's header, `column=Header`, or ignore it: column=")

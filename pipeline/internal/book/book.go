@@ -56,7 +56,7 @@ func Open(ctx context.Context, m *config.Method, files Files, pool engine.Pool, 
 }
 
 func (b *Book) open(ctx context.Context, m *config.Method, market []readers.Input) error {
-	data, notes, err := readers.ReadMarket(market, b.options)
+	data, notes, err := readers.ReadMarket(market, b.options, m.Table...)
 	if err != nil {
 		return err
 	}

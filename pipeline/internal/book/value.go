@@ -14,7 +14,7 @@ import (
 // Sink takes a valued batch in two steps. It is called in a worker, where it
 // must have no side effects, since it may be called again with a repeated id
 // rejected; the commit that it returns is called in input order. Rows last until then.
-type Sink func(p *models.Pricer, rows []models.Row) (commit func() error, err error)
+type Sink func(rows []models.Row) (commit func() error, err error)
 
 // Counts account for every row: Read = Valued + Rejected + Filtered.
 type Counts struct {
@@ -78,7 +78,7 @@ func (b *Book) Value(ctx context.Context, e engine.Engine, sink Sink) (Counts, e
 		return Counts{}, err
 	}
 	v := &valuing{
-		Book: b, engine: e, sink: sink, pricer: models.NewPricer(b.pool.Kernel),
+		Book: b, engine: e, sink: sink,
 		files: make([]fileTally, max(len(b.inputs), 1)), overridden: map[string]bool{},
 	}
 	v.size.Store(1)
@@ -102,7 +102,6 @@ type valuing struct {
 	sink   Sink
 	size   atomic.Int64
 
-	pricer     *models.Pricer
 	ids        idSet
 	counts     Counts
 	files      []fileTally
@@ -137,7 +136,7 @@ func (v *valuing) task(number int, next batch) engine.Task {
 		// No output depends on where batches end, so the clock may size them.
 		records := int64(len(work.rows) + filtered)
 		v.size.Store(min(max(records*int64(batchTime)/int64(time.Since(start)+1), 1), 2*v.size.Load(), largestBatch))
-		commit, err := v.sink(p, work.rows)
+		commit, err := v.sink(work.rows)
 		return func() error { return v.commit(next, work, filtered, commit) }, err
 	}
 }
@@ -145,7 +144,7 @@ func (v *valuing) task(number int, next batch) engine.Task {
 func (v *valuing) commit(next batch, work *buffers, filtered int, commit func() error) (err error) {
 	defer bufferPool.Put(work)
 	if v.rejectRepeats(work) {
-		if commit, err = v.sink(v.pricer, work.rows); err != nil {
+		if commit, err = v.sink(work.rows); err != nil {
 			return err
 		}
 	}

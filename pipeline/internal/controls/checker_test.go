@@ -138,7 +138,7 @@ func TestAFloodIsTheSameWhateverTheBatchesWorkersAndMemory(t *testing.T) {
 
 func TestFindingsSurviveEncoding(t *testing.T) {
 	n := badNight()
-	want := New(&n.settings, monday, t.TempDir()).Inspect(pricer, append(n.today, book(monday, "stale previous_spot=100")...))
+	want := New(&n.settings, monday, t.TempDir()).Inspect(append(n.today, book(monday, "stale previous_spot=100")...))
 	var wire bytes.Buffer
 	var got Findings
 	if err := cmp.Or(gob.NewEncoder(&wire).Encode(want), gob.NewDecoder(&wire).Decode(&got)); err != nil || !reflect.DeepEqual(got, want) {

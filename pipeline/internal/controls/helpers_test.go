@@ -117,7 +117,7 @@ func (n *night) inputs(t testing.TB) Inputs {
 func (n *night) check(t testing.TB, in Inputs) (*Summary, string, error) {
 	c := newChecker(&n.settings, monday, spill.Space{Dir: t.TempDir(), Budget: n.budget})
 	for rows := range slices.Chunk(n.today, n.batch) {
-		if err := c.Add(c.Inspect(pricer, rows)); err != nil {
+		if err := c.Add(c.Inspect(rows)); err != nil {
 			t.Fatal(err)
 		}
 	}

@@ -38,7 +38,7 @@ type sameSpot struct {
 }
 
 // Inspect looks at one batch. It may be called from many goroutines, and changes nothing.
-func (c *Checker) Inspect(_ *models.Pricer, rows []models.Row) Findings {
+func (c *Checker) Inspect(rows []models.Row) Findings {
 	f := Findings{Members: make([]member, 0, len(rows))}
 	var tickets []ticket
 	var model methodCache

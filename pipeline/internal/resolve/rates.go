@@ -94,9 +94,9 @@ func fillSpot(s *models.Series, spot *market.Spot) {
 // curveName is the underlying's curve, else the currency's.
 func curveName(s *models.Series, a *asset) string {
 	if a.spot != nil && a.spot.Curve != "" {
-		return a.spot.Curve
+		return cmp.Or(s.Curve, a.spot.Curve)
 	}
-	return cmp.Or(s.Currency, homeCurrency)
+	return cmp.Or(s.Curve, s.Currency, homeCurrency)
 }
 
 func (r *Resolver) fillRate(s *models.Series, a *asset, t term) *models.Fault {
