@@ -39,12 +39,14 @@ const (
 	iterations = 40
 )
 
-// schemeFor is the smallest scheme that holds the error to about 3e-7 of the strike.
+// schemeFor is the smallest scheme that holds the error to about 4e-7 of the strike.
 func schemeFor(m market) *scheme {
-	switch carry := max(math.Abs(m.rate), math.Abs(m.yield)); {
-	case m.decay() < 1 && m.vol < 1 && carry < 0.3 && m.yield*m.vol < 0.11:
+	carry, decay := max(math.Abs(m.rate), math.Abs(m.yield)), m.decay()
+	cornered := m.rate < m.yield && m.yield < 1e-4
+	switch {
+	case decay < 1 && m.vol < 1 && carry < 0.3 && m.yield*m.vol < 0.11 && !cornered:
 		return small()
-	case m.decay() < 4 && m.vol < 3 && carry < 1.5:
+	case decay < 4 && m.vol < 3 && carry < 1.5:
 		return medium()
 	}
 	return large()
@@ -89,13 +91,14 @@ func (s *Solver) improveGuess(b *boundary, put *vec.Put, perpetual float64) {
 	}
 }
 
-// newton drives the residual of smooth pasting to zero, and reports whether it converged.
+// newton drives the residual of smooth pasting to zero, and reports whether it
+// converged. A node depends mostly on itself and on those nearer expiry, so the
+// Jacobian is almost triangular and needs no pivoting.
 func (s *Solver) newton(b *boundary, put *vec.Put) bool {
 	n := len(b.depth)
 	for range iterations {
-		step := s.paste(b, put)
-		factor(s.jacobian, n)
-		solveFactored(s.jacobian, step)
+		step := s.paste(b, put, 0)
+		s.kernel.Solve(s.system[:n*n+n], n)
 		converged := true
 		for i, depth := range b.depth {
 			converged = converged && math.Abs(step[i]) < b.scheme.tolerance*depth
@@ -128,12 +131,17 @@ func (s *Solver) guess(b *boundary, put *vec.Put, perpetual float64) {
 	}
 }
 
-// paste returns the residual of smooth pasting at b's depths, and leaves its Jacobian in s.
-func (s *Solver) paste(b *boundary, put *vec.Put) []float64 {
+// sides is the room in a Solver's system for residuals: a market's, and its three bumps'.
+const sides = 4
+
+// paste puts the Jacobian of smooth pasting at b's depths in s.system, with
+// the residual as the given right-hand side, which it returns.
+func (s *Solver) paste(b *boundary, put *vec.Put, side int) []float64 {
 	n, c := len(b.depth), &b.scheme.collocation
-	s.residual, s.jacobian, s.work = vec.Sized(s.residual, n), vec.Sized(s.jacobian, n*n), vec.Sized(s.work, len(c.Grid))
-	s.kernel.Pasting(s.residual, s.jacobian, b.depth, c, put, s.work)
-	return s.residual
+	s.system, s.work = vec.Sized(s.system, n*(n+sides)), vec.Sized(s.work, len(c.Grid))
+	residual := s.system[n*(n+side):][:n]
+	s.kernel.Pasting(residual, s.system, b.depth, c, put, s.work)
+	return residual
 }
 
 // findShifts differentiates the solved boundary implicitly: each shift is the
@@ -148,19 +156,18 @@ func (s *Solver) findShifts(b *boundary) {
 	if b.hasShifts = true; b.horizon == 0 {
 		return
 	}
+	var changes [3][]float64
 	for i, bump := range bumps {
 		put := bump.over(b.horizon).put()
-		copy(b.shifts[i].depth, s.paste(b, &put))
+		changes[i] = s.paste(b, &put, 1+i)
 	}
 	put := b.over(b.horizon).put()
-	residual := s.paste(b, &put)
-	factor(s.jacobian, n)
+	residual := s.paste(b, &put, 0)
+	s.kernel.Solve(s.system, n)
 	for i, bump := range bumps {
-		depth := b.shifts[i].depth
-		for node := range depth {
-			depth[node] = (residual[node] - depth[node]) / bump.size
+		for node, change := range changes[i] {
+			b.shifts[i].depth[node] = (residual[node] - change) / bump.size
 		}
-		solveFactored(s.jacobian, depth)
 	}
 }
 

@@ -15,19 +15,19 @@ type Solver struct {
 	// recent holds a boundary at the hash of its market, for other strikes to share.
 	recent [1 << recentBits]*boundary
 
-	residual, jacobian, work []float64
-	rough                    boundary
-	integrand                integrand
-	edges                    []float64
-	tailored                 rule
+	system, work []float64
+	rough        boundary
+	integrand    integrand
+	edges        []float64
+	tailored     rule
 }
 
 const recentBits = 6
 
 // CheckIntegral refuses the rates and yields at which Integral cannot promise its accuracy.
 func CheckIntegral(t *option.Terms) error {
-	// Past this the premium is the difference of terms thousands of times its size.
-	const lowestYield = -8
+	// Past this the boundary rests on a small difference of terms that have grown by e^(−qT).
+	const lowestYield = -5
 	if m := marketOf(t); m.yield < lowestYield && !m.neverExercised() {
 		return option.Refuse(option.Unsupported, "model", "integral loses its accuracy when %.4g compounds for %.4g years. Use model pde or auto.", m.yield/t.Years, t.Years)
 	}
@@ -51,7 +51,7 @@ func (s *Solver) Integral(k vec.Kernel, t *option.Terms, greeks bool) (option.Qu
 		return floored(t, european(t, greeks)), nil
 	}
 	s.kernel = k
-	b := s.boundaryFor(m, schemeFor(m))
+	b := s.anyBoundary(m)
 	if b == nil {
 		return option.Quote{}, option.Refuse(option.Unstable, "model", "integral finds no exercise boundary at these inputs. Check vol, rate and yield, or use model pde.")
 	}
@@ -73,6 +73,21 @@ const delicateWidths = 0.02
 
 // negligibleCarry bounds, as a share of the strike, a premium that is not worth a boundary.
 const negligibleCarry = 1e-12
+
+// anyBoundary is the boundary on the market's own scheme, if that has one. With
+// a tiny rate a little below the yield, the boundary has a corner that some
+// nodes cannot follow; the premium is then so small that any scheme will do.
+func (s *Solver) anyBoundary(m market) *boundary {
+	const tinyRate = 1e-3
+	b := s.boundaryFor(m, schemeFor(m))
+	for _, other := range [...]func() *scheme{large, medium, small} {
+		if b != nil || max(m.rate, -m.yield) > tinyRate {
+			break
+		}
+		b = s.boundaryFor(m, other())
+	}
+	return b
+}
 
 // boundaryFor is nil if there is no solution.
 func (s *Solver) boundaryFor(m market, sc *scheme) *boundary {

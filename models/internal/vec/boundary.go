@@ -2,29 +2,6 @@ package vec
 
 import "math"
 
-// Combine multiplies a matrix, stored column after column, by a vector:
-//
-//	dst[i] = Σ weights[c]·columns[c·len(dst) + i]
-//
-// The length of dst must be a multiple of Lanes.
-func (k Kernel) Combine(dst, columns, weights []float64) {
-	mustBeWhole(len(dst))
-	_ = columns[len(dst)*len(weights)-1]
-	switch k {
-	case AVX512:
-		combineAVX512(dst, columns, weights)
-	case AVX2:
-		combineAVX2(dst, columns, weights)
-	default:
-		clear(dst)
-		for c, weight := range weights {
-			for i, x := range columns[c*len(dst):][:len(dst)] {
-				dst[i] = math.FMA(weight, x, dst[i])
-			}
-		}
-	}
-}
-
 // Collocation holds the times at which Pasting works. Each of n nodes, a
 // multiple of Lanes, has an integral over the time s that has passed since it.
 // Point p = row·n + i belongs to node i, and the last row is s = τ, expiry.

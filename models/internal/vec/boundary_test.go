@@ -7,16 +7,6 @@ import (
 	"testing"
 )
 
-func TestCombineTwins(t *testing.T) {
-	random := rand.New(rand.NewPCG(3, 1))
-	for n := Lanes; n <= 9*Lanes; n += Lanes {
-		for columns := 1; columns < 20; columns++ {
-			wantTwins(t, func(k Kernel, s [][]float64) { k.Combine(s[0], s[1], s[2]) },
-				uniform(random, n, -1, 1), uniform(random, n*columns, -1, 1), uniform(random, columns, -1, 1))
-		}
-	}
-}
-
 // randomCollocation has the shape of a real one, which is all that the kernel needs.
 func randomCollocation(random *rand.Rand, n, rows int) *Collocation {
 	roots := uniform(random, n*(rows+1), 0.01, 1)

@@ -41,6 +41,12 @@ func combineAVX2(dst []float64, columns []float64, weights []float64)
 func combineAVX512(dst []float64, columns []float64, weights []float64)
 
 //go:noescape
+func solveAVX2(system []float64, n int)
+
+//go:noescape
+func solveAVX512(system []float64, n int)
+
+//go:noescape
 func pastingAVX2(residual []float64, jacobian []float64, depth []float64, grid []float64, basis []float64, work []float64, market *[7]float64)
 
 //go:noescape

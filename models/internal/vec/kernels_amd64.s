@@ -1597,6 +1597,103 @@ column:
 	VZEROUPPER
 	RET
 
+// func solveAVX2(system []float64, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·solveAVX2(SB), NOSPLIT, $0-32
+	MOVQ system_base+0(FP), AX
+	MOVQ n+24(FP), CX
+	SHLQ $0x03, CX
+	MOVQ system_len+8(FP), DX
+	SHLQ $0x03, DX
+	LEAQ (AX)(DX*1), DX
+	XORQ BX, BX
+
+pivot:
+	VBROADCASTSD constants<>+232(SB), Y0
+	VBROADCASTSD (AX)(BX*1), Y1
+	VDIVPD       Y1, Y0, Y0
+	VMOVUPD      constants<>+56(SB), Y1
+	VMOVQ        BX, X2
+	VBROADCASTSD X2, Y2
+	VPSUBQ       Y2, Y1, Y1
+	LEAQ         (AX)(CX*1), SI
+
+later:
+	VBROADCASTSD (SI)(BX*1), Y2
+	VMULPD       Y2, Y0, Y2
+	VMOVUPD      Y1, Y3
+	XORQ         DI, DI
+
+register:
+	VMOVUPD      (SI)(DI*1), Y4
+	VFNMADD231PD (AX)(DI*1), Y2, Y4
+	VBROADCASTSD constants<>+32(SB), Y5
+	VPCMPEQQ     Y5, Y3, Y5
+	VBLENDVPD    Y5, Y2, Y4, Y4
+	VMOVUPD      Y4, (SI)(DI*1)
+	VBROADCASTSD constants<>+88(SB), Y4
+	VPADDQ       Y4, Y3, Y3
+	ADDQ         $0x20, DI
+	CMPQ         DI, CX
+	JL           register
+	ADDQ         CX, SI
+	CMPQ         SI, DX
+	JL           later
+	ADDQ         CX, AX
+	ADDQ         $0x08, BX
+	CMPQ         BX, CX
+	JL           pivot
+	VZEROUPPER
+	RET
+
+// func solveAVX512(system []float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·solveAVX512(SB), NOSPLIT, $0-32
+	MOVQ system_base+0(FP), AX
+	MOVQ n+24(FP), CX
+	SHLQ $0x03, CX
+	MOVQ system_len+8(FP), DX
+	SHLQ $0x03, DX
+	LEAQ (AX)(DX*1), DX
+	XORQ BX, BX
+
+pivot:
+	VBROADCASTSD constants<>+232(SB), Z0
+	VBROADCASTSD (AX)(BX*1), Z1
+	VDIVPD       Z1, Z0, Z0
+	VMOVUPD      constants<>+56(SB), Z1
+	VMOVQ        BX, X3
+	VBROADCASTSD X3, Z3
+	VPSUBQ       Z3, Z1, Z1
+	LEAQ         (AX)(CX*1), SI
+
+later:
+	VBROADCASTSD (SI)(BX*1), Z3
+	VMULPD       Z3, Z0, Z3
+	VMOVUPD      Z1, Z4
+	XORQ         DI, DI
+
+register:
+	VMOVUPD      (SI)(DI*1), Z5
+	VFNMADD231PD (AX)(DI*1), Z3, Z5
+	VPTESTNMQ    Z4, Z4, K1
+	VBLENDMPD    Z3, Z5, K1, Z2
+	VMOVUPD      Z2, (SI)(DI*1)
+	VBROADCASTSD constants<>+392(SB), Z5
+	VPADDQ       Z5, Z4, Z4
+	ADDQ         $0x40, DI
+	CMPQ         DI, CX
+	JL           register
+	ADDQ         CX, SI
+	CMPQ         SI, DX
+	JL           later
+	ADDQ         CX, AX
+	ADDQ         $0x08, BX
+	CMPQ         BX, CX
+	JL           pivot
+	VZEROUPPER
+	RET
+
 // func pastingAVX2(residual []float64, jacobian []float64, depth []float64, grid []float64, basis []float64, work []float64, market *[7]float64)
 // Requires: AVX, AVX2, FMA3
 TEXT ·pastingAVX2(SB), NOSPLIT, $0-152
@@ -1711,7 +1808,7 @@ point:
 	VBLENDVPD    Y10, Y5, Y7, Y5
 	VMOVUPD      (R11)(BX*2), Y7
 	VMULPD       Y7, Y5, Y5
-	VBROADCASTSD constants<>+392(SB), Y7
+	VBROADCASTSD constants<>+400(SB), Y7
 	VBROADCASTSD constants<>+296(SB), Y10
 	VANDPD       Y10, Y9, Y10
 	VMINPD       Y10, Y7, Y7
@@ -1783,7 +1880,7 @@ point:
 	VCMPPD       $0x11, Y11, Y9, Y11
 	VSUBPD       Y7, Y5, Y5
 	VBLENDVPD    Y11, Y7, Y5, Y5
-	VBROADCASTSD constants<>+400(SB), Y7
+	VBROADCASTSD constants<>+408(SB), Y7
 	VMULPD       Y7, Y8, Y7
 	VMULPD       Y7, Y10, Y7
 	VMULPD       Y8, Y9, Y8
@@ -1853,7 +1950,7 @@ point:
 	VBLENDVPD    Y8, Y0, Y5, Y0
 	VMOVUPD      (DI)(BX*2), Y5
 	VMULPD       Y5, Y0, Y0
-	VBROADCASTSD constants<>+392(SB), Y5
+	VBROADCASTSD constants<>+400(SB), Y5
 	VBROADCASTSD constants<>+296(SB), Y8
 	VANDPD       Y8, Y7, Y8
 	VMINPD       Y8, Y5, Y5
@@ -1925,7 +2022,7 @@ point:
 	VCMPPD       $0x11, Y9, Y7, Y9
 	VSUBPD       Y5, Y0, Y0
 	VBLENDVPD    Y9, Y5, Y0, Y0
-	VBROADCASTSD constants<>+400(SB), Y5
+	VBROADCASTSD constants<>+408(SB), Y5
 	VMULPD       Y5, Y6, Y5
 	VMULPD       Y5, Y8, Y5
 	VMULPD       Y6, Y7, Y6
@@ -2170,7 +2267,7 @@ point:
 	VBLENDMPD    Z5, Z7, K1, Z10
 	VMOVUPD      (R11)(BX*2), Z5
 	VMULPD       Z5, Z10, Z5
-	VBROADCASTSD constants<>+392(SB), Z7
+	VBROADCASTSD constants<>+400(SB), Z7
 	VBROADCASTSD constants<>+296(SB), Z23
 	VANDPD       Z23, Z22, Z23
 	VMINPD       Z23, Z7, Z7
@@ -2242,7 +2339,7 @@ point:
 	VCMPPD       $0x11, Z24, Z22, K1
 	VSUBPD       Z7, Z5, Z5
 	VBLENDMPD    Z7, Z5, K1, Z12
-	VBROADCASTSD constants<>+400(SB), Z5
+	VBROADCASTSD constants<>+408(SB), Z5
 	VMULPD       Z5, Z8, Z5
 	VMULPD       Z5, Z23, Z5
 	VMULPD       Z8, Z22, Z7
@@ -2312,7 +2409,7 @@ point:
 	VBLENDMPD    Z0, Z5, K1, Z13
 	VMOVUPD      (DI)(BX*2), Z0
 	VMULPD       Z0, Z13, Z0
-	VBROADCASTSD constants<>+392(SB), Z5
+	VBROADCASTSD constants<>+400(SB), Z5
 	VBROADCASTSD constants<>+296(SB), Z8
 	VANDPD       Z8, Z7, Z8
 	VMINPD       Z8, Z5, Z5
@@ -2384,7 +2481,7 @@ point:
 	VCMPPD       $0x11, Z22, Z7, K1
 	VSUBPD       Z5, Z0, Z0
 	VBLENDMPD    Z5, Z0, K1, Z15
-	VBROADCASTSD constants<>+400(SB), Z0
+	VBROADCASTSD constants<>+408(SB), Z0
 	VMULPD       Z0, Z6, Z0
 	VMULPD       Z0, Z8, Z0
 	VMULPD       Z6, Z7, Z5
@@ -2533,7 +2630,7 @@ TEXT ·payoffsAVX2(SB), NOSPLIT, $0-88
 	VBROADCASTSD constants<>+208(SB), Y6
 	VSUBPD       Y6, Y5, Y5
 	VBROADCASTSD level+48(FP), Y6
-	VBROADCASTSD constants<>+408(SB), Y7
+	VBROADCASTSD constants<>+416(SB), Y7
 	VFMADD231PD  Y7, Y5, Y6
 
 register:
@@ -2588,7 +2685,7 @@ register:
 	VFNMADD231PD Y2, Y5, Y7
 	VMAXPD       Y3, Y7, Y5
 	VMOVUPD      Y5, (CX)(BX*1)
-	VBROADCASTSD constants<>+416(SB), Y5
+	VBROADCASTSD constants<>+424(SB), Y5
 	VADDPD       Y5, Y6, Y6
 	ADDQ         $0x20, BX
 	CMPQ         BX, DX
@@ -2615,7 +2712,7 @@ TEXT ·payoffsAVX512(SB), NOSPLIT, $0-88
 	VBROADCASTSD constants<>+208(SB), Z6
 	VSUBPD       Z6, Z5, Z5
 	VBROADCASTSD level+48(FP), Z6
-	VBROADCASTSD constants<>+408(SB), Z8
+	VBROADCASTSD constants<>+416(SB), Z8
 	VFMADD231PD  Z8, Z5, Z6
 
 register:
@@ -2670,7 +2767,7 @@ register:
 	VFNMADD231PD Z2, Z7, Z5
 	VMAXPD       Z3, Z5, Z5
 	VMOVUPD      Z5, (CX)(BX*1)
-	VBROADCASTSD constants<>+424(SB), Z5
+	VBROADCASTSD constants<>+432(SB), Z5
 	VADDPD       Z5, Z6, Z6
 	ADDQ         $0x40, BX
 	CMPQ         BX, DX
@@ -2936,9 +3033,10 @@ DATA constants<>+360(SB)/8, $0x3fe921fb54442d18
 DATA constants<>+368(SB)/8, $0x0000000000000001
 DATA constants<>+376(SB)/8, $0x3ff921fb54442d18
 DATA constants<>+384(SB)/8, $0x400921fb54442d18
-DATA constants<>+392(SB)/8, $0x4039000000000000
-DATA constants<>+400(SB)/8, $0x3fd9884533d43651
-DATA constants<>+408(SB)/8, $0x3fd0000000000000
-DATA constants<>+416(SB)/8, $0x4020000000000000
-DATA constants<>+424(SB)/8, $0x4030000000000000
-GLOBL constants<>(SB), RODATA|NOPTR, $432
+DATA constants<>+392(SB)/8, $0x0000000000000040
+DATA constants<>+400(SB)/8, $0x4039000000000000
+DATA constants<>+408(SB)/8, $0x3fd9884533d43651
+DATA constants<>+416(SB)/8, $0x3fd0000000000000
+DATA constants<>+424(SB)/8, $0x4020000000000000
+DATA constants<>+432(SB)/8, $0x4030000000000000
+GLOBL constants<>(SB), RODATA|NOPTR, $440

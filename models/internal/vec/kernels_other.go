@@ -54,6 +54,14 @@ func combineAVX512(dst, columns, weights []float64) {
 	panic(absent)
 }
 
+func solveAVX2(system []float64, n int) {
+	panic(absent)
+}
+
+func solveAVX512(system []float64, n int) {
+	panic(absent)
+}
+
 func pastingAVX2(residual, jacobian, depth, grid, basis, work []float64, market *[7]float64) {
 	panic(absent)
 }

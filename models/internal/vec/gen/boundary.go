@@ -8,19 +8,6 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-func emitCombine(m machine) {
-	dst, size, columns := start("dst"), byteLength("dst"), start("columns")
-	weights, count, at := start("weights"), length("weights"), zero()
-	repeat("register", at, m.size(), size, func() {
-		sum, column, c := m.number(0), moved(columns, at), zero()
-		repeat("column", c, operand.U8(1), count, func() {
-			m.accumulate(sum, m.broadcast(weights.Idx(c, 8)), column)
-			build.ADDQ(size, column.Base)
-		})
-		m.store(dst.Idx(at, 1), sum)
-	})
-}
-
 // The places in the parameter market, as in ../boundary.go.
 const (
 	perVol = iota
@@ -112,9 +99,7 @@ func (p paster) point(grid operand.Mem, logMoneyness value) (cdf, density, bend 
 func (p paster) fillJacobian(own value) {
 	work, basis, jacobian := start("work"), start("basis"), moved(start("jacobian"), p.node)
 	// offDiagonal is the place of each lane, less that of the column.
-	first := build.XMM()
-	build.VMOVQ(p.node, first)
-	offDiagonal := p.addBits(p.broadcast(first), p.lanePlaces())
+	offDiagonal := p.addBits(p.everyLane(p.node), p.lanePlaces())
 	repeat("column", zero(), operand.U8(8), p.nodes, func() {
 		sum := p.number(0)
 		p.eachRow("sum", func(point reg.Register) { p.accumulate(sum, p.load(work.Idx(point, 1)), basis.Idx(point, 1)) })

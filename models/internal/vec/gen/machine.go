@@ -52,6 +52,7 @@ func (m machine) and(a, b value) value     { return m.apply(build.VANDPD, b, a) 
 func (m machine) or(a, b value) value      { return m.apply(build.VORPD, b, a) }
 func (m machine) xor(a, b value) value     { return m.apply(build.VXORPD, b, a) }
 func (m machine) addBits(a, b value) value { return m.apply(build.VPADDQ, b, a) }
+func (m machine) subBits(a, b value) value { return m.apply(build.VPSUBQ, b, a) }
 func (m machine) abs(a value) value        { return m.and(a, m.bits(1<<63-1)) }
 func (m machine) sign(a value) value       { return m.and(a, m.bits(1<<63)) }
 

@@ -26,6 +26,7 @@ var kernels = []kernel{
 	{"sinCos", "sin, cos, x []float64", emitSinCos},
 	{"atan2", "dst, y, x []float64", emitAtan2},
 	{"combine", "dst, columns, weights []float64", emitCombine},
+	{"solve", "system []float64, n int", emitSolve},
 	{"pasting", "residual, jacobian, depth, grid, basis, work []float64, market *[7]float64", emitPasting},
 	{"payoffs", "even, odd []float64, level, jump, logSpot, up, floor float64", emitPayoffs},
 	{"rollBack", "values, first, second []float64, up, down float64, passes int", emitRollBack},
