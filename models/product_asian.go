@@ -31,7 +31,7 @@ func asianProduct(p Product, styles []string) *Product {
 	}
 	grid := exoticModel(byGrid, "One-factor grid for an arithmetic average, or early exercise", "Večeř 2002",
 		func(j *job, t *option.Terms, greeks bool) option.Quote { return asian.Grid(t, j.average(t), greeks) })
-	grid.Styles, grid.check = styles, checkAsianGrid
+	grid.Styles, grid.check, grid.coarse = styles, checkAsianGrid, true
 	simulated := simulatedModel(func(j *job) int { return cmp.Or(len(j.contract.Fixings), paths.Samples) },
 		func(j *job, run paths.Run, t *option.Terms) option.Quote { return run.Asian(t, j.average(t)) })
 
@@ -92,12 +92,12 @@ func checkAsian(j *job) error {
 	switch began := c.averageBegan(s.Date); {
 	case began != 0 && !s.Has(ColAverageSoFar):
 		return Faultf(Missing, ColAverageSoFar, "no value, and the average began on %s. Give the average up to yesterday, or a history table in --market.", began)
-	case began != 0 || s.Origins[ColAverageSoFar] != FromCell && (s.Origins[ColAverageSoFar] != FromSet || c.averageStart() != 0):
+	case began != 0 || !s.Has(ColAverageSoFar):
 		return nil
 	case c.averageStart() == 0 && (len(c.Fixings) == 0 || c.FixingSchedule != ""):
 		return Faultf(Missing, ColAverageStart, "no value, though average_so_far says that the average has begun. Give the day it began.")
-	case c.AverageSoFar == s.Spot:
-		return nil // a new average stands at the spot
+	case c.AverageSoFar == s.Spot || s.Origins[ColAverageSoFar] != FromCell:
+		return nil // a new average stands at the spot, and --set is meant for the rows that can use it
 	}
 	return Faultf(BadValue, ColAverageSoFar, "%s is given, but nothing was averaged before today. List the past fixings too, correct average_start, or clear it.", s.Format(ColAverageSoFar))
 }

@@ -150,14 +150,20 @@ func (j *job) checkPair(side float64) error {
 	}
 }
 
-// mostMembers is above the size of the indices that are traded as baskets. The work grows as its square.
-const mostMembers = 500
+const (
+	// mostMembers is well above the size of the baskets that are traded. The work grows as its square.
+	mostMembers = 200
+	// mostRivals is as many members as the quadrature values the best or worst of accurately.
+	mostRivals = 10
+)
 
 func (j *job) checkMembers(side float64) error {
 	s, c, n := j.series, j.contract, len(j.contract.Underlyings)
 	switch {
 	case n == 0 || n > mostMembers:
 		return Faultf(OutOfRange, ColUnderlyings, "%d members are not from 1 to %d. Correct the list.", n, mostMembers)
+	case side != weightedSum && n > mostRivals && j.model.Name == byQuadrature:
+		return Faultf(Unsupported, ColUnderlyings, "quadrature values product %s on at most %d members, not %d. Use model monte-carlo.", j.product.Name, mostRivals, n)
 	case side == weightedSum && !s.Has(ColWeights):
 		return j.missing(ColWeights)
 	case side == weightedSum && len(c.Weights) != n:
@@ -171,8 +177,8 @@ func (j *job) checkMembers(side float64) error {
 		if !(a.Spot > 0 && a.Spot <= largest && a.Vol >= 0 && a.Vol <= volLimits.high && math.Abs(a.Yield) <= 1) {
 			return Faultf(OutOfRange, ColUnderlyings, "%s has spot %g, vol %g and yield %g. Correct the market tables.", c.Underlyings[i], a.Spot, a.Vol, a.Yield)
 		}
-		if err := j.checkWidth(a.Vol, 2); err != nil && n > 2 {
-			return err
+		if fault := j.checkWidth(a.Vol, 2); fault != nil && n > 2 {
+			return Faultf(Unstable, ColUnderlyings, "the vol of %s: %v", c.Underlyings[i], fault)
 		}
 	}
 	if _, least := exotic.Factor(c.Correlations, n); !(least > -1e-10) {

@@ -93,13 +93,7 @@ var shout = exoticProduct(Product{
 	Name: "shout", Pays: "The greater of the payoff at expiry and the payoff when the holder shouted", aliases: []string{"grito"},
 	Needs: needsCallOrPut, Takes: setOf(ColShoutLevel),
 	Models: []*Model{
-		exoticModel(byGrid, "One-factor grid for the best moment to shout", "Dai, Kwok and Wu 2004",
-			func(j *job, t *option.Terms, greeks bool) option.Quote {
-				if j.series.Has(ColShoutLevel) {
-					return option.Quote{Price: exotic.Shouted(t, j.contract.ShoutLevel)}
-				}
-				return exotic.Shout(t, greeks)
-			}),
+		shoutGrid(),
 		simulatedModel(func(*job) int { return paths.ShoutDates }, func(j *job, run paths.Run, t *option.Terms) option.Quote {
 			if j.series.Has(ColShoutLevel) {
 				return run.OnSpot(t, t.Years, func(spot float64) float64 { return max(t.Payoff(spot), t.Payoff(j.contract.ShoutLevel)) })
@@ -110,3 +104,15 @@ var shout = exoticProduct(Product{
 	check:  func(j *job) error { return j.checkWidth(j.terms.Vol, 3) },
 	bounds: func(j *job) (low, high float64) { return analytic.European(&j.terms), math.Inf(1) },
 })
+
+func shoutGrid() *Model {
+	m := exoticModel(byGrid, "One-factor grid for the best moment to shout", "Dai, Kwok and Wu 2004",
+		func(j *job, t *option.Terms, _ bool) option.Quote {
+			if j.series.Has(ColShoutLevel) {
+				return option.Quote{Price: exotic.Shouted(t, j.contract.ShoutLevel)}
+			}
+			return exotic.Shout(t)
+		})
+	m.coarse = true
+	return m
+}

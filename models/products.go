@@ -66,17 +66,20 @@ func (j *job) afterExpiry(d Date) bool { return float64(d-j.series.Date) > j.day
 // exoticPrice is a method for an exotic product. It must accept a volatility or a time of exactly zero.
 type exoticPrice func(j *job, t *option.Terms, greeks bool) option.Quote
 
+// Below faintVol a price bends on a finer scale than a bump can see, and below noVol it is its limit to a part in 1e8.
+const faintVol, noVol = 1e-5, 1e-8
+
 // exoticModel is the one place where exotic products meet their limits: a
 // negligible volatility becomes zero, and a certain payoff gets the delta and gamma of its flatter side.
 func exoticModel(name, summary, paper string, price exoticPrice) *Model {
 	return &Model{
 		Name: name, Summary: summary, Paper: paper, Styles: europeanOnly, Needs: needsVol,
 		price: func(j *job, t *option.Terms, greeks bool) (option.Quote, error) {
-			if t.Vol >= 1e-8 && t.Years > 0 {
+			if t.Vol >= faintVol && t.Years > 0 {
 				return price(j, t, greeks), nil
 			}
 			still := *t
-			if still.Vol < 1e-8 {
+			if still.Vol < noVol {
 				still.Vol = 0
 			}
 			q := price(j, &still, false)

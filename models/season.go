@@ -23,7 +23,7 @@ type Past interface {
 func (s *Series) Season(past Past) *Fault {
 	p := productNamed(s.Product)
 	days, _, fault := s.Term()
-	if p == nil || fault != nil {
+	if p == nil || p == vanilla || fault != nil {
 		return nil
 	}
 	if fault := s.checkAge(); fault != nil {
@@ -91,22 +91,27 @@ func (s *Series) seasonExtremes(past Past, p *Product) *Fault {
 		return fault
 	}
 	absent := s.extremesNeeded(p).without(s.Given)
-	h := historyOf(past, s.Underlying, absent.first())
-	if absent == (ColumnSet{}) || !s.began() || len(h.closes) == 0 {
+	if absent == (ColumnSet{}) || !(s.Spot > 0) {
 		return nil
 	}
-	prices, fault := h.between(s.Contract.StartDate, s.Date)
-	if fault != nil {
-		return fault
+	// Today's spot is recorded even for a new contract, so that a shock to the spot moves away from it.
+	prices, from := []float64{s.Spot}, FromDefault
+	if s.began() {
+		h := historyOf(past, s.Underlying, absent.first())
+		if len(h.closes) == 0 {
+			return nil
+		}
+		closes, hole := h.between(s.Contract.StartDate, s.Date)
+		if hole != nil {
+			return hole
+		}
+		prices, from = append(closes, s.Spot), FromHistory
 	}
-	if s.Has(ColSpot) {
-		prices = append(prices, s.Spot)
+	if absent.Has(ColRunningMin) {
+		s.SetNumber(ColRunningMin, slices.Min(prices), from)
 	}
-	if absent.Has(ColRunningMin) && len(prices) > 0 {
-		s.SetNumber(ColRunningMin, slices.Min(prices), FromHistory)
-	}
-	if absent.Has(ColRunningMax) && len(prices) > 0 {
-		s.SetNumber(ColRunningMax, slices.Max(prices), FromHistory)
+	if absent.Has(ColRunningMax) {
+		s.SetNumber(ColRunningMax, slices.Max(prices), from)
 	}
 	return nil
 }
@@ -114,9 +119,9 @@ func (s *Series) seasonExtremes(past Past, p *Product) *Fault {
 // checkTypedExtremes refuses a row whose own spot is outside its own extremes.
 // A spot from the market tables, or a shocked one, just sets a new extreme.
 func (s *Series) checkTypedExtremes() *Fault {
-	typed := func(c Column) bool { return s.Origins[c] == FromCell || s.Origins[c] == FromSet }
+	from := s.Origins[ColSpot]
+	typed := func(c Column) bool { return s.Origins[c] == from && (from == FromCell || from == FromSet) }
 	switch c := s.Contract; {
-	case !typed(ColSpot) || s.Origins[ColSpot] == FromSet && s.fromCell(extremeColumns) != NoColumn:
 	case typed(ColRunningMin) && c.RunningMin > s.Spot:
 		return Faultf(BadValue, ColRunningMin, "%s is above the spot, %s. Correct one of them.", s.Format(ColRunningMin), s.Format(ColSpot))
 	case typed(ColRunningMax) && c.RunningMax < s.Spot:

@@ -18,14 +18,20 @@ func refined(t *option.Terms, a *Average, greeks bool, fineness float64) option.
 	if mesh == nil {
 		return option.Quote{Price: t.Spot * s.certain()}
 	}
-	solve := func(t *option.Terms) option.Quote {
-		s := newState(t, a)
-		return s.quote(mesh.Solve(s.problem()))
+	q := s.quote(mesh.Solve(s.problem()))
+	// An exercise boundary steps from node to node, so an American option needs wide bumps and new meshes.
+	if !greeks || t.American {
+		return q
 	}
-	if !greeks {
-		return solve(t)
+	// On one mesh, a European price is smooth enough for a one-sided difference.
+	const nudge = 1e-7
+	slope := func(vol, rate, yield float64) float64 {
+		moved := *t
+		moved.Vol, moved.Rate, moved.Yield = t.Vol+vol, t.Rate+rate, t.Yield+yield
+		return (t.Spot*mesh.Solve(newState(&moved, a).problem()).U - q.Price) / nudge
 	}
-	return driftless.WithGreeks(t, solve(t), solve)
+	q.Vega, q.Rho, q.RhoYield, q.Known = slope(nudge, 0, 0), slope(0, nudge, 0), slope(0, 0, nudge), option.AllGreeks
+	return q
 }
 
 // certain is u when z stays where it is, or on one side of the payoff's kink.
@@ -112,7 +118,9 @@ func (s *state) nodes(width, largest, deviation, density float64) []float64 {
 	foci := []driftless.Focus{{Width: min(deviation, 0.7)}}
 	if s.American {
 		low, high = min(start, 0), max(start, 0)
-		foci = append(foci, driftless.Focus{At: start, Width: max(foci[0].Width*max(s.Fixed/4, tooYoung), 1e-7)})
+		// The exercise value turns on a scale that grows with the share that is fixed.
+		scale := max(s.Fixed/4, s.young()) * math.Sqrt(s.haste()) * math.Exp(min(s.Yield-s.Rate, 0)*s.Years)
+		foci = append(foci, driftless.Focus{At: start, Width: max(foci[0].Width*scale, 1e-9)})
 	} else if start < -reach || start > min(reach, closest-1) {
 		return nil
 	}
@@ -141,10 +149,12 @@ func (s *state) times(from, to, squares, steps float64) []float64 {
 			exposure, _ := s.exposure(max(at-longest, stop), at)
 			target := math.Sqrt(smoothed) + math.Sqrt(squares)/steps
 			step := min(longest, (target*target-smoothed)/(exposure*exposure))
+			// The first steps start very short and grow, or the kink would ring.
+			step = min(step, max(2*(to-at), step/16))
 			if s.American {
-				// A young average moves fast, and the exercise value with it.
-				age := at - from + s.Fixed*(to-from)
-				step = min(step, max(age*3/steps, longest/64))
+				// A young average moves fast, and the exercise value with it. The last steps are damped, so they are short too.
+				age := at - from + s.Fixed*(to-from)*s.haste()
+				step = min(step, max(min(age*3/steps, (at-from)/4), longest/64*s.haste()))
 			}
 			if at -= step; at < stop+step/8 {
 				at = stop

@@ -104,14 +104,23 @@ func (s *state) payoff(z float64) float64 {
 	return max(s.Sign*z, 0)
 }
 
-// tooYoung is the share of an average before which it is too near the spot to be worth exercising against.
-const tooYoung = 1e-3
+// haste is below 1 when the carry outruns the volatility long before expiry, so that exercise comes early or never.
+func (s *state) haste() float64 {
+	carry := s.Rate - s.Yield
+	if drift := carry * carry * s.Years; drift > s.Vol*s.Vol {
+		return max(s.Vol*s.Vol/drift, 1e-3)
+	}
+	return 1
+}
+
+// young is the share of an average before which it is too near the spot to be worth exercising against.
+func (s *state) young() float64 { return 1e-3 * s.haste() }
 
 // exercise fills in what an average strike pays if exercised against the average so far.
 func (s *state) exercise(at float64, before bool, z, pays []float64) {
 	fixed, unit := 1-s.weight.at(at, before), s.Sign*math.Exp(-s.Yield*at)
 	switch {
-	case fixed < tooYoung:
+	case fixed < s.young():
 		clear(pays)
 	case s.Geometric:
 		// While little is fixed, far nodes stand for averages that no path reaches, and would overflow.
@@ -144,12 +153,7 @@ func (s *state) problem() *driftless.Problem {
 // quote turns u(z) into a price. Theta has the average take in today's spot as time passes.
 func (s *state) quote(v driftless.Value) option.Quote {
 	_, slope, bend := s.start()
-	q := option.Quote{
-		Price: s.Spot * v.U,
-		Delta: v.U + slope*v.Slope,
-		Gamma: (slope*slope*v.Bend + (slope+bend)*v.Slope) / s.Spot,
-	}
-	q.Theta = driftless.HoldingTheta(s.Terms, &q)
+	q := driftless.Holding(s.Terms, s.Spot*v.U, v.U+slope*v.Slope, (slope*slope*v.Bend+(slope+bend)*v.Slope)/s.Spot)
 	if !s.American || s.Fixed == 0 {
 		return q
 	}

@@ -13,7 +13,7 @@ import (
 	"slices"
 )
 
-// Mesh is the points of a grid. Bumped terms reuse it, which keeps prices smooth in them.
+// Mesh is the points of a grid.
 type Mesh struct {
 	// Nodes rise, and every other one, from the first to the last, forms the coarse grid.
 	Nodes []float64

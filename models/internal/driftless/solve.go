@@ -1,6 +1,9 @@
 package driftless
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // Variance is that of a step of z: Flat + Curved·(z − Centre)².
 type Variance struct{ Flat, Curved, Centre float64 }
@@ -58,19 +61,17 @@ func (g *grid) solve(m *Mesh, stride int) Value {
 	for k, from := range m.Times[1:] {
 		to := m.Times[k]
 		if _, jumps := slices.BinarySearch(g.Jumps, to); jumps {
-			g.Stop(to, true, g.z, g.pays)
-			for i, pays := range g.pays[:len(g.z)] {
-				g.u[i] = max(g.u[i], pays)
-			}
+			g.jump(to)
 			kinked = true
 		}
+		// The edge of the stopping region leaves ripples, which the last steps keep out of gamma.
+		calming := g.Stop != nil && k >= len(m.Times)-5
 		if stride == 1 {
 			middle := (from + to) / 2
-			g.advance(middle, to, kinked)
+			g.advance(middle, to, kinked || calming)
 			to, kinked = middle, false
 		}
-		// The edge of the stopping region leaves ripples, which a last damped step keeps out of gamma.
-		g.advance(from, to, kinked || g.Stop != nil && k == len(m.Times)-2)
+		g.advance(from, to, kinked || calming)
 		kinked = false
 	}
 	u := g.u[:len(g.z)]
@@ -96,6 +97,24 @@ func (g *grid) lay(nodes []float64, stride int) {
 			span := z[i+1] - z[i-1]
 			g.back[i], g.ahead[i] = 1/((z[i]-z[i-1])*span), 1/((z[i+1]-z[i])*span)
 		}
+	}
+}
+
+// jump lets the holder stop just before a time. The new kink falls between two
+// nodes, whose chord overstates it by an erratic amount that is taken off them.
+func (g *grid) jump(at float64) {
+	g.Stop(at, true, g.z, g.pays)
+	before := 0.0
+	for i := range g.z {
+		gain := g.pays[i] - g.u[i]
+		g.u[i] += max(gain, 0)
+		if gain*before < 0 {
+			share := before / (before - gain)
+			excess := share * (1 - share) / 2 * math.Abs(before-gain)
+			g.u[i-1] -= (1 - share) * excess
+			g.u[i] -= share * excess
+		}
+		before = gain
 	}
 }
 

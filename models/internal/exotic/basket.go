@@ -62,17 +62,18 @@ type Scenarios struct {
 	rest *mat.Dense
 }
 
-// scenarioPairs is the number of points, each of which is also used mirrored.
-const scenarioPairs = 4096
-
 // Scenarios lays out the points for the given terms.
 func (b *Basket) Scenarios(t *option.Terms) *Scenarios {
-	n := len(b.Members)
+	// Each point is also used mirrored. An extreme has creases in every direction, so it needs more than a sum.
+	n, pairs := len(b.Members), 4096
+	if b.Side != 0 {
+		pairs *= 8
+	}
 	loadings := b.loadings(t)
-	s := &Scenarios{Basket: b, main: mat.Col(nil, 0, loadings), rest: mat.NewDense(2*scenarioPairs, n, nil)}
-	normals := mat.NewDense(scenarioPairs, n, nil)
+	s := &Scenarios{Basket: b, main: mat.Col(nil, 0, loadings), rest: mat.NewDense(2*pairs, n, nil)}
+	normals := mat.NewDense(pairs, n, nil)
 	samplemv.Halton{Kind: samplemv.Owen, Q: distmv.NewUnitUniform(n, nil), Src: rand.NewPCG(1, 1)}.Sample(normals)
-	for k := range scenarioPairs {
+	for k := range pairs {
 		point := normals.RawRowView(k)[:n-1]
 		for d, u := range point {
 			point[d] = distuv.UnitNormal.Quantile(u)

@@ -19,9 +19,10 @@ func Shouted(t *option.Terms, level float64) float64 {
 
 // Shout values the right to shout once, as a stopping problem on the forward
 // over the strike (Dai, Kwok and Wu 2004).
-func Shout(t *option.Terms, greeks bool) option.Quote { return refinedShout(t, greeks, 1) }
+func Shout(t *option.Terms) option.Quote { return refinedShout(t, 1) }
 
-func refinedShout(t *option.Terms, greeks bool, fineness float64) option.Quote {
+// refinedShout is Shout with its nodes and steps multiplied by fineness.
+func refinedShout(t *option.Terms, fineness float64) option.Quote {
 	_, _, width := legs(t)
 	if width == 0 {
 		// The forward moves one way, so the best moment is now or never.
@@ -29,18 +30,15 @@ func refinedShout(t *option.Terms, greeks bool, fineness float64) option.Quote {
 	}
 	start, reach := math.Log(forwardOverStrike(t)), width*(6+width/2)
 	mesh := driftless.Mesh{Nodes: driftless.Crowd(min(start, 0)-reach, max(start, 0)+reach, 20*fineness*max(1, math.Sqrt(width)),
-		driftless.Focus{Width: min(width, 1)}, driftless.Focus{At: start, Width: min(max(width, 1e-5), 1)})}
+		driftless.Focus{Width: min(width, 1)}, driftless.Focus{At: start, Width: min(max(width/4, 1e-5), 1)})}
 	for i, x := range mesh.Nodes {
 		mesh.Nodes[i] = math.Exp(x)
 	}
-	for steps, k := math.Ceil(60*fineness*max(1, width)), 0.0; k <= steps; k++ {
-		mesh.Times = append(mesh.Times, t.Years*(1-k*k/(steps*steps)))
+	// Steps are short near expiry, for the kink, and near today, when a strong carry makes the holder shout at once or never.
+	for steps, k := math.Ceil(80*fineness*max(1, width)), 0.0; k <= steps; k++ {
+		mesh.Times = append(mesh.Times, t.Years*(1+math.Cos(math.Pi*(k/steps)))/2)
 	}
-	solve := func(t *option.Terms) option.Quote { return solveShout(t, &mesh) }
-	if !greeks {
-		return solve(t)
-	}
-	return driftless.WithGreeks(t, solve(t), solve)
+	return solveShout(t, &mesh)
 }
 
 func forwardOverStrike(t *option.Terms) float64 {
@@ -71,8 +69,7 @@ func solveShout(t *option.Terms, mesh *driftless.Mesh) option.Quote {
 	})
 	asset, discount, _ := legs(t)
 	kept := asset / t.Spot
-	holding := option.Quote{Price: discount * t.Strike * v.U, Delta: kept * v.Slope, Gamma: kept * start * v.Bend / t.Spot}
-	holding.Theta = driftless.HoldingTheta(t, &holding)
+	holding := driftless.Holding(t, discount*t.Strike*v.U, kept*v.Slope, kept*start*v.Bend/t.Spot)
 
 	now := option.Quote{Delta: discount * (t.Sign + shoutGain(t, t.Years))}
 	now.Price = now.Delta*t.Spot - t.Sign*discount*t.Strike

@@ -42,11 +42,11 @@ func shoutThresholds(t *option.Terms) []float64 {
 		then := option.Terms{Sign: t.Sign, Spot: 1, Strike: 1, Vol: t.Vol, Rate: t.Rate, Yield: t.Yield, Years: t.Years - float64(date)*gap}
 		afterwards := exotic.Shouted(&then, 1) * math.Exp(t.Rate*then.Years)
 		thresholds[date] = math.Inf(1)
-		for k := date; k >= 0; k-- {
+		for k := range date + 1 {
 			values[k] = (values[k] + values[k+1]) / 2
 			spot := t.Spot * math.Exp(t.Sign*gain(date, k))
 			if shouting := t.Payoff(spot) + spot*afterwards; t.Payoff(spot) > 0 && shouting > values[k] {
-				values[k], thresholds[date] = shouting, gain(date, k)-jump
+				values[k], thresholds[date] = shouting, min(thresholds[date], gain(date, k)-jump)
 			}
 		}
 	}
