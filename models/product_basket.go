@@ -120,7 +120,11 @@ func (j *job) checkBasket(side float64) error {
 	if !s.Has(ColUnderlyings) {
 		return j.checkPair(side)
 	}
-	if c := s.fromCell(secondAssetColumns.or(pairWeightColumns).or(setOf(ColSpot, ColVol))); c != NoColumn {
+	unused := secondAssetColumns.or(pairWeightColumns).or(setOf(ColSpot, ColVol))
+	if s.Yield != 0 {
+		unused.add(ColYield)
+	}
+	if c := s.fromCell(unused); c != NoColumn {
 		return Faultf(BadValue, c, "%s is not a term of a basket that lists its underlyings, whose inputs come from --market. Clear one of the two.", s.Format(c))
 	}
 	if err := j.checkMembers(side); err != nil {

@@ -82,7 +82,7 @@ var costlyContracts = []string{"product=best-of strike=100 " + threeAssets, "pro
 func seasoned(t fataler, pairs ...string) *Series {
 	t.Helper()
 	s := seriesOf(t, pairs...)
-	s.Origins[ColSpot], s.Origins[ColVol] = FromSpots, FromSurface
+	s.Origins[ColSpot], s.Origins[ColYield], s.Origins[ColVol] = FromSpots, FromSpots, FromSurface
 	if fault := s.Season(weekdays{}); fault != nil {
 		t.Fatalf("%v: %s", pairs, fault.Text)
 	}

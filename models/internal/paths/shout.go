@@ -11,7 +11,7 @@ import (
 const ShoutDates = 500
 
 // Shout values the payoff of a holder who follows a binomial tree's advice on
-// when to shout. No rule beats the best one, so this errs low, by about 0.05%.
+// when to shout. No rule beats the best one, so this errs slightly low.
 func (r Run) Shout(t *option.Terms) option.Quote {
 	m, gap, thresholds := motionOf(t), t.Years/ShoutDates, shoutThresholds(t)
 	return r.mean(t, t.Years, ShoutDates, func(z []float64) (float64, float64) {
