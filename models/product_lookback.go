@@ -81,7 +81,7 @@ func checkLookback(j *job) error {
 	switch absent := needed.without(s.Given).first(); {
 	case absent != NoColumn && s.began():
 		return Faultf(Missing, absent, "no value, and the extreme has been watched since %s. Give it, or a history table in --market.", c.StartDate)
-	case s.Has(ColRunningMin) && s.Has(ColRunningMax) && c.RunningMin > c.RunningMax:
+	case s.Origins[ColRunningMin] != FromDefault && s.Origins[ColRunningMax] != FromDefault && c.RunningMin > c.RunningMax:
 		return Faultf(BadValue, ColRunningMin, "%s is above running_max, %s. Correct one of them.", s.Format(ColRunningMin), s.Format(ColRunningMax))
 	case needed == extremeColumns:
 		return refusePut(j)

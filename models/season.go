@@ -24,7 +24,7 @@ func (s *Series) Season(past Past) *Fault {
 	p := productNamed(s.Product)
 	days, _, fault := s.Term()
 	if p == nil || p == vanilla || fault != nil {
-		return nil
+		return fault
 	}
 	if fault := s.checkAge(); fault != nil {
 		return fault
