@@ -6,6 +6,7 @@ import (
 
 	"github.com/valuador/valuador/models/internal/analytic"
 	"github.com/valuador/valuador/models/internal/option"
+	"github.com/valuador/valuador/models/internal/option/optiontest"
 )
 
 func priceBAW(t *option.Terms) float64 {
@@ -14,9 +15,9 @@ func priceBAW(t *option.Terms) float64 {
 }
 
 func TestBAWGreeksAreItsSlopes(t *testing.T) {
-	d := seeded(7)
+	d := optiontest.Seeded(7)
 	for i := range 300 {
-		terms := d.usual()
+		terms := d.Usual()
 		if i%10 == 0 {
 			terms.Sign, terms.Rate = option.Call, 0
 		}
@@ -26,9 +27,9 @@ func TestBAWGreeksAreItsSlopes(t *testing.T) {
 }
 
 func TestBAWTouchesThePayoffAtTheCriticalPrice(t *testing.T) {
-	d := seeded(8)
+	d := optiontest.Seeded(8)
 	for range 5000 {
-		terms := d.wide()
+		terms := wide(d)
 		if marketOf(&terms).neverExercised() {
 			continue
 		}
@@ -45,9 +46,9 @@ func TestBAWTouchesThePayoffAtTheCriticalPrice(t *testing.T) {
 }
 
 func TestBAWIsNeverBelowThePayoffOrTheEuropeanPrice(t *testing.T) {
-	d := seeded(9)
+	d := optiontest.Seeded(9)
 	for range 5000 {
-		terms := d.wide()
+		terms := wide(d)
 		terms.Vol *= []float64{1, 1e-8}[d.IntN(2)]
 		if got, low := priceBAW(&terms), max(terms.Payoff(terms.Spot), analytic.European(&terms)); !(got >= low-1e-12*low) {
 			t.Fatalf("%+v: got %v, below %v", terms, got, low)

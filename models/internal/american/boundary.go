@@ -42,9 +42,8 @@ const (
 // schemeFor is the smallest scheme that holds the error to about 4e-7 of the strike.
 func schemeFor(m market) *scheme {
 	carry, decay := max(math.Abs(m.rate), math.Abs(m.yield)), m.decay()
-	cornered := m.rate < m.yield && m.yield < 1e-4
 	switch {
-	case decay < 1 && m.vol < 1 && carry < 0.3 && m.yield*m.vol < 0.11 && !cornered:
+	case decay < 1 && m.vol < 1 && carry < 0.3 && m.yield*m.vol < 0.11:
 		return small()
 	case decay < 4 && m.vol < 3 && carry < 1.5:
 		return medium()

@@ -2,46 +2,28 @@ package american
 
 import (
 	"math"
-	"math/rand/v2"
 	"testing"
 
 	"github.com/valuador/valuador/models/internal/option"
+	"github.com/valuador/valuador/models/internal/option/optiontest"
 )
 
-type draws struct{ *rand.Rand }
-
-func seeded(seed uint64) draws { return draws{rand.New(rand.NewPCG(seed, 0))} }
-
-func (d draws) between(low, high float64) float64 { return low + (high-low)*d.Float64() }
-
-func (d draws) scale(low, high float64) float64 {
-	return math.Exp(d.between(math.Log(low), math.Log(high)))
-}
-
-// usual is a series like those of a listed book.
-func (d draws) usual() option.Terms {
-	return option.Terms{
-		Sign: float64(2*d.IntN(2) - 1), American: true, Strike: 100, Spot: d.between(70, 140), Years: d.between(5, 730) / 365,
-		Vol: d.between(0.1, 0.6), Rate: d.between(0.01, 0.12), Yield: d.between(0, 0.06),
-	}
-}
-
-func (d draws) rate() float64 {
-	return []float64{0, d.scale(1e-7, 0.01), d.between(-0.1, 0), d.between(0, 0.12), d.between(0, 0.12), d.between(0, 0.5)}[d.IntN(6)]
+func rate(d optiontest.Draws) float64 {
+	return []float64{0, d.Scale(1e-7, 0.01), d.Between(-0.1, 0), d.Between(0, 0.12), d.Between(0, 0.12), d.Between(0, 0.5)}[d.IntN(6)]
 }
 
 // wide is a series with at most one boundary, from the whole range over which accuracy is promised.
-func (d draws) wide() option.Terms {
-	t := d.usual()
-	t.Years, t.Vol, t.Rate, t.Yield = d.scale(1.0/365, 30), d.scale(0.001, 5), d.rate(), d.rate()
+func wide(d optiontest.Draws) option.Terms {
+	t := d.Usual()
+	t.Years, t.Vol, t.Rate, t.Yield = d.Scale(1.0/365, 30), d.Scale(0.001, 5), rate(d), rate(d)
 	if d.IntN(2) == 0 {
-		t.Years, t.Vol = d.scale(0.3, 30), d.scale(0.03, 2)
+		t.Years, t.Vol = d.Scale(0.3, 30), d.Scale(0.03, 2)
 	}
-	t.Yield = []float64{t.Rate, t.Rate * d.between(0.8, 1.2), t.Yield}[min(d.IntN(8), 2)]
+	t.Yield = []float64{t.Rate, t.Rate * d.Between(0.8, 1.2), t.Yield}[min(d.IntN(8), 2)]
 	reach := 2.5*t.Vol*math.Sqrt(t.Years) + math.Abs(t.Rate-t.Yield)*t.Years
-	t.Spot = t.Strike * math.Exp(d.between(-1, 1)*min(reach, 1.1))
+	t.Spot = t.Strike * math.Exp(d.Between(-1, 1)*min(reach, 1.1))
 	if marketOf(&t).twoBoundaries() {
-		return d.wide()
+		return wide(d)
 	}
 	return t
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/valuador/valuador/models/internal/analytic"
 	"github.com/valuador/valuador/models/internal/option"
+	"github.com/valuador/valuador/models/internal/option/optiontest"
 	"github.com/valuador/valuador/models/internal/vec"
 )
 
@@ -31,19 +32,21 @@ func (s *Solver) quoteOn(sc *scheme, terms *option.Terms, greeks bool) option.Qu
 }
 
 func TestIntegralAgainstAFinerScheme(t *testing.T) {
-	d, s, worst := seeded(1), &Solver{kernel: vec.Best()}, 0.0
+	d, s, worst, unsolved := optiontest.Seeded(1), &Solver{kernel: vec.Best()}, 0.0, 0
 	for i := range 2 * *sweep {
-		terms := []func() option.Terms{d.usual, d.wide}[i%2]()
+		terms := []func(optiontest.Draws) option.Terms{optiontest.Draws.Usual, wide}[i%2](d)
 		m := marketOf(&terms)
 		if m.neverExercised() {
 			continue
 		}
 		b := s.boundaryFor(m, finest())
-		if b == nil && m.rate < 1e-3 {
-			continue // the corner that anyBoundary describes
+		if b == nil {
+			s.mustValue(t, &terms)
+			unsolved++ // so many nodes can fail at the corner that anyBoundary describes
+			continue
 		}
 		// The second spot is just short of the boundary, where the integrals are hardest.
-		near := terms.Strike * math.Exp(-terms.Sign*(min(b.vol, b.today())*d.scale(1e-4, 1)-b.gap(0)))
+		near := terms.Strike * math.Exp(-terms.Sign*(min(b.vol, b.today())*d.Scale(1e-4, 1)-b.gap(0)))
 		for _, terms.Spot = range []float64{terms.Spot, min(max(near, 1), 400)} {
 			got, want := s.mustValue(t, &terms), s.quoteOn(finest(), &terms, true)
 			if worst = max(worst, math.Abs(got.Price-want.Price)); !(worst < 5e-5) {
@@ -52,13 +55,16 @@ func TestIntegralAgainstAFinerScheme(t *testing.T) {
 			wantGreeks(t, &terms, got, want)
 		}
 	}
-	t.Logf("worst error %.2g", worst)
+	t.Logf("worst error %.2g; %d series had no finer boundary", worst, unsolved)
+	if unsolved > 1+*sweep/100 {
+		t.Error("too few series were compared")
+	}
 }
 
 func TestIntegralSolvesABoundaryWithACorner(t *testing.T) {
 	for _, m := range []market{{0.0141, 1.76e-5, 1.84e-5}, {2.14, 9.22e-6, 4.49e-5}, {4.27, 2.08e-7, 1.43e-6}, {9.1, 9.84e-8, 3.98e-6}} {
-		for d, i := seeded(10), 0; i < 20; i++ {
-			terms := option.Terms{Sign: option.Put, Spot: 90, Strike: 100, Years: 1, Vol: m.vol * d.between(0.99, 1.01), Rate: m.rate, Yield: m.yield}
+		for d, i := optiontest.Seeded(10), 0; i < 20; i++ {
+			terms := option.Terms{Sign: option.Put, Spot: 90, Strike: 100, Years: 1, Vol: m.vol * d.Between(0.99, 1.01), Rate: m.rate, Yield: m.yield}
 			// No premium can exceed the interest on the strike.
 			if premium := new(Solver).mustValue(t, &terms).Price - analytic.European(&terms); !(premium >= 0 && premium <= 100*m.rate) {
 				t.Fatalf("%+v: premium %g", terms, premium)
@@ -68,10 +74,10 @@ func TestIntegralSolvesABoundaryWithACorner(t *testing.T) {
 }
 
 func TestIntegralGreeksAreItsSlopes(t *testing.T) {
-	d, s := seeded(2), &Solver{kernel: vec.Best()}
+	d, s := optiontest.Seeded(2), &Solver{kernel: vec.Best()}
 	for range 40 {
-		terms := d.usual()
-		terms.Years *= d.scale(1, 15)
+		terms := d.Usual()
+		terms.Years *= d.Scale(1, 15)
 		terms.Yield += 0.001
 		wantGreeks(t, &terms, s.mustValue(t, &terms), bumped(terms, func(t *option.Terms) float64 { return s.quoteOn(large(), t, false).Price }))
 	}
@@ -93,11 +99,11 @@ func TestLongIntegralIsThePerpetualPut(t *testing.T) {
 }
 
 func TestIntegralDependsOnTheTermsAlone(t *testing.T) {
-	d, used := seeded(3), new(Solver)
+	d, used := optiontest.Seeded(3), new(Solver)
 	for range 100 {
-		terms := d.wide()
+		terms := wide(d)
 		for _, greeks := range []bool{false, true, true} {
-			terms.Spot *= d.between(0.98, 1.02) // the boundary is now a recent one
+			terms.Spot *= d.Between(0.98, 1.02) // the boundary is now a recent one
 			want, _ := new(Solver).Integral(vec.Kernel(d.IntN(int(vec.Best())+1)), &terms, true)
 			if got, _ := used.Integral(vec.Best(), &terms, greeks); got.Price != want.Price || greeks && got != want {
 				t.Fatalf("%+v: got %+v, want %+v", terms, got, want)
@@ -107,10 +113,10 @@ func TestIntegralDependsOnTheTermsAlone(t *testing.T) {
 }
 
 func TestIntegralHoldsAtAbsurdInputs(t *testing.T) {
-	d, s := seeded(4), new(Solver)
+	d, s := optiontest.Seeded(4), new(Solver)
 	for range 1000 {
-		terms := d.wide()
-		terms.Years, terms.Vol, terms.Spot = d.scale(1e-7, 100), d.scale(1e-12, 5), 100*math.Exp(d.between(-1, 1)*d.scale(1e-9, 20))
+		terms := wide(d)
+		terms.Years, terms.Vol, terms.Spot = d.Scale(1e-7, 100), d.Scale(1e-12, 5), 100*math.Exp(d.Between(-1, 1)*d.Scale(1e-9, 20))
 		if CheckIntegral(&terms) != nil {
 			continue
 		}
@@ -125,8 +131,8 @@ func TestIntegralHoldsAtAbsurdInputs(t *testing.T) {
 func TestIntegralAllocatesNothingOnceWarm(t *testing.T) {
 	s := new(Solver)
 	book := func() {
-		for d, i := seeded(5), 0; i < 200; i++ {
-			terms := d.usual()
+		for d, i := optiontest.Seeded(5), 0; i < 200; i++ {
+			terms := d.Usual()
 			s.mustValue(t, &terms)
 		}
 	}
@@ -136,9 +142,9 @@ func TestIntegralAllocatesNothingOnceWarm(t *testing.T) {
 }
 
 func benchmarkBook(b *testing.B, value func(t *option.Terms, greeks bool) (option.Quote, error)) {
-	d, book := seeded(6), make([]option.Terms, 4096)
+	d, book := optiontest.Seeded(6), make([]option.Terms, 4096)
 	for i := range book {
-		book[i] = d.usual()
+		book[i] = d.Usual()
 	}
 	for _, greeks := range []bool{false, true} {
 		b.Run(fmt.Sprint("greeks=", greeks), func(b *testing.B) {

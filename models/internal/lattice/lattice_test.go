@@ -4,43 +4,26 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"strings"
 	"testing"
 
 	"github.com/valuador/valuador/models/internal/analytic"
 	"github.com/valuador/valuador/models/internal/option"
+	"github.com/valuador/valuador/models/internal/option/optiontest"
 	"github.com/valuador/valuador/models/internal/vec"
 )
 
-type draws struct{ *rand.Rand }
-
-func seeded(seed uint64) draws { return draws{rand.New(rand.NewPCG(seed, 0))} }
-
-func (d draws) between(low, high float64) float64 { return low + (high-low)*d.Float64() }
-
-func (d draws) scale(low, high float64) float64 {
-	return math.Exp(d.between(math.Log(low), math.Log(high)))
-}
-
-func (d draws) usual() option.Terms {
+func wild(d optiontest.Draws) option.Terms {
 	return option.Terms{
-		Sign: float64(2*d.IntN(2) - 1), Strike: 100, Spot: d.between(70, 140), Years: d.between(0.05, 2),
-		Vol: d.between(0.1, 0.6), Rate: d.between(0.01, 0.12), Yield: d.between(0, 0.06),
+		Sign: float64(2*d.IntN(2) - 1), American: d.IntN(4) > 0, Strike: 100, Spot: d.Scale(30, 300), Years: d.Scale(0.003, 30),
+		Vol: d.Scale(0.005, 3), Rate: d.Between(-0.1, 0.2) * float64(d.IntN(3)), Yield: d.Between(-0.1, 0.2) * float64(d.IntN(3)),
 	}
 }
 
-func (d draws) wild() option.Terms {
-	return option.Terms{
-		Sign: float64(2*d.IntN(2) - 1), American: d.IntN(4) > 0, Strike: 100, Spot: d.scale(30, 300), Years: d.scale(0.003, 30),
-		Vol: d.scale(0.005, 3), Rate: d.between(-0.1, 0.2) * float64(d.IntN(3)), Yield: d.between(-0.1, 0.2) * float64(d.IntN(3)),
-	}
-}
-
-func (d draws) addDividends(t *option.Terms, treatment option.Treatment) {
+func addDividends(d optiontest.Draws, t *option.Terms, treatment option.Treatment) {
 	t.Treatment = treatment
-	for at := d.between(0.05, 1) * t.Years; at < t.Years; at += d.between(0.1, 1) * t.Years {
-		t.Dividends = append(t.Dividends, option.Dividend{Years: at, Amount: t.Spot * d.between(0, 0.03) * min(math.Exp(t.Rate*at), 1)})
+	for at := d.Between(0.05, 1) * t.Years; at < t.Years; at += d.Between(0.1, 1) * t.Years {
+		t.Dividends = append(t.Dividends, option.Dividend{Years: at, Amount: t.Spot * d.Between(0, 0.03) * min(math.Exp(t.Rate*at), 1)})
 	}
 }
 
@@ -82,11 +65,11 @@ func textbook(c Calibration, steps int, t *option.Terms) float64 {
 }
 
 func TestSkippingNodesChangesNoPrice(t *testing.T) {
-	d, scratch, valued := seeded(1), new(Scratch), 0
+	d, scratch, valued := optiontest.Seeded(1), new(Scratch), 0
 	for i := range 1500 {
-		terms, c, steps := d.wild(), Calibration(d.IntN(2)), int(d.scale(1, 600))
+		terms, c, steps := wild(d), Calibration(d.IntN(2)), int(d.Scale(1, 600))
 		if i%5 == 0 {
-			d.addDividends(&terms, option.Treatment(d.IntN(2)))
+			addDividends(d, &terms, option.Treatment(d.IntN(2)))
 		}
 		got, err := Tree{c, steps, vec.Best(), scratch}.Value(&terms, false)
 		want := textbook(c, steps, &terms)
@@ -115,11 +98,11 @@ func TestFarOutOfTheMoneyKeepsItsDigits(t *testing.T) {
 }
 
 func TestResultsDependOnTheTermsAlone(t *testing.T) {
-	d, used := seeded(2), new(Scratch)
+	d, used := optiontest.Seeded(2), new(Scratch)
 	for i := range 300 {
-		terms, steps := d.wild(), int(d.scale(1, 300))
+		terms, steps := wild(d), int(d.Scale(1, 300))
 		if i%3 == 0 {
-			d.addDividends(&terms, option.Treatment(d.IntN(3)))
+			addDividends(d, &terms, option.Treatment(d.IntN(3)))
 		}
 		want, wantErr := Tree{Quadratic, steps, vec.Go, new(Scratch)}.Value(&terms, true)
 		for k := vec.Best(); k > vec.Go; k-- {
@@ -158,7 +141,7 @@ func TestUnstableTreeNamesTheStepsItNeeds(t *testing.T) {
 }
 
 func TestTreesAllocateNothing(t *testing.T) {
-	terms, tree := seeded(3).usual(), Tree{CRR, 100, vec.Best(), new(Scratch)}
+	terms, tree := optiontest.Seeded(3).Usual(), Tree{CRR, 100, vec.Best(), new(Scratch)}
 	for _, terms.American = range []bool{false, true} {
 		if n := testing.AllocsPerRun(5, func() { _, _ = tree.Value(&terms, true) }); n > 0 {
 			t.Errorf("%v allocations", n)
@@ -168,12 +151,12 @@ func TestTreesAllocateNothing(t *testing.T) {
 
 func BenchmarkTree(b *testing.B) {
 	for _, kind := range []string{"european", "american", "escrowed", "spot-drop"} {
-		d, book := seeded(4), make([]option.Terms, 1024)
+		d, book := optiontest.Seeded(4), make([]option.Terms, 1024)
 		for i := range book {
-			book[i] = d.usual()
+			book[i] = d.Usual()
 			book[i].American = kind != "european"
 			if treatment, has := map[string]option.Treatment{"escrowed": option.Escrowed, "spot-drop": option.SpotDrop}[kind]; has {
-				d.addDividends(&book[i], treatment)
+				addDividends(d, &book[i], treatment)
 			}
 		}
 		for _, steps := range []int{100, 1000} {
