@@ -89,6 +89,9 @@ func exoticModel(name, summary, paper string, price exoticPrice) *Model {
 					return price(j, &still, false).Price
 				})
 				q.Known |= option.DeltaGamma
+				if t.Vol < faintVol {
+					q.Known |= option.Vega // as at zero: a bump this small sees only rounding
+				}
 			}
 			return q, nil
 		},
