@@ -129,10 +129,12 @@ func (j *job) dropsSpot() bool {
 	return j.terms.Treatment == option.SpotDrop && len(j.terms.Dividends) > 0
 }
 
+func (j *job) isAuto() bool { return j.series.Model == "" || strings.EqualFold(j.series.Model, Auto) }
+
 func (j *job) chooseModel() *Fault {
 	name, p := j.series.Model, j.product
 	switch {
-	case name != "" && !strings.EqualFold(name, Auto):
+	case !j.isAuto():
 		if j.model = p.modelNamed(name); j.model == nil {
 			return j.unknownModel(name)
 		}

@@ -1,8 +1,6 @@
 package models
 
 import (
-	"strings"
-
 	"github.com/valuador/valuador/models/internal/heston"
 	"github.com/valuador/valuador/models/internal/option"
 	"github.com/valuador/valuador/models/internal/pde"
@@ -29,15 +27,19 @@ var grid = &Model{
 }
 
 func (j *job) gridSize() pde.Size {
+	if j.isAuto() {
+		return pde.Size{} // steps that were meant for a tree must not void auto's accuracy
+	}
 	return pde.Size{Steps: int(j.series.Steps), Nodes: int(j.series.Nodes)}
 }
 
-// gridAccuracy is highest where auto has promised 1e-4 and left the series to the grid.
+// gridAccuracy is highest where auto has promised 1e-4 and leaves the series to the grid.
+// It follows from the terms alone, so that a vector that says "pde" reads back the same.
 func (j *job) gridAccuracy() pde.Accuracy {
 	switch {
 	case len(j.terms.Dividends) > 0 || j.style == Bermudan:
 		return pde.Fine
-	case j.series.Model == "" || strings.EqualFold(j.series.Model, Auto):
+	case j.style == American && autoAmerican(j) == nil:
 		return pde.Precise
 	}
 	return pde.Quick

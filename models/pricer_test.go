@@ -122,3 +122,10 @@ func TestNoShockKeepsThePrice(t *testing.T) {
 		wantNear(t, terms, NewPricer(KernelAuto).Value(&same, false).Price, base.Price, 0)
 	}
 }
+
+func TestAutoGivesWhatItsModelGives(t *testing.T) {
+	for _, terms := range []string{"rate=-0.005 yield=-0.02", "dividends=2026-05-04:1.5"} {
+		auto := valued(t, atTheMoney, "type=put style=american steps=10", terms)
+		wantNear(t, terms, valued(t, atTheMoney, "type=put style=american", terms, "model="+auto.Model).Price, auto.Price, 0)
+	}
+}

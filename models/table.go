@@ -56,7 +56,7 @@ type Product struct {
 
 var vanilla = &Product{
 	Name: Vanilla, Pays: "The spot against the strike", aliases: []string{"vainilla", "plain vanilla"},
-	Needs: setOf(ColType, ColStrike, ColSpot), Takes: setOf(ColExerciseDates),
+	Needs: setOf(ColType, ColStrike, ColSpot), Takes: setOf(ColExerciseDates, ColStartDate),
 	Models: slices.Concat(closedForms, earlyExerciseModels, gridModels, simulationModels, researchModels),
 	auto:   autoVanilla, check: checkVanilla, bounds: vanillaBounds,
 }
