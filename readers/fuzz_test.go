@@ -27,6 +27,10 @@ func FuzzBinary(f *testing.F) {
 		files = append(files, fixtureContent(f, name))
 		f.Add(uint8(i), uint16(600), "\xff\xff")
 	}
+	f.Add(uint8(3), uint16(68), "\x05") // a list that runs past its values
+	for at := range 40 {                // arrow's own reader of this schema would ask for hundreds of gigabytes
+		f.Add(uint8(2), uint16(2420+at), "E")
+	}
 	f.Fuzz(func(t *testing.T, which uint8, at uint16, patch string) {
 		content := []byte(files[int(which)%len(files)])
 		copy(content[int(at)%len(content):], patch)

@@ -132,3 +132,10 @@ func TestSharedStringsSpanPages(t *testing.T) {
 	}
 	readInBatches(saved(t, workbookOf(t, "Series", rows)), Options{}, 1000).wantRows(t, want...)
 }
+
+func TestAGapInALegacyWorkbookFails(t *testing.T) {
+	content := fixtureContent(t, "libreoffice1904.xls")
+	const numberRecord = "\x03\x02\x0e\x00"
+	at := strings.Index(content, numberRecord)
+	wantFailure(t, readContent(t, content[:at]+strings.Repeat("\x00", 18)+content[at+18:], Options{}).err, "damaged")
+}

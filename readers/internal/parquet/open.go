@@ -2,17 +2,13 @@
 package parquet
 
 import (
-	"bytes"
-	"encoding/base64"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"time"
-	_ "time/tzdata" // a timestamp's day must not depend on the machine
 
 	"github.com/apache/arrow/go/v17/arrow"
-	"github.com/apache/arrow/go/v17/arrow/ipc"
 	"github.com/apache/arrow/go/v17/arrow/memory"
 	"github.com/apache/arrow/go/v17/parquet"
 	"github.com/apache/arrow/go/v17/parquet/file"
@@ -100,26 +96,6 @@ func (t *table) checkCounts() error {
 		return damaged(fmt.Errorf("its footer counts %d rows, and its row groups %d", t.file.NumRows(), rows))
 	}
 	return nil
-}
-
-// timeZones reads a stored Arrow schema. It is nil if that has types that arrow does not know.
-func timeZones(stored string) (zones map[string]string) {
-	message, err := base64.StdEncoding.DecodeString(stored)
-	if err != nil {
-		return nil
-	}
-	reader, err := ipc.NewReader(bytes.NewReader(message), ipc.WithAllocator(&cautious{}))
-	if err != nil {
-		return nil
-	}
-	defer reader.Release()
-	zones = map[string]string{}
-	for _, field := range reader.Schema().Fields() {
-		if stamp, ok := field.Type.(*arrow.TimestampType); ok {
-			zones[field.Name] = stamp.TimeZone
-		}
-	}
-	return zones
 }
 
 func (t *table) open(wanted []int) (grid.Cursor, error) {

@@ -151,15 +151,18 @@ func longDecimal(unscaled *big.Int, scale int32) grid.Cell {
 	return float(x)
 }
 
-// lists writes a list as it would be typed in a cell.
+// lists writes each list as it would be typed in a cell. It does so at once,
+// while a panic over damaged offsets can still fail the file.
 func lists(a *array.List, zone *time.Location) getter {
-	item := newGetter(a.ListValues(), zone)
-	return func(i int) grid.Cell {
-		var items []string
+	item, joined := newGetter(a.ListValues(), zone), make([]string, a.Len())
+	var items []string
+	for i := range joined {
+		items = items[:0]
 		for from, to := a.ValueOffsets(i); from < to; from++ {
 			cell := item(int(from))
 			items = append(items, cell.String())
 		}
-		return grid.Cell{Text: strings.Join(items, "|")}
+		joined[i] = strings.Join(items, "|")
 	}
+	return func(i int) grid.Cell { return grid.Cell{Text: joined[i]} }
 }

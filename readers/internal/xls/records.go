@@ -43,7 +43,8 @@ func (r *records) next() bool {
 	if r.err != nil {
 		return false
 	}
-	if len(r.stream) >= 4 {
+	// No record is numbered zero, as the gap that an interrupted copy leaves is.
+	if len(r.stream) >= 4 && binary.LittleEndian.Uint16(r.stream) != 0 {
 		if end := 4 + int(binary.LittleEndian.Uint16(r.stream[2:])); end <= len(r.stream) {
 			r.id, r.body, r.stream = int(binary.LittleEndian.Uint16(r.stream)), r.stream[4:end], r.stream[end:]
 			return true
