@@ -169,10 +169,21 @@ func (l *layout) isNote(cells []grid.Cell) bool {
 				return false
 			}
 		}
-		isTerm := b.kind == models.KindText || b.kind == models.KindChoice || b.kind == models.KindDate
-		lacksTerm = lacksTerm || isTerm && (cell.Empty() || b.at == first && b.kind != models.KindText) && !cellAt(l.typical, b.at).Empty()
+		lacksTerm = lacksTerm || b.lacksTerm(cell) && !cellAt(l.typical, b.at).Empty()
 	}
 	return !hasNumber || labelled && lacksTerm
+}
+
+// lacksTerm reports whether a cell that is no value leaves a row without one of
+// its terms. TOTAL can be an underlying, but not the name of a series.
+func (b *binding) lacksTerm(cell *grid.Cell) bool {
+	switch {
+	case b.column == models.ColID || b.column == models.ColSymbol:
+		return cell.Empty() || SameName(cell.Text, "total") || SameName(cell.Text, "totales")
+	case b.kind == models.KindText:
+		return cell.Empty()
+	}
+	return b.kind == models.KindChoice || b.kind == models.KindDate
 }
 
 // notes say what was left out below the table, once it has ended.

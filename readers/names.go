@@ -39,7 +39,7 @@ type heading struct {
 var (
 	bracketed = regexp.MustCompile(`[(\[][^()\[\]]*[)\]]\s*$`)
 	// plainUnit is a remark that leaves a column's meaning alone, as "bp" or "daily" would not.
-	plainUnit   = regexp.MustCompile(`^(|anual|annual|annuali[sz]ed|anualizada|pa|decimal|[dmay]{6,8}|iso)$`)
+	plainUnit   = regexp.MustCompile(`^(|ann?ual|annuali[sz]ed|anualizada|pa|decimal|[dmay]{6,8}|iso)$`)
 	percentUnit = regexp.MustCompile(`(en|in)?%|(en|in)?(pct|percent|percentage|porcentaje|porciento)$`)
 )
 

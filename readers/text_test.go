@@ -3,6 +3,8 @@ package readers
 import (
 	"slices"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"testing"
 
 	"golang.org/x/text/encoding"
@@ -133,6 +135,8 @@ func TestDataIsNeverANote(t *testing.T) {
 	} {
 		readContent(t, "id,type,strike\nA1,call,1\n"+last+"\n", Options{}).wantRows(t, "id=A1 type=call strike=1", want)
 	}
+	readContent(t, "symbol,spot\nIP\u00a040500C,1\nTotal,1\n", Options{}).wantRows(t, "symbol=IP 40500C spot=1")
+	readContent(t, "underlying,spot\nBP,1\nTOTAL,2\n", Options{}).wantRows(t, "underlying=BP spot=1", "underlying=TOTAL spot=2")
 	readContent(t, "symbol\nIP 40500C\nDA 19250X\nFuente: MexDer\n", Options{}).
 		wantRows(t, "symbol=IP 40500C", "symbol=DA 19250X").wantNotes(t, "skipped 1 line below the table, from row 4: Fuente: MexDer")
 }
@@ -192,4 +196,29 @@ c;1,5;1,25;yearly;;
 		"id=a strike=1.5 dividends=2026-05-04:1.25|2026-08-20:1.5 fixings=monthly underlyings=NA|B weights=0.5|0.5",
 		"id=b strike=1.5 fixings=2026-04-01|2026-05-01 ! may have a decimal or a thousands mark",
 		"id=c strike=1.5 ! is not a dividend")
+}
+
+func TestBatchesAreParsedTogether(t *testing.T) {
+	// The order is first needed, and then found, far below the rows that Open looks at.
+	content := "id;expiry\n" + strings.Repeat("a1;2026-07-06\n", sampleSize) + strings.Repeat("a1;06/07/2026\n", 1000) + "z;13/07/2026\n"
+	book, err := Open(saved(t, content), &Options{})
+	noError(t, err)
+	var workers sync.WaitGroup
+	var agreed atomic.Int64
+	for batch, err := book.Next(100); err == nil; batch, err = book.Next(100) {
+		workers.Go(func() {
+			rows, _ := batch.Rows(nil)
+			for i := range rows {
+				if rows[i].Series.Expiry.String() == "2026-07-06" {
+					agreed.Add(1)
+				}
+			}
+		})
+	}
+	progress := book.Progress()
+	noError(t, book.Close())
+	workers.Wait()
+	if agreed.Load() != sampleSize+1000 || progress != 1 {
+		t.Errorf("%d rows have the date, at a progress of %v", agreed.Load(), progress)
+	}
 }

@@ -123,8 +123,8 @@ func ASCII(text string) bool {
 	return bits&0x8080808080808080 == 0
 }
 
-// Clean trims text and composes its accents, so that names that look equal are.
-// Bytes that are not UTF-8 are taken for Windows-1252.
+// Clean trims text, composes its accents and makes no-break spaces plain, so that
+// names that look equal are. Bytes that are not UTF-8 are taken for Windows-1252.
 func Clean(text string) string {
 	if ASCII(text) {
 		return strings.TrimSpace(text)
@@ -133,7 +133,7 @@ func Clean(text string) string {
 		text = fromWindows1252(text)
 	}
 	invisible := func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' }
-	return norm.NFC.String(strings.TrimFunc(text, invisible))
+	return norm.NFC.String(strings.ReplaceAll(strings.TrimFunc(text, invisible), "\u00a0", " "))
 }
 
 func fromWindows1252(text string) string {
