@@ -1,6 +1,7 @@
 package config
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -78,20 +79,29 @@ func (d decoder) decodeStruct(into reflect.Value, value any, f field) error {
 	if !ok {
 		return f.wrong(value, "keys under it: "+strings.Join(keys, ", "))
 	}
+	var errs []error
+	seen := make([]bool, len(keys))
 	for _, key := range slices.Sorted(maps.Keys(values)) {
 		full := strings.TrimPrefix(f.key+"."+key, ".")
 		i := slices.Index(keys, strings.ReplaceAll(strings.ToLower(key), "-", "_"))
-		if i < 0 {
-			if near := models.Nearest(key, keys); near != "" {
-				return fmt.Errorf("%s is not a setting. Did you mean %s?", full, near) //nolint:staticcheck // a question ends so
-			}
-			return fmt.Errorf("%s is not a setting. The keys here are: %s", full, strings.Join(keys, ", "))
-		}
-		if err := d.decode(into.FieldByIndex(fields[i].Index), values[key], field{full, fields[i].Tag.Get("path") != ""}); err != nil {
-			return err
+		switch {
+		case i < 0:
+			errs = append(errs, unknownKey(full, key, keys))
+		case seen[i]:
+			errs = append(errs, fmt.Errorf("%s is given twice, in two spellings: remove one", full))
+		default:
+			seen[i] = true
+			errs = append(errs, d.decode(into.FieldByIndex(fields[i].Index), values[key], field{full, fields[i].Tag.Get("path") != ""}))
 		}
 	}
-	return nil
+	return errors.Join(errs...)
+}
+
+func unknownKey(full, key string, keys []string) error {
+	if near := models.Nearest(key, keys); near != "" {
+		return fmt.Errorf("%s is not a setting. Did you mean %s?", full, near) //nolint:staticcheck // a question ends so
+	}
+	return fmt.Errorf("%s is not a setting. The keys here are: %s", full, strings.Join(keys, ", "))
 }
 
 func (d decoder) decodeList(into reflect.Value, value any, f field) error {

@@ -30,21 +30,17 @@ const envPrefix = "VALUADOR_"
 // Load reads the defaults, the settings file, the environment and the flags
 // that were given, each over the one before. With no file named, it takes
 // $VALUADOR_CONFIG, else valuador.yaml in the working folder if there is one.
+//
+// With an error, the settings hold what could be read: enough to report it as they ask, and no more.
 func Load(file string, flags *pflag.FlagSet) (*Settings, error) {
 	s := defaults()
 	file = cmp.Or(file, os.Getenv(envPrefix+"CONFIG"), localFile())
-	err := s.readFile(file)
-	if err == nil {
-		err = s.readEnvironment()
-	}
-	if err == nil {
-		err = s.readFlags(flags)
-	}
+	err := errors.Join(s.readFile(file), s.readEnvironment(), s.readFlags(flags))
 	if err == nil {
 		err = s.validate()
 	}
 	if err != nil {
-		return nil, &Error{err}
+		return s, &Error{err}
 	}
 	return s, nil
 }
@@ -90,6 +86,7 @@ func (s *Settings) readFile(path string) error {
 }
 
 func (s *Settings) readEnvironment() error {
+	var errs []error
 	known := []string{envPrefix + "CONFIG"}
 	for _, key := range leafKeys(reflect.TypeFor[Settings](), "") {
 		name := envPrefix + strings.ToUpper(strings.ReplaceAll(key, ".", "_"))
@@ -99,18 +96,18 @@ func (s *Settings) readEnvironment() error {
 			return err
 		}
 		if err := s.apply(v.AllSettings(), ""); err != nil {
-			return fmt.Errorf("%s: %w", name, err)
+			errs = append(errs, fmt.Errorf("%s: %s", name, strings.TrimPrefix(err.Error(), key+": ")))
 		}
 	}
 	// Other names are left alone: the settings may point to them for secrets.
 	for _, entry := range os.Environ() {
 		if name, _, _ := strings.Cut(entry, "="); strings.HasPrefix(name, envPrefix) && !slices.Contains(known, name) {
 			if near := nearestVariable(name, known); near != "" {
-				return fmt.Errorf("%s is not a setting. Did you mean %s?", name, near) //nolint:staticcheck // a question ends so
+				errs = append(errs, fmt.Errorf("%s is not a setting. Did you mean %s?", name, near)) //nolint:staticcheck // a question ends so
 			}
 		}
 	}
-	return nil
+	return errors.Join(errs...)
 }
 
 func nearestVariable(name string, known []string) string {

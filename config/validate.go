@@ -42,7 +42,7 @@ func (s *Settings) validate() error {
 	if s.Out == "" {
 		errs = append(errs, errors.New("out: it is empty; name the folder to publish in"))
 	}
-	if _, err := time.LoadLocation(s.TimeZone); err != nil {
+	if _, err := time.LoadLocation(s.TimeZone); err != nil || s.TimeZone == "" {
 		errs = append(errs, fmt.Errorf("time_zone: %q is not known; write one such as America/Mexico_City", s.TimeZone))
 	} else if _, err := s.Deadline(time.Time{}); err != nil {
 		errs = append(errs, err)
@@ -95,7 +95,7 @@ func (o *Operation) Deadline(now time.Time) (time.Time, error) {
 		return time.Time{}, nil
 	}
 	if length, err := time.ParseDuration(o.Wait); err == nil && length >= 0 {
-		return now.Add(length), nil
+		return o.Local(now).Add(length), nil
 	}
 	clock, err := time.Parse("15:04", o.Wait)
 	if err != nil {

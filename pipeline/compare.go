@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"context"
+	"slices"
 
 	"github.com/valuador/valuador/config"
 	"github.com/valuador/valuador/models"
@@ -21,7 +22,7 @@ type Comparison struct {
 }
 
 // Compare prints a book's prices under several models, with differences and
-// time taken. It returns the plot if one was asked for, and how many prices were refused.
+// time taken. It returns the plot if one was asked for, and the most series that a model refused.
 func Compare(ctx context.Context, s *config.Settings, env *Env, c *Comparison) (plot *writers.Chart, refused int, err error) {
 	if s, err = settle(s, env); err != nil {
 		return nil, 0, err
@@ -52,7 +53,11 @@ func Compare(ctx context.Context, s *config.Settings, env *Env, c *Comparison) (
 		return nil, 0, err
 	}
 	if c.ToSteps == 0 {
-		return nil, table.Summarise(env.Log), nil
+		refusals := table.Summarise(env.Log)
+		if c.Models == nil {
+			refusals = refusals[:1] // the others were not asked for, and suit the first series
+		}
+		return nil, slices.Max(refusals), nil
 	}
 	plot, err = compare.Convergence(ctx, poolFor(s), rows[0], candidates, c.FromSteps, c.ToSteps)
 	return plot, 0, err

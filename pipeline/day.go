@@ -45,7 +45,7 @@ func (r *run) value(ctx context.Context) (err error) {
 		return err
 	}
 	defer b.Close()
-	b.Progress = r.env.Progress
+	b.Progress, b.WholeDay = r.env.Progress, true
 	out, err := newOutputs(&r.Method, r.stage, r.stage.Scratch)
 	defer out.discard()
 	if err != nil {
@@ -62,8 +62,11 @@ func (r *run) value(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	if counts.Valued+counts.Rejected == 0 {
-		return fmt.Errorf("no series to value: the inputs hold %d rows, and --where filtered out %d", counts.Read, counts.Filtered)
+	switch counts.Read {
+	case 0:
+		return errors.New("no series to value: the inputs have a header and no rows")
+	case counts.Filtered:
+		return fmt.Errorf("no series to value: --where filtered out all %d rows", counts.Read)
 	}
 	if r.priced, err = out.finish(); err != nil {
 		return err
@@ -76,6 +79,9 @@ func (r *run) value(ctx context.Context) (err error) {
 	}
 	for _, rejection := range out.rejections[:min(len(out.rejections), loggedRejections)] {
 		r.env.Log.Warn("rejected: "+rejection.Message, "id", rejection.ID, "code", rejection.Code)
+	}
+	if more := counts.Rejected - loggedRejections; more > 0 {
+		r.env.Log.Warn(fmt.Sprintf("rejected: %d more; %s lists them all", more, rejectedName))
 	}
 	return r.writeExceptions(ctx, checker)
 }
@@ -132,9 +138,13 @@ func soundLedger(dir string, m *folder.Manifest) (string, error) {
 		return "", fmt.Errorf("%s lists no %s", dir, ledger.Name)
 	}
 	if err := m.Outputs[i].Check(dir); err != nil {
-		return "", fmt.Errorf("%s is not as it was published (%w): restore it from a backup", dir, err)
+		return "", damaged(dir, err)
 	}
 	return m.Outputs[i].In(dir), nil
+}
+
+func damaged(dir string, problems error) error {
+	return fmt.Errorf("%s is not as it was published; restore it from a backup, and run again:\n%w", dir, problems)
 }
 
 func (r *run) writeCorrections(ctx context.Context) error {

@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"strconv"
@@ -23,7 +22,7 @@ func Explain(ctx context.Context, s *config.Settings, env *Env, dir, id string) 
 		return err
 	}
 	defer day.book.Close()
-	row, err := findRow(ctx, day.book, id)
+	row, repeats, err := findRow(ctx, day.book, id)
 	if err != nil {
 		return err
 	}
@@ -44,6 +43,9 @@ func Explain(ctx context.Context, s *config.Settings, env *Env, dir, id string) 
 	e.Line("Series", id)
 	e.Line("Day", fmt.Sprintf("%s, revision %d, by valuador %s", day.Date, day.Revision, day.ProgramVersion))
 	e.Line("Read from", row.Place.Describe(models.NoColumn))
+	if len(repeats) > 0 {
+		e.Line("Rejected as duplicates", strings.Join(repeats, "; "))
+	}
 	e.Line("Published price", price)
 	e.valuation()
 	e.inputs()
@@ -51,30 +53,28 @@ func Explain(ctx context.Context, s *config.Settings, env *Env, dir, id string) 
 	return e.Flush()
 }
 
-var errFound = errors.New("found")
+const shownRepeats = 5
 
-// findRow returns the first row with an id, which is the one that was valued.
-func findRow(ctx context.Context, b *book.Book, id string) (found *models.Row, err error) {
+// findRow returns the first row with an id, which is the one that was valued, and the places of the next few.
+func findRow(ctx context.Context, b *book.Book, id string) (found *models.Row, repeats []string, err error) {
 	similar := ""
 	err = b.Scan(ctx, 0, func(rows []models.Row) error {
 		for i := range rows {
-			if rows[i].Series.ID == id {
-				found = new(rows[i])
-				return errFound
-			}
-			if similar == "" && models.Nearest(id, []string{rows[i].Series.ID}) != "" {
-				similar = fmt.Sprintf(", such as %q", rows[i].Series.ID)
+			switch row := &rows[i]; {
+			case row.Series.ID == id && found == nil:
+				found = new(*row)
+			case row.Series.ID == id && len(repeats) < shownRepeats:
+				repeats = append(repeats, row.Place.Describe(models.NoColumn))
+			case found == nil && similar == "" && models.Nearest(id, []string{row.Series.ID}) != "":
+				similar = fmt.Sprintf(", such as %q", row.Series.ID)
 			}
 		}
 		return nil
 	})
-	if found != nil {
-		return found, nil
-	}
-	if err == nil {
+	if err == nil && found == nil {
 		err = fmt.Errorf("no series has the id %q: give an INSTRUMENTO of the vector%s", id, similar)
 	}
-	return nil, err
+	return found, repeats, err
 }
 
 type explanation struct {

@@ -30,6 +30,12 @@ func findInputs(ctx context.Context, s *config.Settings, env *Env) (series, mark
 		return nil, nil, err
 	}
 	options := drop.Options{Date: s.Date, Deadline: deadline, Settle: s.Settle, Log: env.Log}
+	if s.Market != "" && !deadline.IsZero() {
+		// Wait for both before listing either, or files that come meanwhile would be missed.
+		if _, _, err = drop.Collect(ctx, append([]string{s.Market}, s.Inputs...), options); err != nil {
+			return nil, nil, err
+		}
+	}
 	series, skipped, err := drop.Collect(ctx, s.Inputs, options)
 	for _, skip := range skipped {
 		env.Log.Warn(fmt.Sprintf("skipped %s: %s", skip.Path, skip.Reason))
@@ -37,19 +43,43 @@ func findInputs(ctx context.Context, s *config.Settings, env *Env) (series, mark
 	if err != nil || s.Market == "" {
 		return series, nil, err
 	}
-	if !deadline.IsZero() {
-		if _, _, err = drop.Collect(ctx, []string{s.Market}, options); err != nil {
-			return nil, nil, err
-		}
-	}
-	market, err = readers.MarketFiles(drop.Expand(s.Market, s.Date))
+	market, err = marketFiles(drop.Expand(s.Market, s.Date), env)
 	return series, market, err
 }
 
-// isStream reports whether an input can be read only once.
-func isStream(path string) bool {
-	info, err := os.Stat(path)
-	return path == stdinPath || err == nil && !info.IsDir() && !info.Mode().IsRegular()
+// marketFiles refuses a folder in which a table is only a partial upload. Skipping
+// a series file loses rows, which shows; skipping the dividends gives wrong prices, which does not.
+func marketFiles(dir string, env *Env) ([]string, error) {
+	partials := drop.PartialUploads(dir)
+	for _, path := range partials {
+		finished := strings.TrimSuffix(path, filepath.Ext(path))
+		if _, err := os.Stat(finished); err != nil && filepath.Ext(finished) != "" {
+			return nil, fmt.Errorf("--market: %s is a partial upload, and prices may be wrong without its table. Have it sent again, pass --wait, or remove it", path)
+		}
+		env.Log.Warn(fmt.Sprintf("skipped %s: partial upload", path))
+	}
+	files, err := readers.MarketFiles(dir)
+	return slices.DeleteFunc(files, func(path string) bool { return slices.Contains(partials, path) }), err
+}
+
+// rereadable names an input for the readers. A pipe, which can be read only once, is copied to a file that lasts until release.
+func rereadable(ctx context.Context, path string, env *Env) (input readers.Input, release func(), err error) {
+	input = readers.Input{Path: path, Name: path}
+	if path == stdinPath {
+		input.Name = stdinName
+	} else if info, err := os.Stat(path); err != nil || info.IsDir() || info.Mode().IsRegular() {
+		return input, func() {}, nil //nolint:nilerr // the readers report it
+	}
+	spool, err := os.CreateTemp("", "valuador-input-")
+	if err != nil {
+		return input, func() {}, err
+	}
+	// On Linux the file needs no name, so not even kill -9 or a closed pipe leaves it behind.
+	input.Path = fmt.Sprint("/proc/self/fd/", spool.Fd())
+	if _, err := os.Stat(input.Path); err != nil || os.Remove(spool.Name()) != nil {
+		input.Path = spool.Name()
+	}
+	return input, func() { _, _ = spool.Close(), os.Remove(spool.Name()) }, copyInput(ctx, spool, path, env)
 }
 
 // copyInput copies a file or standard input, and refuses a file that changes meanwhile.
@@ -126,19 +156,10 @@ func withBook(ctx context.Context, s *config.Settings, env *Env, use func(*book.
 		files.Market = append(files.Market, readers.Input{Path: path, Name: path})
 	}
 	for _, path := range series {
-		input := readers.Input{Path: path, Name: path}
-		if isStream(path) {
-			spool, err := os.CreateTemp("", "valuador-input-")
-			if err != nil {
-				return err
-			}
-			defer os.Remove(spool.Name()) //nolint:errcheck // a temporary file
-			if err := errors.Join(copyInput(ctx, spool, path, env), spool.Close()); err != nil {
-				return err
-			}
-			if input.Path = spool.Name(); path == stdinPath {
-				input.Name = stdinName
-			}
+		input, release, err := rereadable(ctx, path, env)
+		defer release()
+		if err != nil {
+			return err
 		}
 		files.Series = append(files.Series, input)
 	}

@@ -33,7 +33,12 @@ func Risk(ctx context.Context, s *config.Settings, env *Env, r *RiskRequest) (pl
 	if grid.Size() > risk.MaxScenarios {
 		return nil, 0, config.Errorf("the shocks make %.0f scenarios, and the limit is %d: give fewer", grid.Size(), risk.MaxScenarios)
 	}
-	positions, err := risk.ReadPositions(readers.Input{Path: r.Positions, Name: r.Positions}, &readers.Options{Decimal: s.Decimal, Encoding: s.Encoding}, r.Portfolio)
+	file, release, err := rereadable(ctx, r.Positions, env)
+	defer release()
+	if err != nil {
+		return nil, 0, err
+	}
+	positions, err := risk.ReadPositions(file, &readers.Options{Decimal: s.Decimal, Encoding: s.Encoding}, r.Portfolio)
 	if err != nil {
 		return nil, 0, err
 	}

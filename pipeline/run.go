@@ -45,11 +45,7 @@ func Run(ctx context.Context, given *config.Settings, env *Env) (*Outcome, error
 		FormatVersion: folder.FormatVersion, ProgramVersion: env.Version, Date: s.Date, Reason: strings.TrimSpace(s.Reason), Settings: s.Method,
 	}}
 	path, err := r.publish(ctx)
-	switch {
-	case err != nil || len(s.Delivery.Targets) == 0:
-	case r.repeat:
-		err = Deliver(ctx, s, env, path)
-	default:
+	if err == nil && len(s.Delivery.Targets) > 0 {
 		err = send(ctx, s, env, path)
 	}
 	c := r.manifest.Counts
@@ -82,7 +78,7 @@ func (r *run) publish(ctx context.Context) (string, error) {
 	// Another release may correct a price, so only valuing again tells whether it has something new.
 	sameRequest := r.last != nil && r.last.SameRequest(&r.manifest)
 	if sameRequest && r.last.ProgramVersion == r.env.Version {
-		return r.repeatLast(), nil
+		return r.repeatLast(ctx)
 	}
 	if !sameRequest {
 		if err := r.checkReason(); err != nil {
@@ -93,7 +89,7 @@ func (r *run) publish(ctx context.Context) (string, error) {
 		return "", err
 	}
 	if sameRequest && !slices.ContainsFunc(r.priced, func(e folder.Entry) bool { return !slices.Contains(r.last.Outputs, e) }) {
-		return r.repeatLast(), nil
+		return r.repeatLast(ctx)
 	}
 	if err := errors.Join(r.checkReason(), r.writeCorrections(ctx), r.writeReport()); err != nil {
 		return "", err
@@ -115,14 +111,23 @@ func (r *run) findLastRevision() (err error) {
 	r.manifest.Revision = number + 1
 	if err == nil && number > 0 {
 		r.lastDir = folder.Path(r.outFor(r.Date), r.Date, number)
-		r.last, err = folder.ReadManifest(r.lastDir)
+		if r.last, err = folder.ReadManifest(r.lastDir); err != nil {
+			return damaged(r.lastDir, err)
+		}
 	}
 	return err
 }
 
-func (r *run) repeatLast() string {
+// repeatLast answers with the last revision, once sure that it is still whole.
+func (r *run) repeatLast(ctx context.Context) (string, error) {
+	if err := errors.Join(folder.CheckSignature(r.lastDir, r.last, nil), r.last.CheckFiles(ctx, r.lastDir)); err != nil {
+		return "", damaged(r.lastDir, err)
+	}
+	if r.SigningKey != "" && r.last.SignedBy == "" {
+		r.env.Log.Warn(r.lastDir + " was published unsigned, and stays so: a published folder never changes")
+	}
 	r.manifest, r.repeat, r.day.Withheld = *r.last, true, nil
-	return r.lastDir
+	return r.lastDir, nil
 }
 
 func (r *run) checkReason() error {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"path/filepath"
+	"strings"
 
 	"github.com/valuador/valuador/config"
 	"github.com/valuador/valuador/pipeline/internal/cluster"
@@ -28,6 +29,10 @@ func engineFor(s *config.Settings, env *Env, greeks bool) engine.Engine {
 
 func clusterOptions(s *config.Settings, env *Env) cluster.Options {
 	o := cluster.Options{Cluster: s.Cluster, Version: env.Version, Log: env.Log}
-	o.Sharding.Folder = cmp.Or(o.Sharding.Folder, filepath.Join(s.Out, ".shards"))
+	out := s.Out
+	if fixed, _, dated := strings.Cut(out, "{"); dated {
+		out = filepath.Dir(fixed) // a worker serves every day
+	}
+	o.Sharding.Folder = cmp.Or(o.Sharding.Folder, filepath.Join(out, ".shards"))
 	return o
 }

@@ -1,5 +1,5 @@
 # Settings for valuador. A flag (--date-order) beats a variable (VALUADOR_DATE_ORDER), which beats this file.
-# Paths start at this file's folder, and may hold {date} or {yyyymmdd}.
+# Paths start at this file's folder. Those of inputs, market and out may hold {date} or {yyyymmdd}.
 
 # The sample day, whose market figures are invented. Remove this line to value today.
 date: 2026-03-02

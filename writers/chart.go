@@ -116,6 +116,9 @@ func (c *Chart) addSeries(p *plot.Plot) *legend {
 			colour = palette[twin%len(palette)]
 		}
 		marks := dots(slices.Concat(finiteRuns(series)...), colour)
+		if twin < 0 && i%2 == 1 { // two trees nearly coincide, and a ring shows the dot under it
+			marks.Shape, marks.Radius = draw.RingGlyph{}, 3.5
+		}
 		if p.Add(marks); twin < 0 {
 			entries.add(series.Name, marks)
 		}

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/pipeline"
 )
 
@@ -45,6 +46,11 @@ With --plot, also draws one series' price against the number of steps.`,
 	f.StringVar(&c.ID, "id", "", "compare only the series with this `ID`")
 	f.Var(&plot, "plot", "draw the convergence in a `FILE` ending in .svg or .png")
 	f.StringVar(&steps, "steps", "1-100", "the plot's `RANGE` of steps")
+	names := []string{models.Auto}
+	for _, m := range models.Models() {
+		names = append(names, m.Name)
+	}
+	_ = cmd.RegisterFlagCompletionFunc("models", completeList(names...))
 	return cmd
 }
 

@@ -58,6 +58,16 @@ func choiceFlag(cmd *cobra.Command, f *pflag.FlagSet, name, usage string, choice
 	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp))
 }
 
+// completeList completes the item after the last comma.
+func completeList(items ...string) cobra.CompletionFunc {
+	return func(_ *cobra.Command, _ []string, typed string) (choices []string, _ cobra.ShellCompDirective) {
+		for _, item := range items {
+			choices = append(choices, typed[:strings.LastIndex(typed, ",")+1]+item)
+		}
+		return choices, cobra.ShellCompDirectiveNoFileComp
+	}
+}
+
 func completeColumns(suffix string) cobra.CompletionFunc {
 	var names []string
 	for c := range models.Columns() {

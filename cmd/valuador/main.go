@@ -8,14 +8,20 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"github.com/valuador/valuador/config"
 	"github.com/valuador/valuador/pipeline"
 )
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
-	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // listening for it would undo nohup
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), signals...)
+	// A second signal ends the process at once, unless it is the echo that timeout or sudo sends with the first.
+	context.AfterFunc(ctx, func() { time.AfterFunc(time.Second, stop) })
 	os.Exit(execute(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
 
@@ -54,9 +60,12 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 	switch {
 	case err == nil:
 	case !a.parsed:
+		_, _, _ = a.load(cmd, nil) // for the log's format
 		err = config.Errorf("%w\nRun %s --help for usage", err, cmd.CommandPath())
-	case ctx.Err() != nil && exitCode(err) == 1:
+	case ctx.Err() != nil && exitCode(err) == 1 && cmd.Name() == "run":
 		err = errors.New("interrupted; nothing was published")
+	case ctx.Err() != nil && exitCode(err) == 1:
+		err = errors.New("interrupted")
 	}
 	a.console.clearProgress()
 	if err != nil && !errors.Is(err, errRejected) {

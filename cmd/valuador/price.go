@@ -15,7 +15,7 @@ func (a *app) priceCommand() *cobra.Command {
 		Short: "Value series and print them, publishing nothing",
 		Long: `Prints a line for each input row: CSV at full precision, or a table on a terminal.
 With --set flags and no input, values that one series.`,
-		Example: `  valuador price series.csv --date 2026-03-02
+		Example: `  valuador price series/mexder.csv --market market --date 2026-03-02
   valuador price --set type=put --set style=american --set strike=100 --set spot=95 \
       --set vol=25% --set rate=7% --set days=90`,
 		RunE: func(cmd *cobra.Command, inputs []string) error {

@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"syscall"
 	"testing"
@@ -135,11 +136,43 @@ func TestSignalsPublishNothing(t *testing.T) {
 		n := newNight(t, 20_000, "american,crr,100000") // hours of work
 		cmd := n.start()
 		n.waitFor("out/.20260302.staging/folder/rejected.csv")
-		_ = cmd.Process.Signal(signal)
+		for range 1000 { // timeout sends it to the process and to its group
+			_ = cmd.Process.Signal(signal)
+		}
 		n.wait(cmd, 1)
 		if left := append(n.glob("out/2*"), n.glob("out/.*.staging")...); len(left) > 0 || !strings.Contains(fmt.Sprint(cmd.Stderr), "interrupted") {
 			t.Errorf("%v left %v, and said %s", signal, left, cmd.Stderr)
 		}
+	}
+}
+
+func TestNohupOutlivesAHangUp(t *testing.T) {
+	n := newNight(t, 10, "european,,")
+	cmd := exec.Command("nohup", "valuador", "run", "-", "--date", "2026-03-02")
+	cmd.Dir, cmd.Stderr = n.dir, new(bytes.Buffer)
+	stdin, err := cmd.StdinPipe()
+	if err := errors.Join(err, cmd.Start()); err != nil {
+		t.Fatal(err)
+	}
+	n.waitFor("out/.20260302.staging")
+	book, err := os.ReadFile(filepath.Join(n.dir, "book.csv"))
+	err = errors.Join(err, cmd.Process.Signal(syscall.SIGHUP))
+	_, writeErr := stdin.Write(book)
+	if err := errors.Join(err, writeErr, stdin.Close()); err != nil {
+		t.Error(err)
+	}
+	n.wait(cmd, 0)
+}
+
+func TestAClosedPipeLeavesNoTemporaryFile(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("only Linux can reopen a file that has no name")
+	}
+	n := newNight(t, 5000, "european,,")
+	cmd := exec.Command("sh", "-c", "mkdir tmp && cat book.csv | TMPDIR=tmp valuador price - | head -1")
+	cmd.Dir = n.dir
+	if out, err := cmd.CombinedOutput(); err != nil || !bytes.HasPrefix(out, []byte("id,status")) || len(n.glob("tmp/*")) > 0 {
+		t.Errorf("%v, leaving %v:\n%s", err, n.glob("tmp/*"), out)
 	}
 }
 

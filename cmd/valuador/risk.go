@@ -16,6 +16,9 @@ import (
 	"github.com/valuador/valuador/pipeline"
 )
 
+// mostDays is a century.
+const mostDays = 36525
+
 func (a *app) riskCommand() *cobra.Command {
 	var (
 		r    pipeline.RiskRequest
@@ -39,8 +42,8 @@ them instead, fully revalued; with --since, the change from that day as the Gree
 			if err != nil {
 				return err
 			}
-			if slices.ContainsFunc(r.Days, func(days int) bool { return days < 0 }) {
-				return config.Errorf("--days: time does not run backwards; give days from 0 up")
+			if slices.ContainsFunc(r.Days, func(days int) bool { return days < 0 || days > mostDays }) {
+				return config.Errorf("--days: give days from 0 to %d", mostDays)
 			}
 			if info, err := os.Stat(args[1]); err == nil && info.IsDir() {
 				slices.Reverse(args)
@@ -62,6 +65,7 @@ them instead, fully revalued; with --since, the change from that day as the Gree
 	f.IntSliceVar(&r.Days, "days", nil, "`LIST` of calendar days that pass")
 	f.StringVar(&r.Since, "since", "", "an earlier published `FOLDER`, to explain the change from")
 	f.Var(&plot, "plot", "draw the payoff in a `FILE` ending in .svg or .png")
+	addTextFlags(cmd)
 	addWorkerFlags(cmd)
 	addClusterFlags(cmd)
 	return cmd

@@ -85,12 +85,10 @@ func suggestFlag(cmd *cobra.Command, err error) error {
 }
 
 // load reads the settings, with any arguments as their inputs, and sets up logging by them.
+// With an error it still returns those that could be read, which say where the error is to go.
 func (a *app) load(cmd *cobra.Command, inputs []string) (*config.Settings, *pipeline.Env, error) {
 	file, _ := cmd.Flags().GetString("config")
 	s, err := config.Load(file, cmd.Flags())
-	if err != nil {
-		return nil, nil, err
-	}
 	if len(inputs) > 0 {
 		s.Inputs = inputs
 	}
@@ -104,5 +102,5 @@ func (a *app) load(cmd *cobra.Command, inputs []string) (*config.Settings, *pipe
 	if isTerminal(a.console.out) && !s.Quiet && s.LogFormat == "text" {
 		env.Progress = a.console.progress
 	}
-	return s, env, nil
+	return s, env, err
 }

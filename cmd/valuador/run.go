@@ -18,9 +18,9 @@ func (a *app) runCommand() *cobra.Command {
 The same inputs and settings again publish nothing new; different ones make the next
 revision. The folder is printed on stdout.
 
-An input is a file, a pattern, a drop folder, or - for standard input. Paths may hold
-{date}, {yyyymmdd}, {yyyy}, {mm} and {dd}.`,
-		Example: `  valuador run series.xlsx --date 2026-03-02 --market market --format csv,xlsx,html
+An input is a file, a pattern, a drop folder, or - for standard input. Inputs, --market
+and --out may hold {date}, {yyyymmdd}, {yyyy}, {yy}, {mm} and {dd}.`,
+		Example: `  valuador run series --date 2026-03-02 --market market --format csv,xlsx,html
   valuador run chain.csv --map spot=Last --set style=american --set rate=4.3%
   valuador run 'drop/{yyyymmdd}' --wait 19:30
   valuador run --reason "Corrected close of CEMEXCPO"`,
@@ -36,16 +36,16 @@ An input is a file, a pattern, a drop folder, or - for standard input. Paths may
 	f.String("wait", "", "wait for the inputs for a `TIME` such as 45m, or until one such as 19:30")
 	f.String("metrics", "", "Prometheus text `FILE` to write, whatever the outcome")
 	f.String("signing-key", "", "minisign secret key `FILE` to sign the manifest with")
-	_ = cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions([]string{"csv", "xlsx", "parquet", "fixed", "html"}, cobra.ShellCompDirectiveNoFileComp))
+	_ = cmd.RegisterFlagCompletionFunc("format", completeList("csv", "xlsx", "parquet", "fixed", "html"))
 	return cmd
 }
 
 func (a *app) run(cmd *cobra.Command, inputs []string) error {
 	s, env, err := a.load(cmd, inputs)
-	if err != nil {
-		return err
+	outcome := &pipeline.Outcome{}
+	if err == nil {
+		outcome, err = pipeline.Run(cmd.Context(), s, env)
 	}
-	outcome, err := pipeline.Run(cmd.Context(), s, env)
 	switch {
 	case outcome.Holiday != "":
 		a.log.Info(fmt.Sprintf("%s is a holiday (%s), so there is nothing to value; --date values it anyway", outcome.Date, outcome.Holiday))

@@ -24,6 +24,8 @@ type Book struct {
 	Resolver *resolve.Resolver
 	// Progress, if set, hears of the share of the book and the rows that Value has finished.
 	Progress func(share float64, rows int)
+	// WholeDay says that every override should find its series here.
+	WholeDay bool
 
 	inputs  []readers.Input
 	options *readers.Options

@@ -206,7 +206,7 @@ func (v *valuing) finish() error {
 		}
 	}
 	for _, id := range v.Resolver.OverrideIDs() {
-		if !v.overridden[id] {
+		if v.WholeDay && !v.overridden[id] {
 			v.log.Warn(fmt.Sprintf("the override of %q matches no series; check its id", id))
 		}
 	}

@@ -45,15 +45,23 @@ func (e *Engine) Start(ctx context.Context, feed engine.Feed) error {
 	}
 	starting, stop := context.WithTimeout(ctx, e.Sharding.Patience)
 	defer stop()
+	id := "valuador-" + e.job.name
 	run, err := c.ExecuteWorkflow(starting, client.StartWorkflowOptions{
-		ID: "valuador-" + e.job.name, TaskQueue: e.queue(build),
-		WorkflowIDConflictPolicy: enums.WORKFLOW_ID_CONFLICT_POLICY_USE_EXISTING,
+		ID: id, TaskQueue: e.queue(build), WorkflowIDConflictPolicy: joinUnlessCancelled(starting, c, id),
 	}, workflowName, order{Job: e.job.name, Build: build, Greeks: e.Greeks, Shards: e.job.shards(), Heartbeat: e.Sharding.Heartbeat})
 	if err != nil {
 		return fmt.Errorf("cannot start the workflow in namespace %s at %s: %w", e.Sharding.Namespace, e.Temporal, err)
 	}
 	e.Log.Info(fmt.Sprintf("%d shards in workflow %s, run %s", e.job.shards(), run.GetID(), run.GetRunID()))
 	return e.await(ctx, c, run, build)
+}
+
+// joinUnlessCancelled replaces a workflow that Ctrl-C has doomed: it lives on until a worker hears of that.
+func joinUnlessCancelled(ctx context.Context, c client.Client, id string) enums.WorkflowIdConflictPolicy {
+	if existing, _ := c.DescribeWorkflowExecution(ctx, id, ""); existing.GetWorkflowExtendedInfo().GetCancelRequested() {
+		return enums.WORKFLOW_ID_CONFLICT_POLICY_TERMINATE_EXISTING
+	}
+	return enums.WORKFLOW_ID_CONFLICT_POLICY_USE_EXISTING
 }
 
 // cut writes the shards under a temporary name, then moves them to the job's own.

@@ -3,6 +3,7 @@ package compare
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"math"
@@ -31,13 +32,17 @@ func ParseCandidate(text string) (c Candidate, err error) {
 			return c, fmt.Errorf("%q is not a number of steps: write MODEL or MODEL:STEPS, such as crr:500", steps)
 		}
 	}
-	names := []string{models.Auto}
+	names, stepped := []string{models.Auto}, name == models.Auto
 	for _, p := range models.Products() {
 		for _, m := range p.Models {
 			names = append(names, m.Name)
+			stepped = stepped || m.Name == name && m.Takes.Has(models.ColSteps)
 		}
 	}
 	if slices.Contains(names, name) {
+		if hasSteps && !stepped {
+			return c, fmt.Errorf("%s takes no steps: write it without :%s", name, steps)
+		}
 		return c, nil
 	}
 	if near := models.Nearest(name, names); near != "" {
@@ -103,10 +108,13 @@ func Series(ctx context.Context, b *book.Book, id string) (rows []models.Row, er
 		}
 		return nil
 	})
-	if err == nil && len(rows) == 0 {
-		err = fmt.Errorf("no series to compare: check the inputs, --where and --id %q", id)
+	switch {
+	case err != nil || len(rows) > 0:
+		return rows, err
+	case id != "":
+		return nil, fmt.Errorf("--id: no series has the id %q; valuador price lists them", id)
 	}
-	return rows, err
+	return nil, errors.New("no series to compare: check the inputs and --where")
 }
 
 // Usual is auto, and the two trees for a plot; else every production model that can value the series under its own assumptions.
@@ -182,8 +190,8 @@ func (t *Table) Print(p *listing.Printer) error {
 	return p.Flush()
 }
 
-// Summarise logs a line for each model of a book, and returns how many prices were refused.
-func (t *Table) Summarise(log *slog.Logger) (refused int) {
+// Summarise logs a line for each model of a book, and returns how many series each refused.
+func (t *Table) Summarise(log *slog.Logger) (refused []int) {
 	for k, c := range t.candidates {
 		valued, worst, took := 0, 0.0, 0.0
 		for _, results := range t.results {
@@ -194,7 +202,7 @@ func (t *Table) Summarise(log *slog.Logger) (refused int) {
 				}
 			}
 		}
-		if refused += len(t.rows) - valued; len(t.rows) > 1 {
+		if refused = append(refused, len(t.rows)-valued); len(t.rows) > 1 {
 			log.Info(fmt.Sprintf("%-18s %d of %d valued, largest difference %.3g, %.1f µs a series", c, valued, len(t.rows), worst, took/float64(max(valued, 1))))
 		}
 	}

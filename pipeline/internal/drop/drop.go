@@ -33,6 +33,8 @@ type Skipped struct {
 	Path, Reason string
 }
 
+const withZone = time.DateTime + " MST"
+
 // pollEvery is the pause between two looks while waiting for a deadline.
 const pollEvery = 500 * time.Millisecond
 
@@ -52,13 +54,13 @@ func Collect(ctx context.Context, paths []string, o Options) (files []string, sk
 		case len(awaited) == 0:
 			files, skipped = sortOut(found)
 			return files, skipped, nil
-		case !time.Now().Before(o.Deadline):
+		case w.late:
 			_, skipped = sortOut(found)
 			return nil, skipped, o.missing(awaited)
 		case !slices.Equal(awaited, announced):
 			announced = awaited
 			cmp.Or(o.Log, slog.New(slog.DiscardHandler)).Info(
-				fmt.Sprintf("waiting until %s: %s", o.Deadline.Format(time.DateTime), strings.Join(awaited, "; ")))
+				fmt.Sprintf("waiting until %s: %s", o.Deadline.Format(withZone), strings.Join(awaited, "; ")))
 		}
 		if err := sleep(ctx, min(pollEvery, time.Until(o.Deadline))); err != nil {
 			return nil, nil, err
@@ -71,7 +73,7 @@ func (o *Options) waits() bool { return !o.Deadline.IsZero() }
 func (o *Options) missing(awaited []string) error {
 	list := strings.Join(awaited, "; ")
 	if o.waits() {
-		return fmt.Errorf("the deadline of %s has passed, and %s. Ask the sender, or allow longer with --wait", o.Deadline.Format(time.DateTime), list)
+		return fmt.Errorf("the deadline of %s has passed, and %s. Ask the sender, or allow longer with --wait", o.Deadline.Format(withZone), list)
 	}
 	return fmt.Errorf("%s. Check the path, or pass --wait if the input is on its way", list)
 }

@@ -157,6 +157,18 @@ func TestAFileStillGrowingAtTheDeadlineFailsTheRun(t *testing.T) {
 	})
 }
 
+func TestOnlyALiveUploadFailsTheRunAtTheDeadline(t *testing.T) {
+	inFolder(t, func(t *testing.T) {
+		write(t, "in/a.csv", "x", time.Hour)
+		write(t, "in/b.csv.part", "x", 0)
+		expect(t, outcome{"in/a.csv", "b.csv.part: partial upload", 20 * time.Second}, 20*time.Second, "in")
+		grow(t, "in/b.csv.part", 60)
+		if _, err := collect(t, 20*time.Second, "in"); err == nil || !strings.Contains(err.Error(), "b.csv.part has not finished arriving") {
+			t.Errorf("got %v", err)
+		}
+	})
+}
+
 func TestCancellingEndsTheWait(t *testing.T) {
 	inFolder(t, func(t *testing.T) {
 		ctx, cancel := context.WithTimeout(t.Context(), time.Second)

@@ -125,6 +125,17 @@ var partialSuffixes = []string{
 	".upload", ".uploading", ".incomplete", ".inprogress", "._copying_",
 }
 
+// PartialUploads lists those of a folder, or none if it cannot be read.
+func PartialUploads(dir string) (paths []string) {
+	l, _ := listFolder(dir)
+	for _, f := range l.files {
+		if f.skip == partial {
+			paths = append(paths, f.path)
+		}
+	}
+	return paths
+}
+
 func judgeName(name string) reason {
 	name = strings.ToLower(name)
 	switch {

@@ -9,17 +9,24 @@ import (
 type watcher struct {
 	Options
 	seen map[string]sighting
+	// late says that the last look was past the deadline.
+	late bool
 }
 
 // sighting is a file's size and time, and since when it is known to have had them.
 type sighting struct {
 	size            int64
 	modified, since time.Time
+	// grew says that it has been seen to change.
+	grew bool
 }
 
 // abandonedAfter is how long a partial upload may lie untouched and still be
 // waited for, so that one left by a failed transfer does not hold up every night.
 const abandonedAfter = 10 * time.Minute
+
+// stalledAfter takes its place at the deadline, when only an upload that is seen to be under way fails the night.
+const stalledAfter = time.Minute
 
 // settledLook lists the paths. If a file has changed too lately to tell, it waits until it can and lists them again.
 func (w *watcher) settledLook(ctx context.Context, paths []string) ([]listing, error) {
@@ -36,6 +43,7 @@ func (w *watcher) settledLook(ctx context.Context, paths []string) ([]listing, e
 
 // look lists the paths, and says how long it will be until every file has settled, if none changes.
 func (w *watcher) look(paths []string) (found []listing, unsure time.Duration, err error) {
+	w.late = !time.Now().Before(w.Deadline)
 	for _, path := range paths {
 		l, err := list(path, w.Date)
 		if err != nil {
@@ -63,6 +71,9 @@ func (w *watcher) judge(f *file) time.Duration {
 	switch f.skip {
 	case partial:
 		f.arriving = quiet < abandonedAfter
+		if w.late {
+			f.arriving = quiet < stalledAfter && w.seen[f.path].grew
+		}
 	case empty, hidden: // rsync uploads under a hidden name
 		f.arriving = quiet < w.Settle
 	case "":
@@ -78,11 +89,11 @@ func (w *watcher) judge(f *file) time.Duration {
 // at first sight, and never if it is in the future: the sender has another clock.
 func (w *watcher) quietFor(f *file) time.Duration {
 	now := time.Now()
-	current := sighting{f.info.Size(), f.info.ModTime(), now}
 	last, known := w.seen[f.path]
+	current := sighting{f.info.Size(), f.info.ModTime(), now, known}
 	switch {
 	case known && last.size == current.size && last.modified.Equal(current.modified):
-		current.since = last.since
+		current = last
 	case !known && current.modified.Before(now):
 		current.since = current.modified
 	}

@@ -47,9 +47,11 @@ func (p Pool) Run(ctx context.Context, produce func(submit func(Task) error) err
 		group.Go(func() error { return guarded(func() error { return p.work(ctx, work) }) })
 	}
 	// Commits run here, so that none is under way once Run has returned.
-	if err := guarded(func() error { return commitInOrder(ctx, order) }); err != nil {
-		group.Go(func() error { return err })
+	err := guarded(func() error { return commitInOrder(ctx, order) })
+	if err == nil {
+		return group.Wait() // nothing is left that could block
 	}
+	group.Go(func() error { return err })
 	return Interruptibly(ctx, group.Wait)
 }
 

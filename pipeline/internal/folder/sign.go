@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 
 	"aead.dev/minisign"
+
+	"github.com/valuador/valuador/config"
 )
 
 // PasswordVariable holds the password of an encrypted signing key.
@@ -46,20 +48,29 @@ func (k *SigningKey) sign(manifest []byte, m *Manifest) []byte {
 
 const signatureTitle = "signature of " + ManifestName
 
-// CheckSignature checks the manifest's signature against the public key in a
-// file. With no file it uses the manifest's own, which finds damage but not forgery.
-func CheckSignature(dir string, m *Manifest, publicKeyFile string) error {
+// loadPublicKey returns nil for no path.
+func loadPublicKey(path string) (*minisign.PublicKey, error) {
+	if path == "" {
+		return nil, nil
+	}
+	key, err := minisign.PublicKeyFromFile(path)
+	if err != nil {
+		return nil, config.Errorf("public_key: %s cannot be read as a minisign public key", path)
+	}
+	return &key, nil
+}
+
+// CheckSignature checks the manifest's signature against a trusted key. With
+// none it uses the manifest's own, which finds damage but not forgery.
+func CheckSignature(dir string, m *Manifest, trusted *minisign.PublicKey) error {
 	var key minisign.PublicKey
-	var err error
 	switch {
-	case publicKeyFile != "":
-		if key, err = minisign.PublicKeyFromFile(publicKeyFile); err != nil {
-			return fmt.Errorf("%s cannot be read as a minisign public key", publicKeyFile)
-		}
+	case trusted != nil:
+		key = *trusted
 	case m.SignedBy == "":
 		return nil
 	default:
-		if err = key.UnmarshalText([]byte(m.SignedBy)); err != nil {
+		if err := key.UnmarshalText([]byte(m.SignedBy)); err != nil {
 			return fmt.Errorf("%s: signed_by is not a public key", ManifestName)
 		}
 	}

@@ -62,7 +62,10 @@ func NewStage(ctx context.Context, out string, date models.Date, log *slog.Logge
 
 func (s *Stage) acquire(ctx context.Context, log *slog.Logger) error {
 	locked, err := s.lock.TryLock()
-	if err == nil && !locked {
+	if err != nil {
+		return fmt.Errorf("cannot publish in %s; check --out: %w", s.out, err)
+	}
+	if !locked {
 		log.Info("another run of this day is under way; waiting for it")
 		patience, stop := context.WithTimeoutCause(ctx, lockPatience,
 			fmt.Errorf("another run of %s still holds the lock %s: run again when it has ended", s.date, s.lock.Path()))

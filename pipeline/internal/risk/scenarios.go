@@ -67,7 +67,8 @@ func (h *Holdings) revalue(ctx context.Context, shocks []models.Shock, visit fun
 		held := options[i/n]
 		if v.Rejected() && refused != i/n {
 			refused = i / n
-			h.leaveOut(held.Position, fmt.Sprintf("under the shock %+v, %s: %s", shocks[i%n], v.Fault.Column, v.Fault.Text))
+			s := shocks[i%n]
+			h.leaveOut(held.Position, fmt.Sprintf("under --spot=%g --vol=%g --rate=%g --days=%d, %s: %s", s.Spot, s.Vol, s.Rate, s.Days, v.Fault.Column, v.Fault.Text))
 		}
 		gains[i%n] = held.units() * (v.Price - held.row.Valuation.Price)
 		if i%n == n-1 && refused != i/n {

@@ -7,11 +7,13 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
 
 	"go.temporal.io/api/enums/v1"
+	"go.temporal.io/server/temporaltest"
 )
 
 func TestKilledWorker(t *testing.T) {
@@ -54,6 +56,57 @@ func TestInterruptCancels(t *testing.T) {
 	if days, _ := filepath.Glob(filepath.Join(c.dir, "remote", "2*")); len(days) > 0 {
 		t.Errorf("published %v", days)
 	}
+}
+
+func TestRerunAfterAnInterruptThatNoWorkerHeard(t *testing.T) {
+	c := newCluster(t, slowBook(10))
+	first := c.start(program, c.runArgs()...)
+	c.waitForWorkflow(first)
+	first.signal(syscall.SIGINT)
+	first.wantFailure("interrupted")
+	second := c.start(program, c.runArgs()...)
+	c.waitForWorkflow(second)
+	c.worker(program)
+	c.wantSameAsLocal(second)
+}
+
+func TestStoppedWorker(t *testing.T) {
+	c := newCluster(t, slowBook(200))
+	leaving := c.worker(program)
+	run := c.start(program, c.runArgs()...)
+	c.waitForResults(1)
+	leaving.signal(syscall.SIGTERM)
+	leaving.wantSuccess()
+	c.worker(program)
+	c.wantSameAsLocal(run)
+}
+
+func TestServerGoesAway(t *testing.T) {
+	c, doomed := newCluster(t, slowBook(4000)), temporaltest.NewServer()
+	c.address = doomed.GetFrontendHostPort()
+	c.env = append(c.env, "VALUADOR_CLUSTER_NAMESPACE="+doomed.GetDefaultNamespace(), "VALUADOR_CLUSTER_PATIENCE=10s")
+	c.worker(program, "--workers", "1")
+	run := c.start(program, c.runArgs()...)
+	c.waitForResults(1)
+	doomed.Stop()
+	run.wantFailure("Check the server")
+}
+
+func TestWrongNamespace(t *testing.T) {
+	c := newCluster(t, slowBook(10))
+	c.env = append(c.env, "VALUADOR_CLUSTER_NAMESPACE=absent")
+	c.start(program, c.runArgs()...).wantFailure("namespace absent")
+	c.start(program, "worker", "--temporal", c.address).wantFailure("namespace absent")
+}
+
+// The shards' encoding drops the sign of a zero, which must not show in what is published.
+func TestNegativeZeros(t *testing.T) {
+	c := newCluster(t, book(1, "european,auto,")+"far,put,1,1000,0.01,0.05,1,,,\nflat,put,90,100,0,0,30,,,\ntoday,put,90,100,0.2,0.05,0,,,\nsigned,call,90,100,0.2,-0,30,american,,\n")
+	c.worker(program)
+	for _, where := range [][]string{{"--out", "local"}, {"--out", "remote", "--temporal", c.address}} {
+		c.start(program, slices.Concat(localArgs, where, []string{"--greeks", "--format", "xlsx,fixed,html"})...).wantSuccess()
+	}
+	c.wantSameFolder("local/20260302/r001", "remote/20260302/r001")
 }
 
 func TestWorkerOfAnotherVersion(t *testing.T) {

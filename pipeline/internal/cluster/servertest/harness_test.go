@@ -87,6 +87,10 @@ func (c *cluster) waitFor(what string, done func() bool) {
 	}
 }
 
+func (c *cluster) waitForWorkflow(run *process) {
+	c.waitFor("the workflow", func() bool { return strings.Contains(run.stderr.String(), "in workflow") })
+}
+
 func (c *cluster) results() int {
 	files, _ := filepath.Glob(filepath.Join(c.dir, "shards", "*", "*.values"))
 	return len(files)
