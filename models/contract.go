@@ -86,7 +86,7 @@ const (
 	geometricAverage                = "geometric"
 	downIn, downOut, upIn, upOut    = "down-in", "down-out", "up-in", "up-out"
 	wasHit, notHit                  = "true", "false"
-	atDailyCloses                   = "daily"
+	continuously, atDailyCloses     = "continuous", "daily"
 )
 
 // contractTerms are the columns that tell two contracts apart, as opposed to
@@ -131,7 +131,7 @@ var contractColumns = [ColumnLimit]ColumnSpec{
 		[]Choice{spelt(wasHit, "yes", "y", "1", "sí", "verdadero"), spelt(notHit, "no", "n", "0", "falso")},
 		func(s *Series) *string { return &s.contract().BarrierHit }, "barrera tocada"),
 	ColMonitoring: choice("monitoring", "When the barrier is watched; daily is each business day's close (continuous)",
-		[]Choice{spelt("continuous", "continua", "continuo"), spelt(atDailyCloses, "diaria", "diario", "close", "cierre")},
+		[]Choice{spelt(continuously, "continua", "continuo"), spelt(atDailyCloses, "diaria", "diario", "close", "cierre")},
 		func(s *Series) *string { return &s.contract().Monitoring }, "observación de barrera", "barrier monitoring"),
 
 	ColRunningMin: number("running_min", "A lookback's lowest price so far (spot)", positive,

@@ -69,6 +69,16 @@ func (c *Contract) pastFixings(today Date) (count int) {
 	return count
 }
 
+// averagedFixings counts those that average_so_far stands for: the ones before
+// today or, if it is given on the day of the first, that one.
+func (s *Series) averagedFixings() int {
+	past := s.Contract.pastFixings(s.Date)
+	if past == 0 && s.Has(ColAverageSoFar) && slices.Contains(s.Contract.Fixings, s.Date) {
+		return 1
+	}
+	return past
+}
+
 // averageBegan is the first day of an average that has a past, else zero.
 func (c *Contract) averageBegan(today Date) Date {
 	began := c.averageStart()
@@ -96,10 +106,12 @@ func checkAsian(j *job) error {
 		return nil
 	case c.averageStart() == 0 && (len(c.Fixings) == 0 || c.FixingSchedule != ""):
 		return Faultf(Missing, ColAverageStart, "no value, though average_so_far says that the average has begun. Give the day it began.")
+	case s.averagedFixings() > 0:
+		return nil
 	case c.AverageSoFar == s.Spot || s.Origins[ColAverageSoFar] != FromCell:
 		return nil // a new average stands at the spot, and --set is meant for the rows that can use it
 	}
-	return Faultf(BadValue, ColAverageSoFar, "%s is given, but nothing was averaged before today. List the past fixings too, correct average_start, or clear it.", s.Format(ColAverageSoFar))
+	return Faultf(BadValue, ColAverageSoFar, "%s is given, but nothing has been averaged yet. List the past fixings too, correct average_start, or clear it.", s.Format(ColAverageSoFar))
 }
 
 func (s *Series) averageStartColumn() Column {
@@ -147,7 +159,7 @@ func (j *job) average(t *option.Terms) *asian.Average {
 			}
 		}
 		slices.Sort(a.Fixings)
-		past, rest = float64(c.pastFixings(s.Date)), float64(len(a.Fixings))
+		past, rest = float64(s.averagedFixings()), float64(len(a.Fixings))
 		today = float64(len(c.Fixings)) - past - rest
 	case start > s.Date:
 		a.Start, rest = min(j.yearsTo(start, t), t.Years), 1

@@ -77,14 +77,11 @@ func (s *Series) extremesNeeded(p *Product) ColumnSet {
 
 func checkLookback(j *job) error {
 	s, c := j.series, j.contract
-	needed := s.extremesNeeded(j.product)
-	switch absent := needed.without(s.Given).first(); {
+	switch absent := s.extremesNeeded(j.product).without(s.Given).first(); {
 	case absent != NoColumn && s.began():
 		return Faultf(Missing, absent, "no value, and the extreme has been watched since %s. Give it, or a history table in --market.", c.StartDate)
 	case s.Origins[ColRunningMin] != FromDefault && s.Origins[ColRunningMax] != FromDefault && c.RunningMin > c.RunningMax:
 		return Faultf(BadValue, ColRunningMin, "%s is above running_max, %s. Correct one of them.", s.Format(ColRunningMin), s.Format(ColRunningMax))
-	case needed == extremeColumns:
-		return refusePut(j)
 	}
 	return nil
 }

@@ -60,8 +60,8 @@ func laterValue(t *option.Terms, at float64, o exotic.Later) func(spot float64) 
 func checkSecondExpiry(j *job) error {
 	s, last := j.series, j.contract.Expiry2
 	switch {
-	case !j.afterExpiry(last):
-		return Faultf(BadValue, ColExpiry2, "%s is not after the expiry. Correct one of them.", last)
+	case float64(last-s.Date) < j.days-daySlack:
+		return Faultf(BadValue, ColExpiry2, "%s is before the expiry. Correct one of them.", last)
 	case last-s.Date > maxDays:
 		return Faultf(OutOfRange, ColExpiry2, "%s is more than 100 years away. Check it.", last)
 	}

@@ -61,7 +61,7 @@ var supershare = exoticProduct(Product{
 		if s := j.series; j.contract.Strike2 <= s.Strike {
 			return Faultf(BadValue, ColStrike2, "%s is not above the strike, %s. Correct one of them.", s.Format(ColStrike2), s.Format(ColStrike))
 		}
-		return refusePut(j)
+		return nil
 	},
 	bounds: func(j *job) (low, high float64) { return 0, j.discount / (j.contract.Strike2 - j.terms.Strike) },
 })

@@ -52,16 +52,11 @@ func (j *job) checkExotic() error {
 	return nil
 }
 
-// refusePut is the check of a product that has only one side, which files call a call.
-func refusePut(j *job) error {
-	if s := j.series; s.Type == Put && s.Origins[ColType] == FromCell {
-		return Faultf(BadValue, ColType, "product %s has no put. Clear the cell, or check the product.", j.product.Name)
-	}
-	return nil
-}
+// daySlack is how far years that are rounded to four decimals can miss their day.
+const daySlack = 0.02
 
 // afterExpiry reports whether a date is past the expiry.
-func (j *job) afterExpiry(d Date) bool { return float64(d-j.series.Date) > j.days+1e-6 }
+func (j *job) afterExpiry(d Date) bool { return float64(d-j.series.Date) > j.days+daySlack }
 
 // exoticPrice is a method for an exotic product. It must accept a volatility or a time of exactly zero.
 type exoticPrice func(j *job, t *option.Terms, greeks bool) option.Quote

@@ -253,7 +253,6 @@ func TestContradictionsAreRejectedByName(t *testing.T) {
 		{BadValue, ColStrike, "product=asian-strike strike=100"},
 		{BadValue, ColBarrier, "product=asian-rate strike=100 barrier=90"},
 		{BadValue, ColMonitoring, "product=range monitoring=daily"},
-		{BadValue, ColType, "product=range type=put"},
 		{BadValue, ColFixings, "product=asian-rate strike=100 fixings=2026-05-04|2026-09-03"},
 		{BadValue, ColFixings, "product=asian-rate strike=100 fixings=2026-05-04|2026-06-01|2026-05-04"},
 		{BadValue, ColFixings, "product=asian-rate strike=100 fixings=2026-05-04 average_start=2026-06-01"},
@@ -261,7 +260,7 @@ func TestContradictionsAreRejectedByName(t *testing.T) {
 		{BadValue, ColAverageSoFar, "product=asian-rate strike=100 fixings=2026-05-04 average_so_far=97"},
 		{BadValue, ColRunningMin, "product=range running_min=101 running_max=99"},
 		{BadValue, ColStrike2, "product=supershare strike=100 strike2=100"},
-		{BadValue, ColExpiry2, "product=extendible strike=100 strike2=100 expiry2=2026-09-02"},
+		{BadValue, ColExpiry2, "product=extendible strike=100 strike2=100 expiry2=2026-09-01"},
 		{BadValue, ColChoiceDate, "product=chooser strike=100 choice_date=2026-09-03"},
 		{BadValue, ColSpot, "product=best-of strike=100 " + threeAssets},
 		{OutOfRange, ColStrike, "product=shout strike=0"},
@@ -285,6 +284,28 @@ func TestContradictionsAreRejectedByName(t *testing.T) {
 	}
 	wantRejected(t, Missing, ColType, "product=chooser strike=100 spot=100 vol=0.2 rate=0 days=90 choice_date=2026-02-27")
 	wantRejected(t, Unsupported, ColMarketPrice, "product=shout type=call strike=100 spot=100 rate=0 days=90 market_price=5")
+}
+
+func TestHarmlessTermsChangeNothing(t *testing.T) {
+	const idle = " rebate=0 fee=0 barrier=0 yield2=0 barrier_hit=false monitoring=continuous"
+	for contract, same := range map[string]string{
+		"product=vanilla strike=100" + idle:                                  "strike=100",
+		"product=asian-rate strike=100" + idle:                               "product=asian-rate strike=100",
+		"product=range type=put":                                             "product=range",
+		"product=supershare strike=95 strike2=105 type=put":                  "product=supershare strike=95 strike2=105",
+		"product=compound strike=5 type2=call strike2=95 expiry2=2026-09-02": "strike=100",
+		"product=extendible strike=110 strike2=100 expiry2=2026-09-02":       "strike=100",
+	} {
+		wantNear(t, contract, exoticPriceOf(t, contract), exoticPriceOf(t, same), 1e-8)
+	}
+}
+
+func TestRoundedYearsStillReachTheLastFixing(t *testing.T) {
+	for _, fixings := range []string{"fixings=2026-06-01|2026-09-02", "fixings=monthly"} {
+		const contract = "product=asian-rate type=call strike=100 spot=100 vol=0.3 rate=0.06"
+		rounded, exact := seasoned(t, contract, fixings, "years=0.5041"), seasoned(t, contract, fixings, "expiry=2026-09-02")
+		wantNear(t, fixings, valueOf(t, rounded, false).Price, valueOf(t, exact, false).Price, 1e-4)
+	}
 }
 
 func TestBasketsRefuseBadMarketData(t *testing.T) {

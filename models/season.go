@@ -22,14 +22,18 @@ type Past interface {
 // It leaves it to [Pricer.Value] to refuse a series whose terms are wrong, or which has no history at all.
 func (s *Series) Season(past Past) *Fault {
 	p := productNamed(s.Product)
+	if p == nil {
+		return nil
+	}
+	s.dropIdleTerms(p)
 	days, _, fault := s.Term()
-	if p == nil || p == vanilla || fault != nil {
+	if p == vanilla || fault != nil {
 		return fault
 	}
 	if fault := s.checkAge(); fault != nil {
 		return fault
 	}
-	switch expiry := s.Date + Date(days+1e-6); {
+	switch expiry := s.Date + Date(days+daySlack); {
 	case p.Takes.Has(ColFixings):
 		return s.seasonAverage(past, expiry)
 	case p.Takes.Has(ColRunningMin):
@@ -38,6 +42,16 @@ func (s *Series) Season(past Past) *Fault {
 		return s.seasonBarrier(past, expiry)
 	}
 	return nil
+}
+
+// dropIdleTerms forgets other products' cells that only say there is no such
+// term. A file of mixed products often fills them so, rather than leave them empty.
+func (s *Series) dropIdleTerms(p *Product) {
+	for c := range s.Given.without(p.Needs).without(p.Takes).All() {
+		if c >= firstContractColumn && slices.Contains([]string{"0", notHit, continuously}, s.Format(c)) {
+			s.Given, s.Origins[c] = s.Given.without(setOf(c)), FromDefault
+		}
+	}
 }
 
 // began reports whether the contract started before today.
@@ -163,7 +177,7 @@ func (s *Series) Advance(days int) {
 		return
 	}
 	passed := min(float64(days), left)
-	to := s.Date + Date(math.Ceil(passed-1e-6))
+	to := s.Date + Date(math.Ceil(passed-daySlack))
 	if p := productNamed(s.Product); p != nil && p != vanilla && to > s.Date {
 		s.rollTo(to, p)
 	}
@@ -194,7 +208,7 @@ func (s *Series) rollTo(to Date, p *Product) {
 
 func (s *Series) rollAverage(to Date) {
 	c := s.Contract
-	past, passed := c.pastFixings(s.Date), c.pastFixings(to)
+	past, passed := s.averagedFixings(), c.pastFixings(to)
 	if len(c.Fixings) == 0 {
 		start := cmp.Or(c.averageStart(), s.Date)
 		s.SetDate(ColAverageStart, start, cmp.Or(s.Origins[ColAverageStart], FromTerms))

@@ -119,6 +119,34 @@ func TestAdvanceKeepsTheSpotWhereItIs(t *testing.T) {
 	}
 }
 
+func TestAverageSoFarCanBeAFirstFixingToday(t *testing.T) {
+	const contract = "product=asian-rate strike=100 average_so_far=104"
+	today, earlier := seasoned(t, plainMarket, contract, "fixings=2026-03-02|2026-03-04|2026-09-02"), seasoned(t, plainMarket, contract, "fixings=2026-02-27|2026-03-04|2026-09-02")
+	for range 2 {
+		wantNear(t, "price", valueOf(t, today, false).Price, valueOf(t, earlier, false).Price, 0)
+		today.Advance(5)
+		earlier.Advance(5)
+	}
+}
+
+func TestAShockLeavesThePastAlone(t *testing.T) {
+	const contract = "product=barrier strike=100 rebate=2 barrier="
+	for before, after := range map[string]string{
+		contract + "100 barrier_type=down-in":                                 "strike=100",
+		contract + "105 barrier_type=down-out":                                contract + "120 barrier_type=down-out",
+		contract + "105 barrier_type=up-in":                                   "strike=100",
+		contract + "105 barrier_type=up-out":                                  contract + "105 barrier_type=up-out",
+		"product=lookback-floating running_min=105":                           "product=lookback-floating running_min=100",
+		"product=range running_min=95 running_max=105":                        "product=range running_min=95 running_max=110",
+		"product=asian-rate strike=100 fixings=2026-06-01 average_so_far=100": "product=asian-rate strike=100 fixings=2026-06-01",
+	} {
+		s := seasoned(t, plainMarket, before)
+		base := valueOf(t, s, false)
+		moved := s.Shocked(&base, Shock{Spot: 0.1})
+		wantNear(t, before, valueOf(t, &moved, false).Price, exoticPriceOf(t, after, "spot=110"), 1e-9)
+	}
+}
+
 func TestEveryProductAdvancesToExpiry(t *testing.T) {
 	for _, contract := range exoticContracts {
 		s := seasoned(t, plainMarket, contract)

@@ -45,7 +45,14 @@ func (s *Series) Shocked(base *Valuation, shock Shock) Series {
 			c.Yield2, c.ForeignRate = continuousRate(c.Yield2, base.Days, base.Years), continuousRate(c.ForeignRate, base.Days, base.Years)
 		}
 		c.Spot2, c.Vol2 = c.Spot2*(1+shock.Spot), raised(c.Vol2)
-		c.RunningMin, c.RunningMax = min(c.RunningMin, moved.Spot), max(c.RunningMax, moved.Spot)
+		// What the spot did before the move stays done: its extremes, and a touch of the barrier.
+		c.RunningMin, c.RunningMax = min(c.RunningMin, s.Spot, moved.Spot), max(c.RunningMax, s.Spot, moved.Spot)
+		if s.Has(ColBarrier) && s.isTouched() {
+			c.Barrier *= 1 + shock.Spot
+		}
+		if moved.Has(ColAverageSoFar) {
+			moved.Origins[ColAverageSoFar] = FromTerms // a new average need no longer stand at the spot
+		}
 		c.Assets = slices.Clone(c.Assets)
 		for i, a := range c.Assets {
 			c.Assets[i] = Asset{a.Spot * (1 + shock.Spot), raised(a.Vol), a.Yield}

@@ -115,7 +115,7 @@ func TestGeometricGridMeetsTheClosedForm(t *testing.T) {
 func TestAmericanHasConvergedAndBeatsEuropean(t *testing.T) {
 	r := rand.New(rand.NewPCG(5, 1))
 	for range 8 {
-		terms, a := draw(r, 0.5)
+		terms, a := draw(r, 1)
 		a.Geometric, a.AsStrike = r.IntN(2) == 0, true
 		if len(a.Fixings) > 4 {
 			a.Fixings = nil
@@ -127,6 +127,27 @@ func TestAmericanHasConvergedAndBeatsEuropean(t *testing.T) {
 		if american < european-1e-4 {
 			t.Errorf("%+v: American %v is below European %v", terms, american, european)
 		}
+	}
+}
+
+// The figures are from another grid, in the log of the average over the spot, with 4,000 nodes and steps.
+func TestAmericanMeetsAnotherGrid(t *testing.T) {
+	for _, c := range []struct {
+		terms                      option.Terms
+		fixed, soFar               float64
+		price, vega, rho, rhoYield float64
+	}{
+		{option.Terms{Sign: option.Call, Vol: 0.8, Rate: 0.05, Yield: 0.02, Years: 1}, 0, 100, 25.33540, 29.082, 14.419, -28.101},
+		{option.Terms{Sign: option.Put, Vol: 0.8, Rate: 0.05, Yield: 0.02, Years: 1}, 0, 100, 26.16415, 33.916, -21.715, 8.641},
+		{option.Terms{Sign: option.Call, Vol: 0.3, Rate: 0.04, Yield: 0.04, Years: 1}, 0, 100, 9.55250, 31.296, 16.681, -21.683},
+		{option.Terms{Sign: option.Put, Vol: 0.6, Rate: 0.07, Yield: 0.01, Years: 2}, 1.0 / 11, 105, 27.47610, 48.556, -43.550, 19.819},
+	} {
+		c.terms.Spot, c.terms.American = 100, true
+		got := Grid(&c.terms, &Average{AsStrike: true, Fixed: c.fixed, SoFar: c.soFar}, true)
+		wantNear(t, "price", got.Price, c.price, 2e-4)
+		wantNear(t, "vega", got.Vega, c.vega, 0.01)
+		wantNear(t, "rho", got.Rho, c.rho, 0.01)
+		wantNear(t, "rho_yield", got.RhoYield, c.rhoYield, 0.01)
 	}
 }
 

@@ -19,18 +19,29 @@ func refined(t *option.Terms, a *Average, greeks bool, fineness float64) option.
 		return option.Quote{Price: t.Spot * s.certain()}
 	}
 	q := s.quote(mesh.Solve(s.problem()))
-	// An exercise boundary steps from node to node, so an American option needs wide bumps and new meshes.
-	if !greeks || t.American {
+	if !greeks {
 		return q
 	}
-	// On one mesh, a European price is smooth enough for a one-sided difference.
-	const nudge = 1e-7
-	slope := func(vol, rate, yield float64) float64 {
-		moved := *t
-		moved.Vol, moved.Rate, moved.Yield = t.Vol+vol, t.Rate+rate, t.Yield+yield
-		return (t.Spot*mesh.Solve(newState(&moved, a).problem()).U - q.Price) / nudge
+	if q.Known = option.AllGreeks; t.American && a.Fixed > 0 && q.Price == s.exerciseNow() {
+		return q
 	}
-	q.Vega, q.Rho, q.RhoYield, q.Known = slope(nudge, 0, 0), slope(0, nudge, 0), slope(0, 0, nudge), option.AllGreeks
+	slope := func(vol, rate, yield float64) float64 {
+		moved := func(by float64) *option.Terms {
+			m := *t
+			m.Vol, m.Rate, m.Yield = t.Vol+by*vol, t.Rate+by*rate, t.Yield+by*yield
+			return &m
+		}
+		if !t.American {
+			// On one mesh, a European price is smooth enough for a one-sided difference.
+			const nudge = 1e-7
+			return (t.Spot*mesh.Solve(newState(moved(nudge), a).problem()).U - q.Price) / nudge
+		}
+		// An exercise boundary steps from node to node, so this needs new meshes, and
+		// bumps that are a fair share of the scale on which the price bends.
+		step := 0.02 * t.Vol / math.Sqrt(s.haste()) * (vol + (rate+yield)/math.Sqrt(t.Years))
+		return (refined(moved(step), a, false, fineness).Price - refined(moved(-step), a, false, fineness).Price) / (2 * step)
+	}
+	q.Vega, q.Rho, q.RhoYield = slope(1, 0, 0), slope(0, 1, 0), slope(0, 0, 1)
 	return q
 }
 
@@ -95,7 +106,7 @@ func (s *state) mesh(fineness float64) *driftless.Mesh {
 	}
 	density, steps := 18*fineness, 28*fineness
 	if s.American {
-		density, steps = 16*fineness, 70*fineness
+		density, steps = 14*fineness, 70*fineness
 	}
 	wild := max(1, width)
 	nodes := s.nodes(width, largest, s.Vol*math.Sqrt(squares), density*math.Sqrt(wild))
@@ -137,30 +148,33 @@ func (s *state) nodes(width, largest, deviation, density float64) []float64 {
 // times go back from the end in steps that are short against the whole span,
 // against the averaging period, and against how far the kink has been smoothed.
 func (s *state) times(from, to, squares, steps float64) []float64 {
-	times, smoothed := []float64{to}, 0.0
+	times, smoothed, kink := []float64{to}, 0.0, to
 	for _, stop := range s.stops(from, to) {
 		longest := (to - from) / steps
 		if s.continuous() && stop >= s.Start {
 			longest = (to - stop) / steps
 		} else if s.American {
-			longest = min(longest, (times[len(times)-1]-stop)/max(2, steps/math.Sqrt(float64(2*len(s.Fixings)+1))))
+			longest = min(longest, (times[len(times)-1]-stop)/max(2, steps/math.Sqrt(float64(6*len(s.Fixings)+1))))
 		}
 		for at := times[len(times)-1]; at > stop; {
 			exposure, _ := s.exposure(max(at-longest, stop), at)
 			target := math.Sqrt(smoothed) + math.Sqrt(squares)/steps
 			step := min(longest, (target*target-smoothed)/(exposure*exposure))
 			// The first steps start very short and grow, or the kink would ring.
-			step = min(step, max(2*(to-at), step/16))
+			step = min(step, max(2*(kink-at), step/16))
 			if s.American {
 				// A young average moves fast, and the exercise value with it. The last steps are damped, so they are short too.
 				age := at - from + s.Fixed*(to-from)*s.haste()
-				step = min(step, max(min(age*3/steps, (at-from)/4), longest/64*s.haste()))
+				step = min(step, max(min(age*1.25/steps, (at-from)/4), longest/64*s.haste()))
 			}
 			if at -= step; at < stop+step/8 {
 				at = stop
 			}
 			smoothed += exposure * exposure * (times[len(times)-1] - at)
 			times = append(times, at)
+		}
+		if s.American {
+			kink = stop // exercise just before a fixing leaves a new one
 		}
 	}
 	return times

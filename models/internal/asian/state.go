@@ -116,6 +116,9 @@ func (s *state) haste() float64 {
 // young is the share of an average before which it is too near the spot to be worth exercising against.
 func (s *state) young() float64 { return 1e-3 * s.haste() }
 
+// exerciseNow is what an average strike pays today.
+func (s *state) exerciseNow() float64 { return s.Sign * (s.Spot - s.SoFar) }
+
 // exercise fills in what an average strike pays if exercised against the average so far.
 func (s *state) exercise(at float64, before bool, z, pays []float64) {
 	fixed, unit := 1-s.weight.at(at, before), s.Sign*math.Exp(-s.Yield*at)
@@ -157,7 +160,7 @@ func (s *state) quote(v driftless.Value) option.Quote {
 	if !s.American || s.Fixed == 0 {
 		return q
 	}
-	now := option.Quote{Price: s.Sign * (s.Spot - s.SoFar), Delta: s.Sign}
+	now := option.Quote{Price: s.exerciseNow(), Delta: s.Sign}
 	if s.continuous() && s.Fixed < 1 {
 		gain := s.Spot - s.SoFar
 		if s.Geometric {

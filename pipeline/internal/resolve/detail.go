@@ -21,7 +21,7 @@ func (r *Resolver) Detail(s *models.Series, c models.Column) string {
 	switch from := s.Origins[c]; {
 	case !s.Has(c):
 		return ""
-	case c == models.ColUnderlyings:
+	case c == models.ColSpot && s.Contract != nil && len(s.Contract.Assets) > 0:
 		return describeBasket(s.Contract)
 	case c == models.ColMarketPrice && s.Has(models.ColQuoteBid) && s.MarketPrice == (s.QuoteBid+s.QuoteAsk)/2:
 		return fmt.Sprintf("midpoint of %s and %s", s.Format(models.ColQuoteBid), s.Format(models.ColQuoteAsk))
@@ -75,6 +75,9 @@ func describeBasket(c *models.Contract) string {
 	members := make([]string, len(c.Assets))
 	for i, a := range c.Assets {
 		members[i] = fmt.Sprintf("%s: spot %g, vol %.6g, yield %.6g", c.Underlyings[i], a.Spot, a.Vol, a.Yield)
+		if i > 0 {
+			members[i] += fmt.Sprintf(", correlations with those before it %g", c.Correlations[i*len(c.Assets):][:i])
+		}
 	}
 	return strings.Join(members, "; ")
 }

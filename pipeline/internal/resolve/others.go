@@ -76,6 +76,10 @@ func (r *Resolver) fillBasket(s *models.Series, t term) *models.Fault {
 		}
 		c.Assets = append(c.Assets, member)
 	}
+	// The Greeks refer to the first member. The pricer refuses a spot in the row itself.
+	if len(c.Assets) > 0 && s.Origins[models.ColSpot] != models.FromCell {
+		s.SetNumber(models.ColSpot, c.Assets[0].Spot, models.FromSpots)
+	}
 	for _, name := range c.Underlyings {
 		for _, other := range c.Underlyings {
 			correlation, fault := r.correlation(models.ColUnderlyings, name, other)

@@ -68,7 +68,7 @@ func (r *Resolver) resolve(s *models.Series) *models.Fault {
 	if fault == nil && lacksVol(s) {
 		fault = r.fillVol(s, a)
 	}
-	if fault != nil || isVanilla(s) {
+	if fault != nil || isVanilla(s) && s.Contract == nil {
 		return fault
 	}
 	if fault := r.fillOtherAssets(s); fault != nil {

@@ -100,7 +100,11 @@ func TestOtherAssets(t *testing.T) {
 	atTheMoney := 0.2 - 0.1*(forward-60000)/20000
 	near(t, "the first asset's vol", s.Vol, atTheMoney, 1e-14)
 
-	basket := resolved(t, r, terms+"product=basket,underlyings=IPC|USD,weights=1|2").Contract
+	listed := resolved(t, r, terms+"product=basket,underlyings=IPC|USD,weights=1|2")
+	if detail := r.Detail(listed, models.ColSpot); !strings.Contains(detail, "USD: spot 17.25") || !strings.Contains(detail, "[-0.35]") {
+		t.Errorf("the members are explained as %q", detail)
+	}
+	basket := listed.Contract
 	if !slices.Equal(basket.Correlations, []float64{1, -0.35, -0.35, 1}) || basket.Assets[1].Spot != 17.25 {
 		t.Errorf("got %+v", basket)
 	}
