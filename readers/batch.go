@@ -79,6 +79,10 @@ const bachelier = "bachelier"
 
 func readCell(row *models.Row, b *binding, cells []grid.Cell, style *notation.Style) {
 	if err := b.set(&row.Series, cellAt(cells, b.at), style); err != nil {
-		row.Reject(&models.Fault{Code: models.BadValue, Column: b.column, Text: err.Error()})
+		text := err.Error()
+		if b.column == models.ColProduct || b.column > models.ColModel { // a file may have its own Product, Cost or Weight
+			text += " If the column means something else, pass --map " + b.column.String() + "= to ignore it."
+		}
+		row.Reject(&models.Fault{Code: models.BadValue, Column: b.column, Text: text})
 	}
 }

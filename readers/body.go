@@ -4,12 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 
-	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/readers/internal/grid"
-	"github.com/valuador/valuador/readers/internal/notation"
 )
 
 // mostNotes bounds the lines below a table that are held back as notes.
@@ -26,7 +23,11 @@ type body struct {
 	// held are records that will be notes if no data follows, one to a block.
 	ready, held []grid.Block
 	unended     bool
-	cells       []grid.Cell
+	// line is that of the last record, and spacing the step from the header to the first row.
+	line, spacing int
+	// apart says that a blank line has come since the last row of data.
+	apart bool
+	cells []grid.Cell
 }
 
 func (l *layout) openBody() (*body, error) {
@@ -61,14 +62,16 @@ func (b *body) pull(n int) error {
 		return nil
 	}
 	skipped := min(b.skip-b.passed, len(block.Records))
+	if skipped > 0 {
+		if b.line = block.Records[skipped-1].Line; block.Records[skipped-1].Unended && b.series {
+			return errors.New("the file is cut short: it ends within its header. Get it again")
+		}
+	}
 	b.passed, block.Records = b.passed+skipped, block.Records[skipped:]
 	if block.Records, err = b.dropHeaders(block); err != nil {
 		return err
 	}
-	data := len(block.Records)
-	for data > 0 && b.isNote(b.cellsOf(block, data-1)) {
-		data--
-	}
+	data := b.countData(block)
 	if data > 0 {
 		if b.unended = block.Records[data-1].Unended; b.unended && len(b.cellsOf(block, data-1)) < b.width {
 			return fmt.Errorf("the file is cut short: it ends within row %d, after %d of its %d cells. Get it again", block.Records[data-1].Line, len(b.cells), b.width)
@@ -82,6 +85,27 @@ func (b *body) pull(n int) error {
 		b.ready, b.held = append(b.ready, b.held[:excess]...), b.held[excess:]
 	}
 	return nil
+}
+
+// countData counts a block's records up to its last row of data. Below a blank line, any record with no value is a note.
+func (b *body) countData(block grid.Block) int {
+	data := len(block.Records)
+	if data > 0 && b.spacing == 0 {
+		b.spacing = block.Records[0].Line - b.line
+	}
+	for data > 0 && (b.lacksValues(b.cellsOf(block, data-1)) || b.isNote(b.cells)) {
+		data--
+	}
+	if data > 0 {
+		b.line, b.apart = block.Records[data-1].Line, false
+	}
+	for i := data; i < len(block.Records); i++ {
+		b.line, b.apart = block.Records[i].Line, b.apart || block.Records[i].Line-b.line > b.spacing
+		if !b.apart && !b.isNote(b.cellsOf(block, i)) {
+			data = i + 1
+		}
+	}
+	return data
 }
 
 func (b *body) cellsOf(block grid.Block, i int) []grid.Cell {
@@ -129,61 +153,6 @@ func cellAt(cells []grid.Cell, at int) *grid.Cell {
 		return &cells[at]
 	}
 	return &noCell
-}
-
-var (
-	noteLabel = regexp.MustCompile(`^(?i:(sub|grand? )?total(es|s)?|suma?|promedio|average|not[ae]s?|fuentes?|sources?|fin|end|eof|registros|disclaimer)(:| |$)|^(#|\*+|//|--) |^©|^` + "```")
-	prose     = regexp.MustCompile(`(^|\s)\pL{2,}[,.]?\s+\pL{2,}([\s,.:]|$)|^[\pL ]{3,}:(\s|$)`)
-)
-
-// anyStyle reads a cell if any file could mean something by it.
-func anyStyle() *notation.Style { return notation.NewStyle(&notation.Tally{}, &notation.Tally{}) }
-
-// chooseTypical keeps the first row that has a value.
-func (l *layout) chooseTypical() {
-	style := anyStyle()
-	at := slices.IndexFunc(l.sample, func(cells []grid.Cell) bool {
-		return slices.ContainsFunc(l.bindings, func(b binding) bool { return b.isValue(cellAt(cells, b.at), style) })
-	})
-	if len(l.sample) > 0 {
-		l.typical = l.sample[max(at, 0)]
-	}
-}
-
-// isNote reports whether a record is plainly not data: prose with no value in
-// any column, or totals under a label with none of a row's terms.
-func (l *layout) isNote(cells []grid.Cell) bool {
-	first := slices.IndexFunc(cells, func(cell grid.Cell) bool { return !cell.Empty() })
-	if first < 0 {
-		return true
-	}
-	labelled := noteLabel.MatchString(cells[first].Text)
-	if !labelled && (!prose.MatchString(cells[first].Text) || prose.MatchString(cellAt(l.typical, first).Text) || filled(cells) > max(2, filled(l.typical)/2)) {
-		return false
-	}
-	style, hasNumber, lacksTerm := anyStyle(), false, false
-	for _, b := range l.bindings {
-		cell := cellAt(cells, b.at)
-		if b.isValue(cell, style) {
-			if hasNumber = true; !b.isNumber() {
-				return false
-			}
-		}
-		lacksTerm = lacksTerm || b.lacksTerm(cell) && !cellAt(l.typical, b.at).Empty()
-	}
-	return !hasNumber || labelled && lacksTerm
-}
-
-// lacksTerm reports whether a cell that is no value leaves a row without one of
-// its terms. TOTAL can be an underlying, but not the name of a series.
-func (b *binding) lacksTerm(cell *grid.Cell) bool {
-	switch {
-	case b.column == models.ColID || b.column == models.ColSymbol:
-		return cell.Empty() || SameName(cell.Text, "total") || SameName(cell.Text, "totales")
-	case b.kind == models.KindText:
-		return cell.Empty()
-	}
-	return b.kind == models.KindChoice || b.kind == models.KindDate
 }
 
 // notes say what was left out below the table, once it has ended.

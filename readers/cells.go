@@ -78,10 +78,12 @@ func (b *binding) set(s *models.Series, cell *grid.Cell, style *notation.Style) 
 		}
 		return err
 	case models.KindText:
-		if text := cell.String(); b.column != models.ColModel {
+		text := cell.String()
+		if b.column == models.ColModel {
+			text = strings.ToLower(text)
+		}
+		if b.column != models.ColModel && b.column != models.ColCurve || !notation.Blank(text) {
 			s.SetText(b.column, text, models.FromCell)
-		} else if !notation.Blank(text) {
-			s.SetText(b.column, strings.ToLower(text), models.FromCell)
 		}
 		return nil
 	case models.KindDate:

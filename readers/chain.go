@@ -16,6 +16,25 @@ import (
 var sideWords = map[string]string{
 	"call": models.Call, "calls": models.Call, "c": models.Call, "ce": models.Call,
 	"put": models.Put, "puts": models.Put, "p": models.Put, "pe": models.Put,
+	"calloptions": models.Call, "opcionescall": models.Call, "putoptions": models.Put, "opcionesput": models.Put,
+}
+
+var (
+	spanishCall = regexp.MustCompile(`(?i)(opci[oó]n(es)?[ _])?(de[ _])?compras?`)
+	spanishPut  = regexp.MustCompile(`(?i)(opci[oó]n(es)?[ _])?(de[ _])?ventas?`)
+	// repeatMark is what pandas, DuckDB, polars and R add to a header that comes twice.
+	repeatMark = regexp.MustCompile(`(\.1|[_:]1|_duplicated_0)$`)
+)
+
+// inEnglish respells Compra and Venta as sides, in the headings that mean nothing as they stand.
+func (m *matcher) inEnglish(headings []heading) []heading {
+	english := slices.Clone(headings)
+	for at, h := range headings {
+		if _, known := m.find(h); !known && (strings.Contains(h.key, "compra") || strings.Contains(h.key, "venta")) {
+			english[at] = newHeading(spanishPut.ReplaceAllString(spanishCall.ReplaceAllString(h.text, "Call"), "Put"))
+		}
+	}
+	return english
 }
 
 var (
@@ -44,21 +63,25 @@ func splitSide(h heading) heading {
 
 // withSides gives a chain's headings their sides. Any other table's come back as they are.
 func (m *matcher) withSides(headings []heading, above []grid.Cell) []heading {
-	sided, places := make([]heading, len(headings)), map[string][]int{}
-	for at, h := range headings {
-		isType := false
-		m.claims(headings, at, func(field, _ int) { isType = isType || models.Column(field) == models.ColType })
-		if isType {
-			return headings
-		}
-		sided[at], places[h.key] = splitSide(h), append(places[h.key], at)
+	var has models.ColumnSet
+	for at := range headings {
+		m.claims(headings, at, func(field, _ int) { has[field/64] |= 1 << (field % 64) })
 	}
-	if order := sideOrder(slices.Concat(headings, headingsOf(above))); len(order) == 2 {
-		for _, twice := range places {
-			if len(twice) == 2 && sided[twice[0]].side == "" {
-				sided[twice[0]].side, sided[twice[1]].side = order[0], order[1]
-			}
-		}
+	if has.Has(models.ColType) {
+		return headings
+	}
+	spelt, titles := headings, headingsOf(above)
+	// Where anything else may give the type, Compra and Venta are the bid and the ask.
+	if !has.Has(models.ColID) && !has.Has(models.ColSymbol) && !has.Has(models.ColSerie) && pairValue(m.options.Set, "type") == "" {
+		spelt, titles = m.inEnglish(spelt), m.inEnglish(titles)
+	}
+	sided := make([]heading, len(headings))
+	for at, h := range spelt {
+		sided[at] = splitSide(h)
+		sided[at].text = headings[at].text
+	}
+	if order := sideOrder(slices.Concat(spelt, titles)); len(order) == 2 {
+		sideRepeats(sided, order)
 	}
 	sides := map[int]string{}
 	isChain := false
@@ -73,10 +96,25 @@ func (m *matcher) withSides(headings []heading, above []grid.Cell) []heading {
 			})
 		}
 	}
-	if !isChain && len(sideOrder(headingsOf(above))) != 2 {
+	if !isChain && len(sideOrder(titles)) != 2 {
 		return headings
 	}
 	return sided
+}
+
+// sideRepeats gives the headings that come twice the sides, in their order.
+func sideRepeats(headings []heading, order []string) {
+	places := map[string][]int{}
+	for at, h := range headings {
+		key := fold(repeatMark.ReplaceAllString(h.text, ""))
+		places[key] = append(places[key], at)
+	}
+	for _, twice := range places {
+		if first := &headings[twice[0]]; len(twice) == 2 && first.side == "" && first.text != "" {
+			second := &headings[twice[1]]
+			first.side, second.side, second.stem, second.percent = order[0], order[1], first.stem, first.percent
+		}
+	}
 }
 
 // priceWords mean the option's price once they have a side.

@@ -23,7 +23,7 @@ func FuzzSheetXML(f *testing.F) {
 // FuzzBinary overwrites part of a real file, as random bytes would seldom get past its first check.
 func FuzzBinary(f *testing.F) {
 	var files []string
-	for i, name := range []string{"libreoffice1904.xls", "duckdb.parquet", "polars.parquet", "lists.parquet"} {
+	for i, name := range []string{"libreoffice1904.xls", "duckdb.parquet", "polars.parquet", "lists.parquet", "duckdb2.parquet", "merged.xls"} {
 		files = append(files, fixtureContent(f, name))
 		f.Add(uint8(i), uint16(600), "\xff\xff")
 	}

@@ -32,7 +32,12 @@ func TestHeadersAndFlags(t *testing.T) {
 		options Options
 		want    []string
 	}{
-		"the exact name wins": {"id,iv,vol\na,0.1,0.2", Options{}, []string{"id=a vol=0.2"}},
+		"the exact name wins": {"id,tasa,rate\na,0.1,0.2", Options{}, []string{"id=a rate=0.2"}},
+		"connectives":         {"id,Modelo de dividendos,BASE_DE_LA_TASA\na,spot-drop,simple", Options{}, []string{"id=a rate_basis=simple dividend_model=spot-drop"}},
+		"two rows":            {"id,Precio de,Tasa\n,ejercicio,extranjera\na,5,0.1", Options{}, []string{"id=a strike=5 yield=0.1"}},
+		"none":                {"id,curve,dividends\na,N/D,0", Options{}, []string{"id=a dividends="}},
+		"another product":     {"id,product\na,OPT", Options{}, []string{"id=a ! pass --map product= to ignore it"}},
+		"bid and ask":         {"id,Precio Compra,Precio Venta\na,1,2", Options{}, []string{"id=a"}},
 		"other units":         {"id,Strike (%),Rate (bp),Plazo (años)\na,90,5,2", Options{}, []string{"id=a years=2"}},
 		"map":                 {"id,vol,My Vol\na,0.1,0.2", Options{Map: []string{"vol=myvol"}}, []string{"id=a vol=0.2"}},
 		"map takes a header":  {"symbol,strike\na,1", Options{Map: []string{"underlying=symbol"}}, []string{"underlying=a strike=1"}},
@@ -57,6 +62,7 @@ func TestHeadersAndFlags(t *testing.T) {
 	wantFailure(t, readContent(t, mixed, Options{Where: []string{"Class=STO"}}).err, "The headers are id, Kind, OptnTp, Fecha")
 	wantFailure(t, readContent(t, mixed, Options{Where: []string{"date=02/03/2026"}}).err, "--date-order")
 	wantFailure(t, readContent(t, "id,IV,Sigma\na,1,2\n", Options{}).err, `IV and Sigma both mean vol. Choose one, as in --map "vol=IV"`)
+	wantFailure(t, readContent(t, "id,Vol,IV\na,2,0.2\n", Options{}).err, "Vol and IV both mean vol")
 	wantFailure(t, readContent(t, "IV,Strike,IV\n1,1,2\n", Options{}).err, "columns 1 and 3 are both headed IV")
 }
 
@@ -67,15 +73,20 @@ func TestChainsHaveTwoSeriesARow(t *testing.T) {
 		maps    []string
 		want    []string
 	}{
-		"prefixes":      {"strike,call_iv,put_iv\n50,0.2,0.3", nil, plain},
-		"suffixes":      {"Vol Put (%),Strike,Vol Call (%)\n30,50,20", nil, plain},
-		"letters":       {"[C_IV],[STRIKE],[P_IV]\n0.2,50,0.3", nil, plain},
-		"titles above":  {"PUTS,,CALLS\nIV,Strike,IV\n0.3,50,0.2", nil, plain},
-		"one map":       {"strike,CallSkew,PutSkew\n50,0.2,0.3", []string{"vol=CallSkew"}, plain},
-		"prices":        {"Strike,Call,Put\n50,2,3", nil, []string{"type=call strike=50 market_price=2", "type=put strike=50 market_price=3"}},
-		"shared id":     {"id,call_price,put_price\na,2,3", nil, []string{"id=a_call type=call market_price=2", "id=a_put type=put market_price=3"}},
-		"shared symbol": {"symbol,call_bid,put_bid\nXY,2,3", nil, []string{"underlying=XY type=call quote_bid=2", "underlying=XY type=put quote_bid=3"}},
-		"typed rows":    {"type,strike,call_iv,put_iv\nput,50,0.2,0.3", nil, []string{"type=put strike=50"}},
+		"prefixes":         {"strike,call_iv,put_iv\n50,0.2,0.3", nil, plain},
+		"suffixes":         {"Vol Put (%),Strike,Vol Call (%)\n30,50,20", nil, plain},
+		"letters":          {"[C_IV],[STRIKE],[P_IV]\n0.2,50,0.3", nil, plain},
+		"titles above":     {"PUTS,,CALLS\nIV,Strike,IV\n0.3,50,0.2", nil, plain},
+		"two rows":         {"Calls,,Strike,Puts,\nOI,IV,,OI,IV\n1,0.2,50,1,0.3", nil, plain},
+		"from pandas":      {"Strike,Call,Put\n,IV,IV\n50,0.2,0.3", nil, plain},
+		"numbered repeats": {"Calls,IV,Strike,Puts,IV.1\n,0.2,50,,0.3", nil, plain},
+		"Spanish titles":   {"Opciones de compra,,Opciones de venta\nVol,Strike,Vol\n0.2,50,0.3", nil, plain},
+		"Spanish suffixes": {"Vol Venta,Strike,Vol de Compra\n0.3,50,0.2", nil, plain},
+		"one map":          {"strike,CallSkew,PutSkew\n50,0.2,0.3", []string{"vol=CallSkew"}, plain},
+		"prices":           {"Strike,Call,Put\n50,2,3", nil, []string{"type=call strike=50 market_price=2", "type=put strike=50 market_price=3"}},
+		"shared id":        {"id,call_price,put_price\na,2,3", nil, []string{"id=a_call type=call market_price=2", "id=a_put type=put market_price=3"}},
+		"shared symbol":    {"symbol,call_bid,put_bid\nXY,2,3", nil, []string{"underlying=XY type=call quote_bid=2", "underlying=XY type=put quote_bid=3"}},
+		"typed rows":       {"type,strike,call_iv,put_iv\nput,50,0.2,0.3", nil, []string{"type=put strike=50"}},
 		"Cboe": {"XY INDEX,Last: 51.5\n\"Date: March 2, 2026\",Bid: 51\nExpiration Date,Calls,Last Sale,IV,Strike,Puts,Last Sale,IV\n" +
 			"Thu Jun 18 2026,XY260618C00050000,2,0.2,50.00,XY260618P00050000,3,0.3", []string{"market_price=Last Sale"}, []string{
 			"id=XY260618C00050000 symbol=XY260618C00050000 type=call strike=50 expiry=2026-06-18 vol=0.2 market_price=2",

@@ -58,6 +58,8 @@ type layout struct {
 	wanted []int
 	// typical is a row of data, to tell notes from.
 	typical []grid.Cell
+	// spelledOut says that rows have values, and are not names or symbols alone.
+	spelledOut bool
 }
 
 func (l *layout) String() string {
@@ -82,6 +84,7 @@ func (s source) survey(file *formats.File, index int) (*layout, error) {
 		return nil, fmt.Errorf("%s: %w", l, err)
 	}
 	if at := l.findHeader(); at >= 0 {
+		at = l.joinHeader(at)
 		l.headings, l.above, l.sample, l.skip = headingsOf(l.sample[at]), slices.Clone(l.sample[:at]), l.sample[at+1:], at+1
 		l.takeUnits()
 		l.width = l.usualWidth()
@@ -102,46 +105,6 @@ func (l *layout) readSample() error {
 		return nil
 	}
 	return err
-}
-
-// findHeader picks the record that is most like a header, or -1. But a plain
-// header with figures under it ends the search, so that no table passes for titles.
-func (l *layout) findHeader() int {
-	best := -1
-	for at, cells := range l.sample[:min(len(l.sample), headerReach)] {
-		like := l.weigh(cells)
-		if like.score() <= l.likeness.score() {
-			continue
-		}
-		best, l.likeness = at, like
-		if like.worded && like.matched >= 3 && 2*like.matched > like.filled && at+1 < len(l.sample) && !l.weigh(l.sample[at+1]).worded {
-			break
-		}
-	}
-	return best
-}
-
-var unitLike = regexp.MustCompile(`^(?:[%$€-]|[A-Z]{3}|[(\[][^\d]*[)\]]|(?i:d[ií]as|days|pesos|% ?an+ual))?$`)
-
-// takeUnits joins a row of units to the header above it.
-func (l *layout) takeUnits() {
-	if len(l.sample) == 0 || len(l.sample[0]) > len(l.headings) {
-		return
-	}
-	units, certain := l.sample[0], false
-	for _, unit := range units {
-		if unit.Kind != grid.Text || !unitLike.MatchString(unit.Text) {
-			return
-		}
-		certain = certain || unit.Text != "" && unit.Text[0]-'A' >= 26
-	}
-	if !certain {
-		return
-	}
-	for at, unit := range units {
-		l.headings[at].percent = l.headings[at].percent || newHeading(unit.Text).percent
-	}
-	l.sample, l.skip = l.sample[1:], l.skip+1
 }
 
 // usualWidth is the header's, unless most rows differ from it by separators at the end of the line.

@@ -15,6 +15,10 @@ func (b *binding) setList(s *models.Series, cell grid.Cell, style *notation.Styl
 	case models.KindNumbers:
 		return readList(cell, s.SetNumbers, b.column, func(item *grid.Cell) (float64, error) { return b.number(item, style) })
 	case models.KindDividends:
+		if strings.Trim(cell.String(), "0.,") == "" { // 0 is a usual way to say none
+			s.SetDividends(nil, models.FromCell)
+			return nil
+		}
 		set := func(_ models.Column, list []models.Dividend, from models.Origin) { s.SetDividends(list, from) }
 		return readList(cell, set, b.column, func(item *grid.Cell) (models.Dividend, error) { return b.dividend(item, style) })
 	}

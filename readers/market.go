@@ -129,7 +129,7 @@ func (r *marketReader) noteIgnored(s *marketSheet) {
 			headers = append(headers, s.Header(f))
 		}
 	}
-	if headers != nil {
+	if r.notes = append(r.notes, s.notes...); headers != nil {
 		r.notef("%s: ignored columns: %s", s.source, strings.Join(headers, ", "))
 	}
 	if s.blanks > 0 {
@@ -154,5 +154,5 @@ func requiredField(f Field) Field {
 
 var (
 	underlyingField = fieldOf(models.ColUnderlying, "symbol", "símbolo", "emisora", "activo")
-	asOfField       = fieldOf(models.ColDate, "as of")
+	asOfField       = fieldOf(models.ColDate)
 )

@@ -18,7 +18,7 @@ import (
 // notTables are the endings of unfinished uploads, and of what people keep beside their tables.
 var notTables = []string{
 	".part", ".partial", ".filepart", ".crdownload", ".tmp", ".bak", ".lock",
-	".md", ".pdf", ".png", ".svg", ".html", ".json", ".toml", ".yaml", ".yml", ".log",
+	".md", ".pdf", ".png", ".svg", ".html", ".json", ".toml", ".yaml", ".yml", ".log", ".db", ".ini", ".doc", ".docx",
 }
 
 // MarketFiles lists the files of a market folder that may hold tables, sorted. Given a file, it lists that.
@@ -82,16 +82,28 @@ func (s marketSource) String() string {
 
 func (s marketSource) fileName() string { return filepath.Base(s.in.Name) }
 
-var dateInName = regexp.MustCompile(`(?:^|\D)(20\d\d)-?(\d\d)-?(\d\d)(?:\D|$)`)
+var (
+	yearFirst = regexp.MustCompile(`(?:^|\D)(20\d\d)[-_. ]?(\d\d)[-_. ]?(\d\d)(?:\D|$)`)
+	yearLast  = regexp.MustCompile(`(?:^|\D)(\d\d)[-_. ]?(\d\d)[-_. ]?(20\d\d)(?:\D|$)`)
+)
 
-// date is the day in the file's name, as in spots_20260302.csv, or zero.
-func (s marketSource) date() models.Date {
-	m := dateInName.FindStringSubmatch(s.fileName())
-	if m == nil {
-		return 0
+// date is the day in the sheet's or file's name, as in spots_20260302.csv, or zero.
+// A name that can be read as today is; otherwise it is stale however it is read.
+func (s marketSource) date(today models.Date) (found models.Date) {
+	name := s.sheet + "/" + s.fileName()
+	var readings []string
+	if m := yearFirst.FindStringSubmatch(name); m != nil {
+		readings = append(readings, m[1]+"-"+m[2]+"-"+m[3])
 	}
-	d, _ := models.ParseDate(strings.Join(m[1:], "-"))
-	return d
+	if m := yearLast.FindStringSubmatch(name); m != nil {
+		readings = append(readings, m[3]+"-"+m[2]+"-"+m[1], m[3]+"-"+m[1]+"-"+m[2])
+	}
+	for _, text := range readings {
+		if d, err := models.ParseDate(text); err == nil && (found == 0 || d == today) {
+			found = d
+		}
+	}
+	return found
 }
 
 // tableCalled matches a name whatever its digits and punctuation, so that it may bear a date.
@@ -180,7 +192,7 @@ func (r *marketReader) tablesIn(in Input, namings []*tableNaming) (found []marke
 	}
 	var others []string
 	for _, sheet := range sheets {
-		if source := (marketSource{in: in, sheet: sheet}); source.claim(namings, sheet, sheet) {
+		if source := (marketSource{in: in, sheet: sheet}); source.claim(namings, path.Base(sheet), memberDressing.ReplaceAllString(sheet, "")) {
 			found = append(found, source)
 		} else {
 			others = append(others, sheet)

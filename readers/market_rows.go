@@ -8,6 +8,7 @@ import (
 
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/readers/internal/notation"
 )
 
 // marketSheet is a market table being read. Its getters keep the first error, for each to return.
@@ -24,7 +25,7 @@ type marketSheet struct {
 
 // each reads every row, up to the first error.
 func (s *marketSheet) each(read func(at marketRow)) error {
-	fileDate := s.source.date()
+	fileDate := s.source.date(s.options.Date)
 	for row := 0; row < s.Len() && s.err == nil; row++ {
 		at := marketRow{sheet: s, row: row}
 		if s.source.table.dated {
@@ -37,17 +38,29 @@ func (s *marketSheet) each(read func(at marketRow)) error {
 
 // heedPercent applies --percent, which may be meant for the series alone, to
 // fields that plainly hold percentages: one number at least is past the limit.
+// Numbers that are all too high for likely fractions may be either, and are refused.
 func (s *marketSheet) heedPercent(column string, limit float64, fields ...int) {
 	if !s.options.inPercent(column) {
 		return
 	}
+	var doubt error
+	likely := column == "correlation"
 	for row := range s.Len() {
 		for _, f := range fields {
-			if x, _, _ := s.Number(row, f); math.Abs(x) > limit {
+			switch x, _, _ := s.Number(row, f); {
+			case x == 0 || s.IsPercent(row, f):
+			case math.Abs(x) > limit:
 				s.percent = append(s.percent, fields...)
 				return
+			case math.Abs(x) <= limit/5:
+				likely = true
+			case doubt == nil:
+				doubt = s.Errorf(row, f, "with --percent %s, %v may or may not be a percentage. Write it with a %% sign, or add (%%) to the header", column, x)
 			}
 		}
+	}
+	if !likely {
+		s.err = doubt
 	}
 }
 
@@ -85,6 +98,14 @@ func (r marketRow) need(field int, given bool) {
 }
 
 func (r marketRow) text(field int) string { return r.sheet.Text(r.row, field) }
+
+// curve is the name of a curve, for which - or N/A is none.
+func (r marketRow) curve(field int) string {
+	if name := r.text(field); !notation.Blank(name) {
+		return name
+	}
+	return ""
+}
 
 // name is what the row is about, or the fallback if the table has no column for that.
 func (r marketRow) name(fallback string) string {

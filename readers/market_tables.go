@@ -40,7 +40,7 @@ func (r *marketReader) readSpot(at marketRow) {
 		at.skip()
 		return
 	}
-	spot := market.Spot{Price: price, Curve: at.text(spotCurve), ForeignCurve: at.text(spotForeignCurve)}
+	spot := market.Spot{Price: price, Curve: at.curve(spotCurve), ForeignCurve: at.curve(spotForeignCurve)}
 	spot.Previous, spot.HasPrevious = at.number(spotPrevious)
 	spot.Yield, spot.HasYield = at.fraction(spotYield, "yield", 1)
 	if spot.Yield != 0 && spot.ForeignCurve != "" {
@@ -69,7 +69,7 @@ var curveField = Field{Name: "curve", Aliases: []string{"curva", "currency", "mo
 var curvesTable = &marketTable{
 	spec: TableSpec{Name: "curves", Aliases: []string{"curve", "curvas", "curva"}, Fields: []Field{
 		marketName: requiredField(curveField), marketDate: asOfField,
-		curveDays: requiredField(fieldOf(models.ColDays)),
+		curveDays: requiredField(fieldOf(models.ColDays, "tenor", "term")),
 		curveRate: requiredField(fieldOf(models.ColRate, "zero rate", "tasa cero")),
 	}},
 	dated: true,
@@ -118,13 +118,17 @@ var dividendsTable = &marketTable{
 	spec: TableSpec{Name: "dividends", Aliases: []string{"dividendos"}, Fields: []Field{
 		marketName: requiredField(underlyingField),
 		marketDate: {Name: "ex_date", Kind: models.KindDate, Required: true,
-			Aliases: []string{"ex-dividend date", "fecha ex", "fecha ex-dividendo", "fecha ex-cupón", "fecha ex-derecho"}},
+			Aliases: []string{"ex-dividend date", "fecha ex", "fecha ex-dividendo", "fecha ex-cupón", "fecha ex-derecho", "ex-div date", "ex fecha"}},
 		dividendAmount: {Name: "amount", Aliases: []string{"dividend", "monto", "importe", "dividendo"}, Kind: models.KindNumber, Required: true},
 	}},
 	read: func(r *marketReader, s *marketSheet) error {
 		return s.each(func(at marketRow) {
 			exDate := at.date(marketDate)
 			amount, ok := at.amount(dividendAmount)
+			if exDate == 0 && amount == 0 { // an underlying that pays none
+				at.skip()
+				return
+			}
 			at.need(marketDate, exDate != 0)
 			at.need(dividendAmount, ok)
 			r.dividends.add(at, at.underlying(), exDate, amount)

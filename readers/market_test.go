@@ -1,6 +1,8 @@
 package readers_test
 
 import (
+	"archive/zip"
+	"errors"
 	"maps"
 	"math"
 	"os"
@@ -183,5 +185,34 @@ func TestMarketMistakes(t *testing.T) {
 		if _, _, err := readMarketAt(marketFolder{"spots.csv": "underlying,spot\n"}.write(t), readers.Options{}, pair); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v", pair, err)
 		}
+	}
+}
+
+func TestMarketTablesInAZip(t *testing.T) {
+	var packed strings.Builder
+	archive := zip.NewWriter(&packed)
+	err := archive.AddFS(os.DirFS(marketFolder{"spots.csv": "underlying,spot,curve\nX,10,N/A", "Curvas 20260302.txt": "curve,tenor,rate\nMXN,28,0.07\n"}.write(t)))
+	if err = errors.Join(err, archive.Close()); err != nil {
+		t.Fatal(err)
+	}
+	data, notes := marketFolder{"day.zip": packed.String(), "Thumbs.db": "\xd0\xcf\x11\xe0"}.read(t, readers.Options{})
+	if spot := data.Spots["X"]; spot.Price != 10 || spot.Curve != "" || data.Curves["MXN"] == nil || data.Stale != nil || !strings.Contains(notes, "no line end") {
+		t.Errorf("got %+v, with the notes %q", data, notes)
+	}
+}
+
+func TestADateInAnyNameCounts(t *testing.T) {
+	for date, stale := range map[string]bool{"2026_02_27": true, "27-02-2026": true, "02272026": true, "02032026": false, "03-02-2026": false, "2026 03 02": false} {
+		data, _ := marketFolder{"spots_" + date + ".csv": "underlying,spot\nX,10\n"}.read(t, readers.Options{})
+		if (data.Stale != nil) != stale {
+			t.Errorf("%s: got %v", date, data.Stale)
+		}
+	}
+}
+
+func TestPercentIsNotGuessedForATable(t *testing.T) {
+	_, _, err := readMarketAt(marketFolder{"spots.csv": "underlying,spot,yield\nX,10,0.8\n"}.write(t), readers.Options{Percent: []string{"yield"}})
+	if err == nil || !strings.Contains(err.Error(), "0.8 may or may not be a percentage") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -27,7 +27,7 @@ const highestVol = 5
 var volsTable = &marketTable{
 	spec: TableSpec{Name: "vols", Aliases: []string{"vol", "volatilities", "surface", "volatilidades", "superficie"}, Others: models.KindFraction, Fields: []Field{
 		marketName: underlyingField, marketDate: asOfField,
-		volExpiry: fieldOf(models.ColExpiry), volDays: fieldOf(models.ColDays),
+		volExpiry: fieldOf(models.ColExpiry), volDays: fieldOf(models.ColDays, "tenor", "term"),
 		volStrike: fieldOf(models.ColStrike), volDelta: {Name: "delta", Kind: models.KindFraction}, volType: fieldOf(models.ColType),
 		volValue: fieldOf(models.ColVol),
 	}},

@@ -51,7 +51,8 @@ func (m *matcher) claims(headings []heading, at int, found func(field, strength 
 		return
 	}
 	strength := byAlias
-	if h.stem == fold(m.fields[field].Name) {
+	// Beside another header of a volatility, Vol is as likely the volume.
+	if h.stem == fold(m.fields[field].Name) && h.stem != "vol" {
 		strength = byName
 	}
 	if h.side != "" {
@@ -67,7 +68,7 @@ func mapStrength(header string, h heading, all []heading) int {
 	switch {
 	case header == h.text:
 		return byMap + 1
-	case key != "" && (key == h.key || key == h.stem && !h.percent || h.side != "" && slices.ContainsFunc(all, twin)):
+	case key != "" && (key == h.key || stemOf(header) == h.stem && !h.percent || h.side != "" && slices.ContainsFunc(all, twin)):
 		return byMap
 	}
 	return 0

@@ -26,10 +26,20 @@ func fold(name string) string {
 	}, norm.NFKD.String(name))
 }
 
+var connectives = regexp.MustCompile(`(?i)(?:[ _](?:del?|la|el|al|of|the))+[ _]`)
+
+// stemOf folds a header without its connectives, so that "Tasa de interés" is "Tasa interés".
+func stemOf(name string) string {
+	if strings.ContainsAny(name, " _") {
+		name = connectives.ReplaceAllString(name, " ")
+	}
+	return fold(name)
+}
+
 // heading is a column's title.
 type heading struct {
 	text string
-	// key is the folded text, and stem is that without its unit or its side of a chain.
+	// key is the folded text, and stem is that without its connectives, its unit or its side of a chain.
 	key, stem string
 	percent   bool
 	// side is models.Call or models.Put in a chain's own columns.
@@ -44,8 +54,7 @@ var (
 )
 
 func newHeading(text string) heading {
-	h := heading{text: text, key: fold(text)}
-	h.stem = h.key
+	h := heading{text: text, key: fold(text), stem: stemOf(text)}
 	if !strings.ContainsAny(text, "([（") && !strings.ContainsAny(h.key, "%p") {
 		return h
 	}
@@ -55,7 +64,7 @@ func newHeading(text string) heading {
 	if name = strings.TrimSuffix(name, remark); name == "" || !plainUnit.MatchString(unit) && !notation.Currency(unit) {
 		name = text
 	}
-	h.stem, h.percent = percentUnit.ReplaceAllString(fold(name), ""), percentUnit.MatchString(h.key) || unit != fold(remark)
+	h.stem, h.percent = percentUnit.ReplaceAllString(stemOf(name), ""), percentUnit.MatchString(h.key) || unit != fold(remark)
 	if h.percent {
 		h.stem = strings.TrimSuffix(h.stem, "anual")
 	}
@@ -87,7 +96,7 @@ func newVocabulary(fields []Field) *vocabulary {
 	v := &vocabulary{fields: fields, byKey: map[string]int{}}
 	for i, field := range slices.Backward(fields) {
 		for _, alias := range field.Aliases {
-			v.byKey[fold(alias)] = i
+			v.byKey[fold(alias)], v.byKey[stemOf(alias)] = i, i
 		}
 	}
 	for i, field := range fields {

@@ -114,3 +114,10 @@ func TestADamagedParquetPageFails(t *testing.T) {
 		wantFailure(t, readContent(t, damaged, Options{}).err, "damaged")
 	}
 }
+
+// DuckDB's version 2 has split floats, and deltas of integers, decimals, timestamps and lengths.
+func TestParquetVersion2(t *testing.T) {
+	readContent(t, fixtureContent(t, "duckdb2.parquet"), Options{}).wantRows(t,
+		"id=s0 strike=0.5 expiry=2026-06-19 days=10 spot=0.25", "id=s1 strike=1.5 expiry=2026-06-20 spot=1.25 vol=0.125",
+		"id=s2 strike=2.5 expiry=2026-06-21 days=12 spot=2.25", "id=s3 strike=3.5 expiry=2026-06-22 spot=3.25 vol=0.375")
+}

@@ -105,7 +105,7 @@ func (r *marketReader) readValmer(in Input) error {
 	}
 	s := &marketSheet{Table: t}
 	for row := 0; t != nil && row < t.Len() && s.err == nil; row++ {
-		at := marketRow{sheet: s, row: row, day: marketSource{in: in}.date()}
+		at := marketRow{sheet: s, row: row, day: marketSource{in: in}.date(r.options.Date)}
 		if m := valmerSwap.FindStringSubmatch(at.text(instrument)); m != nil {
 			days, err := tenorDays(m[1], true)
 			if err != nil {

@@ -54,6 +54,8 @@ type Table struct {
 	lines []int
 	// cells has a row's cells in the order of the bindings.
 	cells [][]grid.Cell
+	// notes say what was left out below the table.
+	notes []string
 }
 
 // ReadTable reads a table in any input format. Of the options it heeds
@@ -189,6 +191,7 @@ func (t *Table) load() error {
 		}
 	}
 	if errors.Is(err, io.EOF) {
+		t.notes = body.notes()
 		return nil
 	}
 	return err

@@ -222,3 +222,13 @@ func TestBatchesAreParsedTogether(t *testing.T) {
 		t.Errorf("%d rows have the date, at a progress of %v", agreed.Load(), progress)
 	}
 }
+
+func TestAnyLineWithNoValueBelowABlankOneIsANote(t *testing.T) {
+	const footer = "Reservado\n2 series\nFirmado por:,Mesa,,Revisado por:,Riesgos"
+	readContent(t, cleanBook+"\n"+footer, Options{}).wantRows(t, cleanRows...).wantNotes(t, "skipped 3 lines below the table, from row 5")
+	readContent(t, "id,strike\na,1\n\nb,\n\nIP 40500C,\n", Options{}).wantRows(t, "id=a strike=1", "id=b", "id=IP 40500C")
+	readContent(t, "id,strike\na,1\n\nb,x\n", Options{}).wantRows(t, "id=a strike=1", "id=b ! is not a number")
+	readContent(t, "id,spot\na,1\n\nb,\n", Options{}).wantRows(t, "id=a spot=1", "id=b")
+	wantFailure(t, readContent(t, "id,strike\r\r\na,1\r\r\nb", Options{}).err, "cut short")
+	wantFailure(t, readContent(t, "id,type,stri", Options{}).err, "ends within its header")
+}

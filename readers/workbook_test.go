@@ -139,3 +139,10 @@ func TestAGapInALegacyWorkbookFails(t *testing.T) {
 	at := strings.Index(content, numberRecord)
 	wantFailure(t, readContent(t, content[:at]+strings.Repeat("\x00", 18)+content[at+18:], Options{}).err, "damaged")
 }
+
+func TestMergedCellsFillTheirRows(t *testing.T) {
+	for _, name := range []string{"merged.xlsx", "merged.xls"} {
+		readContent(t, fixtureContent(t, name), Options{}).wantRows(t,
+			"id=a style=american strike=1 vol=0.2", "id=b style=american strike=2 vol=0.2", "id=c style=american strike=3 vol=0.3", "id=d strike=4 vol=0.4")
+	}
+}

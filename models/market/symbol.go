@@ -118,3 +118,12 @@ func wholeNumber(text string) (int, bool) {
 	n, err := strconv.Atoi(text)
 	return n, err == nil
 }
+
+// IsSymbol reports whether text is a MexDer or an OCC symbol.
+func IsSymbol(text string) bool {
+	if _, ok := ParseMexDer(text); ok {
+		return true
+	}
+	_, ok := ParseOCC(text)
+	return ok
+}

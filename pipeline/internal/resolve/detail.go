@@ -28,7 +28,7 @@ func (r *Resolver) Detail(s *models.Series, c models.Column) string {
 	case from == models.FromRule:
 		return r.rules.source(s, c)
 	case from == models.FromSymbol || from == models.FromClass:
-		if isOptionSymbol(s.Symbol) {
+		if market.IsSymbol(s.Symbol) {
 			return s.Symbol
 		}
 		return cmp.Or(s.ID, s.Symbol)

@@ -10,7 +10,7 @@ import (
 )
 
 var day = tables{
-	"spots":        "underlying,spot,previous_spot,yield,curve,foreign_curve\nIPC,68000,67900,0.03,,\nUSD,17.25,,,,USD\nAMXB,20,,,REPO,\nLOST,1,,,NONE,\n",
+	"spots":        "underlying,spot,previous_spot,yield,curve,foreign_curve\nIPC,68000,67900,0.03,,\nUSD,17.25,,,,USD\nAMXB,20,,,REPO,\nLOST,1,,,GONE,\n",
 	"curves":       "curve,days,rate\nMXN,28,0.07\nMXN,228,0.08\nUSD,1,0.04\nREPO,1,0.1\n",
 	"vols":         "underlying,days,strike,vol\nIPC,128,60000,0.2\nIPC,128,80000,0.1\nUSD,128,17,0.11\nAMXB,128,20,0.3\n",
 	"dividends":    "underlying,ex_date,amount\nAMXB,2026-05-04,0.5\nAMXB,2026-03-02,0.4\n",
@@ -54,7 +54,7 @@ func TestSourcesAndTheirDetails(t *testing.T) {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}
-	wantFault(t, r, terms+"underlying=LOST", models.Missing, `no curve "NONE"`)
+	wantFault(t, r, terms+"underlying=LOST", models.Missing, `no curve "GONE"`)
 	wantFault(t, r, terms+"underlying=IPC,currency=EUR", models.Missing, `no curve "EUR"`)
 	wantFault(t, r, terms+"underlying=OTHER", models.Missing, `"OTHER" has no spot`)
 	wantFault(t, r, "underlying=IPC,type=call,strike=1,expiry=2026-03-01", models.Expired, "2026-03-01")

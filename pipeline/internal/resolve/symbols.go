@@ -12,9 +12,8 @@ import (
 // readSymbol fills the terms that the row's symbol gives, and returns its class, if it has one.
 func (r *Resolver) readSymbol(s *models.Series) (*class, *models.Fault) {
 	symbol := s.Symbol
-	if s.ID != "" && !hasTerms(s) && isVanilla(s) && !isOptionSymbol(symbol) && isOptionSymbol(s.ID) {
-		fillText(s, models.ColUnderlying, symbol, models.FromSymbol)
-		symbol = s.ID
+	if !hasTerms(s) && isVanilla(s) && !market.IsSymbol(symbol) {
+		symbol = symbolElsewhere(s)
 	}
 	if symbol == "" {
 		return nil, nil
@@ -41,10 +40,28 @@ func hasTerms(s *models.Series) bool {
 	return s.Has(models.ColType) && s.Has(models.ColStrike) && hasTime(s)
 }
 
-func isOptionSymbol(text string) bool {
-	_, mexder := market.ParseMexDer(text)
-	_, occ := market.ParseOCC(text)
-	return mexder || occ
+// symbolElsewhere finds an option's symbol in the id, in a Ticker column that was taken for the
+// underlying, or in emisora and serie. Failing that, it is the row's own.
+func symbolElsewhere(s *models.Series) string {
+	symbol := s.Symbol
+	switch {
+	case market.IsSymbol(s.ID):
+		symbol = s.ID
+	case market.IsSymbol(s.Underlying):
+		symbol, s.Underlying = s.Underlying, ""
+		s.Given[models.ColUnderlying/64] &^= 1 << (models.ColUnderlying % 64)
+	case s.Emisora != "" && market.IsSymbol(s.Emisora+" "+s.Serie):
+		symbol = s.Emisora + " " + s.Serie
+		if s.TV != "" {
+			fillText(s, models.ColID, s.TV+"_"+s.Emisora+"_"+s.Serie, models.FromSymbol)
+		}
+	case market.IsSymbol(s.Serie):
+		symbol = s.Serie
+	default:
+		return symbol
+	}
+	fillText(s, models.ColUnderlying, s.Symbol, models.FromSymbol)
+	return symbol
 }
 
 func fillText(s *models.Series, c models.Column, value string, from models.Origin) {

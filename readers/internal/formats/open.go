@@ -67,6 +67,19 @@ var others = [][2]string{
 	{"<?xml", "XML"}, {"<!doctype", "a web page"}, {"<html", "a web page"}, {"<table", "a web page"}, {`{"`, "JSON"}, {"[{", "JSON"},
 }
 
+// The first bytes of the formats that are not text.
+const (
+	gzipMark     = "\x1f\x8b"
+	zipMark      = "PK\x03\x04"
+	compoundMark = "\xd0\xcf\x11\xe0"
+	parquetMark  = "PAR1"
+)
+
+// IsBinary reports whether a file that starts with these four bytes has no lines.
+func IsBinary(start string) bool {
+	return strings.HasPrefix(start, gzipMark) || start == zipMark || start == compoundMark || start == parquetMark
+}
+
 func (f *File) open(data *io.SectionReader, depth int) ([]grid.Sheet, error) {
 	head := make([]byte, 64)
 	n, err := data.ReadAt(head, 0)
@@ -79,13 +92,13 @@ func (f *File) open(data *io.SectionReader, depth int) ([]grid.Sheet, error) {
 		return nil, errors.New("the file is empty")
 	case depth > maxDepth:
 		return nil, errors.New("it is an archive within too many others. Unpack it first")
-	case strings.HasPrefix(start, "\x1f\x8b"):
+	case strings.HasPrefix(start, gzipMark):
 		return f.openGzip(data, depth)
-	case strings.HasPrefix(start, "PK\x03\x04"), strings.HasPrefix(start, "PK\x05\x06"):
+	case strings.HasPrefix(start, zipMark), strings.HasPrefix(start, "PK\x05\x06"):
 		return f.openZip(data, depth)
-	case strings.HasPrefix(start, "\xd0\xcf\x11\xe0"):
+	case strings.HasPrefix(start, compoundMark):
 		return xls.Open(data)
-	case strings.HasPrefix(start, "PAR1"):
+	case strings.HasPrefix(start, parquetMark):
 		sheet, err := parquet.Open(data)
 		return []grid.Sheet{sheet}, err
 	}

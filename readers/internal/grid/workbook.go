@@ -94,6 +94,7 @@ type Sparse struct {
 	records []Record
 	cells   []Placed
 	ended   int
+	merges  *merges
 }
 
 // Add puts a cell in the current row.
@@ -107,6 +108,9 @@ func (s *Sparse) Add(column int, cell Cell) {
 func (s *Sparse) EndRow(line int) {
 	if s.ended == len(s.cells) {
 		return
+	}
+	if s.merges != nil {
+		s.merges.fill(s, line)
 	}
 	wordy := true
 	for i := s.ended; wordy && i < len(s.cells); i++ {
@@ -124,7 +128,7 @@ func (s *Sparse) Block() Block { return Block{s.records, s} }
 
 // Successor returns an empty builder with room for as much as s holds.
 func (s *Sparse) Successor() *Sparse {
-	return &Sparse{records: make([]Record, 0, len(s.records)), cells: make([]Placed, 0, len(s.cells))}
+	return &Sparse{records: make([]Record, 0, len(s.records)), cells: make([]Placed, 0, len(s.cells)), merges: s.merges}
 }
 
 // Cells implements Store.

@@ -132,7 +132,7 @@ func Hundredth(x float64) float64 {
 	return y
 }
 
-var currencies = []string{"US$", "MX$", "MXN", "MXP", "USD", "EUR", "M.N.", "pesos", "$", "€", "£", "¥", "₹"}
+var currencies = []string{"US$", "MX$", "Mex$", "R$", "C$", "MXN", "MXP", "USD", "EUR", "GBP", "JPY", "CAD", "CHF", "BRL", "INR", "M.N.", "pesos", "$", "€", "£", "¥", "₹"}
 
 // Currency reports whether text is a currency's sign or code, in any case.
 func Currency(text string) bool { return text != "" && trimCurrency(text) == "" }
@@ -241,7 +241,7 @@ func inThousands(text string) bool {
 	return true
 }
 
-var blanks = []string{"-", "--", "—", "–", "$-", "$ -", "N/E", "N/D", "N/A", "ND", "NA", "N.D.", "N.A.", "S/D", "null", "none", "<NA>", "NaT", `\N`}
+var blanks = []string{"-", "--", "---", "—", "–", "$-", "$ -", "N/E", "N/D", "N/A", "ND", "NA", "N.D.", "N.A.", "N.E.", "S/D", "null", "none", "<NA>", "NaT", `\N`}
 
 // Blank reports whether text is a usual way to say that there is no number or date.
 func Blank(text string) bool {

@@ -6,17 +6,15 @@ import (
 	"io"
 	"slices"
 
+	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/arrow/memory"
+	"github.com/apache/arrow/go/v17/parquet"
 
 	"github.com/valuador/valuador/readers/internal/grid"
 )
 
-const (
-	maxBlockRows = 1 << 16
-	// byteStreamSplit is the one encoding that arrow lacks.
-	byteStreamSplit = 9
-)
+const maxBlockRows = 1 << 16
 
 // cursor reads one row group at a time and counts every column's values, because
 // arrow goes on to the next group after a page that it cannot read.
@@ -56,26 +54,46 @@ func (c *cursor) Next(n int) (block grid.Block, err error) {
 	return block, nil
 }
 
-func (c *cursor) startGroup() error {
+func (c *cursor) startGroup() (err error) {
 	group := c.table.file.MetaData().RowGroup(c.group)
 	if c.left = int(group.NumRows()); c.left > 0 {
 		for i := range c.columns {
-			col := &c.columns[i]
-			chunk, err := group.ColumnChunk(col.leaf)
-			if err != nil {
-				return damaged(err)
-			}
-			if slices.Contains(chunk.Encodings(), byteStreamSplit) {
-				return fmt.Errorf("column %s has the encoding BYTE_STREAM_SPLIT, which cannot be read. Write the file without it, as Parquet version 1", col.name)
-			}
-			col.reader, err = c.table.arrow.GetFieldReader(context.Background(), col.at, map[int]bool{col.leaf: true}, []int{c.group})
-			if err != nil {
-				return damaged(err)
+			if c.columns[i].read, err = c.table.chunk(&c.columns[i], c.group); err != nil {
+				return err
 			}
 		}
 	}
 	c.group++
 	return nil
+}
+
+// batches yields up to n more values of a column in one row group.
+type batches func(n int64) (*arrow.Chunked, error)
+
+func (t *table) chunk(col *column, group int) (batches, error) {
+	chunk, err := t.file.MetaData().RowGroup(group).ColumnChunk(col.leaf)
+	if err != nil {
+		return nil, damaged(err)
+	}
+	split := slices.Contains(chunk.Encodings(), byteStreamSplit)
+	if split || slices.Contains(chunk.Encodings(), parquet.Encodings.DeltaBinaryPacked) {
+		pages, err := t.file.RowGroup(group).GetColumnPageReader(col.leaf)
+		if err != nil {
+			return nil, damaged(err)
+		}
+		kind := t.arrow.Manifest.Fields[col.at].Field.Type
+		if split && !arrow.IsFloating(kind.ID()) {
+			return nil, fmt.Errorf("column %s has the encoding BYTE_STREAM_SPLIT, which is read only for floats. Write the file without it, as Parquet version 1", col.name)
+		}
+		if read := fromPages(t.file.MetaData().Schema.Column(col.leaf), kind, pages); read != nil {
+			return read, nil
+		}
+	}
+	reader, err := t.arrow.GetFieldReader(context.Background(), col.at, map[int]bool{col.leaf: true}, []int{group})
+	if err != nil {
+		return nil, damaged(err)
+	}
+	return reader.NextBatch, nil
 }
 
 // next reads n values. At the end of a group it asks for one more, which must not come.
@@ -84,7 +102,7 @@ func (c *column) next(n int, last bool) (getter, error) {
 	if last {
 		asked++
 	}
-	chunks, err := c.reader.NextBatch(int64(asked))
+	chunks, err := c.read(int64(asked))
 	if err != nil {
 		return nil, err
 	}

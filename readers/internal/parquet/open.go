@@ -123,5 +123,5 @@ type column struct {
 	at, leaf int
 	name     string
 	zone     *time.Location
-	reader   *pqarrow.ColumnReader
+	read     batches
 }

@@ -17,6 +17,7 @@ const (
 	recordMulRK      = 0x00bd
 	recordRString    = 0x00d6
 	recordXF         = 0x00e0
+	recordMergeCells = 0x00e5
 	recordSST        = 0x00fc
 	recordLabelSST   = 0x00fd
 	recordNumber     = 0x0203

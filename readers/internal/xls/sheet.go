@@ -21,12 +21,14 @@ type located struct {
 type cursor struct {
 	cells []located
 	at    int
+	rows  *grid.Sparse
 }
 
 func (c *cursor) Progress() float64 { return float64(c.at) / float64(max(len(c.cells), 1)) }
 
 func (c *cursor) Next(n int) (grid.Block, error) {
-	rows := &grid.Sparse{}
+	rows := c.rows.Successor()
+	c.rows = rows
 	for c.at < len(c.cells) && !rows.Full(n) {
 		row := c.cells[c.at].row
 		for ; c.at < len(c.cells) && c.cells[c.at].row == row; c.at++ {
@@ -46,12 +48,15 @@ func (w *workbook) readSheet(offset int) (grid.Cursor, error) {
 		return nil, damaged(errors.New("a sheet is not where the workbook says"))
 	}
 	var cells []located
+	var merges []grid.Merge
 	for depth := 1; depth > 0 && r.next(); { // a chart is a stream within its sheet's
 		switch {
 		case r.id == recordBOF:
 			depth++
 		case r.id == recordEOF:
 			depth--
+		case depth == 1 && r.id == recordMergeCells:
+			merges = appendMerges(merges, r)
 		case depth == 1:
 			cells = w.appendCells(cells, r)
 		}
@@ -60,7 +65,17 @@ func (w *workbook) readSheet(offset int) (grid.Cursor, error) {
 		return nil, damaged(r.err)
 	}
 	slices.SortStableFunc(cells, func(a, b located) int { return cmp.Compare(a.row, b.row) })
-	return &cursor{cells: cells}, nil
+	return &cursor{cells: cells, rows: grid.NewSparse(merges)}, nil
+}
+
+// appendMerges adds the cells that are merged down a column ([MS-XLS] 2.4.168).
+func appendMerges(merges []grid.Merge, r *records) []grid.Merge {
+	for count := r.number(2); count > 0 && r.err == nil; count-- {
+		if first, last, left, right := r.number(2), r.number(2), r.number(2), r.number(2); left == right {
+			merges = append(merges, grid.Merge{Column: left, First: first + 1, Last: last + 1})
+		}
+	}
+	return merges
 }
 
 // appendCells adds the cells of the current record, if it has any.

@@ -35,6 +35,8 @@ func (c *cursor) Next(n int) (grid.Block, error) {
 			break
 		} else if errors.Is(err, io.EOF) {
 			return grid.Block{}, io.EOF
+		} else if errors.Is(err, errMerged) {
+			return grid.Block{}, err
 		} else if err != nil {
 			return grid.Block{}, damaged(fmt.Errorf("near row %d, %w", max(c.line, 1), err))
 		}
@@ -59,6 +61,8 @@ func (c *cursor) step() error {
 		}
 	case c.xml.closes("row"):
 		c.rows.EndRow(c.line)
+	case c.xml.opens("mergeCell"):
+		return c.checkMerge()
 	}
 	return nil
 }

@@ -15,6 +15,7 @@ import (
 	"io"
 	"path"
 	"strings"
+	"sync"
 
 	"github.com/xuri/excelize/v2"
 
@@ -204,12 +205,13 @@ func (w *workbook) sheets(structure *excelize.File, all links) (sheets []grid.Sh
 		if path.Base(link.Type) != "worksheet" {
 			continue
 		}
+		merges := sync.OnceValue(func() []grid.Merge { return w.merges(link.Target) })
 		open := func([]int) (grid.Cursor, error) {
 			part, err := w.open(link.Target)
 			if err != nil {
 				return nil, damaged(err)
 			}
-			return &cursor{book: w, xml: scanner{source: part}, size: int64(w.parts[link.Target].UncompressedSize64), rows: &grid.Sparse{}}, nil
+			return &cursor{book: w, xml: scanner{source: part}, size: int64(w.parts[link.Target].UncompressedSize64), rows: grid.NewSparse(merges())}, nil
 		}
 		hidden := strings.HasSuffix(strings.ToLower(sheet.State), "hidden")
 		sheets = append(sheets, grid.Sheet{Name: sheet.Name, Hidden: hidden, Epoch: w.formats.Epoch, Open: open})
