@@ -54,9 +54,7 @@ func (j *job) bumpSpot(q *option.Quote, size float64) error {
 	}
 	down, err := j.bumped(-step, move)
 	q.Delta = (up - down) / (2 * step)
-	if !j.isCertain(t) {
-		q.Gamma = (up - 2*q.Price + down) / (step * step)
-	}
+	q.Gamma = (up - 2*q.Price + down) / (step * step)
 	return err
 }
 

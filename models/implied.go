@@ -25,10 +25,12 @@ func (j *job) implyVol() error {
 	if low.y, err = excess(0); err != nil {
 		return err
 	}
-	if rounding := 1e-13 * max(math.Abs(t.Spot), math.Abs(t.Strike)); low.y > rounding {
-		return option.Refuse(option.NoSolution, "market_price", "%s is below %.6f, the price at zero volatility. Check the quote, spot and rate, or give vol.",
-			formatNumber(target), target+low.y)
-	} else if low.y >= 0 {
+	// A quote typed at the payoff misses it by rounding, on either side. A tiny quote out of the money is no such case.
+	switch floor, scale := target+low.y, max(math.Abs(t.Spot), math.Abs(t.Strike)); {
+	case low.y > 1e-13*scale:
+		return option.Refuse(option.NoSolution, "market_price", "%s is below %s, the price at zero volatility. Check the quote, spot and rate, or give vol.",
+			formatNumber(target), formatPrice(floor))
+	case low.y >= 0, floor > 0 && low.y > -1e-15*scale:
 		return nil
 	}
 	guess, limit := 0.4, volLimits.high
@@ -44,8 +46,8 @@ func (j *job) implyVol() error {
 			if err != nil {
 				return err
 			}
-			return option.Refuse(option.NoSolution, "market_price", "%s is above %.6f, the price at the highest volatility, %g. Check the quote and spot, or give vol.",
-				formatNumber(target), target+high.y, limit)
+			return option.Refuse(option.NoSolution, "market_price", "%s is above %s, the price at the highest volatility, %g. Check the quote and spot, or give vol.",
+				formatNumber(target), formatPrice(target+high.y), limit)
 		}
 		if err == nil {
 			low = high
@@ -77,8 +79,8 @@ func (j *job) solveVol(excess func(float64) (float64, error), low, high point) e
 	if refusal != nil {
 		return refusal
 	}
-	return option.Refuse(option.NoSolution, "market_price", "%s comes no nearer to %s than %.6f. Use model auto, or give vol.",
-		j.model.Name, formatNumber(j.series.MarketPrice), j.series.MarketPrice+root.y)
+	return option.Refuse(option.NoSolution, "market_price", "%s comes no nearer to %s than %s. Use model auto, or give vol.",
+		j.model.Name, formatNumber(j.series.MarketPrice), formatPrice(j.series.MarketPrice+root.y))
 }
 
 type point struct{ x, y float64 }

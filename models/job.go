@@ -146,14 +146,40 @@ func (j *job) chooseModel() *Fault {
 	if slices.Contains(j.model.Styles, j.style) {
 		return nil
 	}
-	if others := p.modelsFor(j.style); others != Auto {
-		return Faultf(Unsupported, ColModel, "%s cannot value style %s. Use one of: %s.", j.model.Name, j.style, others)
+	switch {
+	case !slices.ContainsFunc(p.Models, func(m *Model) bool { return slices.Contains(m.Styles, j.style) }):
+		return Faultf(Unsupported, ColStyle, "no model values product %s with style %s. Check the style.", p.Name, j.style)
+	case j.model.normal:
+		return Faultf(Unsupported, ColModel, "%s cannot value style %s, and no other model takes normal_vol. Give vol, set yield equal to rate, and use model auto.", j.model.Name, j.style)
+	case j.model.onFuture:
+		return Faultf(Unsupported, ColModel, "%s cannot value style %s. On a future, set yield equal to rate and use model auto.", j.model.Name, j.style)
 	}
-	return Faultf(Unsupported, ColStyle, "no model values product %s with style %s. Check the style.", p.Name, j.style)
+	return Faultf(Unsupported, ColModel, "%s cannot value style %s. Use one of: %s.", j.model.Name, j.style, j.suitableModels())
+}
+
+// suitableModels names the production models that take the series as it stands, for a message.
+func (j *job) suitableModels() string {
+	names := []string{Auto}
+	for _, m := range j.product.Models {
+		trial := *j
+		trial.model = m
+		switch {
+		case m.Research || !slices.Contains(m.Styles, j.style) || !trial.honoursDividends():
+		case m.Needs.without(needsVol).without(j.series.Given).first() != NoColumn:
+		case j.product.Name == Vanilla && m.check != nil && m.check(&trial) != nil:
+		default:
+			names = append(names, m.Name)
+		}
+	}
+	return strings.Join(names, ", ")
+}
+
+func (j *job) honoursDividends() bool {
+	return len(j.terms.Dividends) == 0 || j.model.Takes.Has(ColDividends) || j.model.Needs.Has(ColDividends)
 }
 
 func (j *job) unknownModel(name string) *Fault {
-	others := j.product.modelsFor(j.style)
+	others := j.suitableModels()
 	if slices.ContainsFunc(products, func(p *Product) bool { return p.modelNamed(name) != nil }) {
 		return Faultf(Unsupported, ColModel, "%s cannot value product %s. Use one of: %s.", name, j.product.Name, others)
 	}
@@ -186,7 +212,7 @@ func (j *job) checkColumns() *Fault {
 			}
 		}
 	}
-	if len(j.terms.Dividends) > 0 && !m.Takes.Has(ColDividends) && !m.Needs.Has(ColDividends) {
+	if !j.honoursDividends() {
 		return Faultf(Unsupported, ColDividends, "%s cannot honour cash dividends for product %s. Use another model, or give them as a yield.", m.Name, p.Name)
 	}
 	return nil

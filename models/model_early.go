@@ -17,7 +17,7 @@ type earlyScratch struct {
 // autoAmerican is the model for an American series with no cash dividends, or
 // nil if it needs the grid.
 func autoAmerican(j *job) *Model {
-	if american.CheckIntegral(&j.terms) != nil {
+	if !american.Fast(&j.terms) {
 		return nil
 	}
 	return integral

@@ -125,15 +125,23 @@ func TestTreeDropsASpotThatCannotPayItsDividend(t *testing.T) {
 	}
 }
 
-func TestTwoBoundariesAreLeftToTheGridAndTrees(t *testing.T) {
-	for _, terms := range []string{"type=put spot=90 rate=-0.005 yield=-0.02", "type=call spot=115 rate=-0.04 yield=-0.01"} {
-		terms += " style=american strike=100 vol=0.1 days=730"
+func TestTwoBoundaries(t *testing.T) {
+	for _, terms := range []string{
+		"type=put spot=90 rate=-0.005 yield=-0.02", "type=call spot=115 rate=-0.04 yield=-0.01",
+		"type=put spot=22 rate=-0.005 yield=-0.02",           // below the band
+		"type=put spot=50 rate=-0.005 yield=-0.02",           // in it
+		"type=put spot=70 rate=-0.01 yield=-0.02 vol=0.3",    // it closes before today
+		"type=put spot=45 rate=-0.01 yield=-0.02 vol=0.04",   // the drift leads into it
+		"type=put spot=99 rate=-0.01 yield=-0.0101 days=100", // it hardly opens
+	} {
+		terms = "style=american strike=100 vol=0.1 days=730 " + terms
 		auto := valued(t, terms)
 		if auto.Model != "pde" {
 			t.Errorf("%s: auto is %s", terms, auto.Model)
 		}
 		wantNear(t, terms, valued(t, terms, "model=crr steps=10000").Price, auto.Price, 2e-4)
-		for _, model := range []string{"model=integral", "model=baw", "model=baw-one-step"} {
+		wantAlike(t, terms, valued(t, terms, "model=integral"), auto, 5e-5, 5e-3)
+		for _, model := range []string{"model=baw", "model=baw-one-step"} {
 			wantRejected(t, Unsupported, ColModel, terms, model)
 		}
 	}

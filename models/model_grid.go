@@ -41,6 +41,8 @@ func (j *job) gridAccuracy() pde.Accuracy {
 		return pde.Fine
 	case j.style == American && autoAmerican(j) == nil:
 		return pde.Precise
+	case j.terms.Years > 3 || j.terms.Vol*j.terms.Vol*j.terms.Years > 1:
+		return pde.Fine // two quick grids can agree by chance over so wide a range
 	}
 	return pde.Quick
 }

@@ -2,6 +2,7 @@ package models
 
 import (
 	"math"
+	"strconv"
 
 	"github.com/valuador/valuador/models/internal/option"
 	"github.com/valuador/valuador/models/internal/vec"
@@ -141,11 +142,19 @@ func (j *job) enforceBounds(v *Valuation) *Fault {
 	case miss <= slack:
 		v.Price = nearest
 	case j.model.Research:
-		v.warn(Faultf(Arbitrage, ColModel, "%s gives %.6f, beyond the no-arbitrage bound of %.6f. Use model auto for a price to book.", v.Model, v.Price, nearest))
+		v.warn(Faultf(Arbitrage, ColModel, "%s gives %s, beyond the no-arbitrage bound of %s. Use model auto for a price to book.", v.Model, formatPrice(v.Price), formatPrice(nearest)))
 	default:
 		return Faultf(Unstable, ColModel, "%s gives %.6g, beyond the no-arbitrage bound of %.6g. Use more steps, or model auto.", v.Model, v.Price, nearest)
 	}
 	return nil
+}
+
+// formatPrice has the vector's six decimals, or six digits of a price too small for those.
+func formatPrice(price float64) string {
+	if price != 0 && math.Abs(price) < 0.01 {
+		return strconv.FormatFloat(price, 'g', 6, 64)
+	}
+	return strconv.FormatFloat(price, 'f', 6, 64)
 }
 
 // compareWithPublished warns when a vector that is read back gives another

@@ -90,7 +90,10 @@ func TestImpliedVolatilityUsesTheRowsModel(t *testing.T) {
 }
 
 func TestClosedFormGreeksMatchBumps(t *testing.T) {
-	for _, terms := range []string{"yield=0.03", "model=black-76", "model=bachelier normal_vol=25 spot=-3 strike=2", "type=put day_count=act/360"} {
+	for _, terms := range []string{
+		"yield=0.03", "model=black-76", "model=bachelier normal_vol=25 spot=-3 strike=2", "type=put day_count=act/360",
+		"yield=0.03 dividends=2026-03-03:2|2027-03-02:30", "type=put yield=0.03 dividends=2026-05-04:20|2026-11-04:3 dividend_model=escrowed-scaled",
+	} {
 		var j job
 		if fault := j.prepare(NewPricer(KernelAuto), seriesOf(t, atTheMoney, terms)); fault != nil {
 			t.Fatal(fault)

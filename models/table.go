@@ -91,17 +91,6 @@ func (p *Product) modelNamed(name string) *Model {
 	return nil
 }
 
-// modelsFor names the models that allow a style, for a message.
-func (p *Product) modelsFor(style string) string {
-	names := []string{Auto}
-	for _, m := range p.Models {
-		if slices.Contains(m.Styles, style) && !m.Research {
-			names = append(names, m.Name)
-		}
-	}
-	return strings.Join(names, ", ")
-}
-
 // The usual values of Model.Styles and Model.Needs.
 var (
 	europeanOnly       = []string{European}

@@ -78,45 +78,59 @@ func vanillaBounds(j *job) (low, high float64) {
 // certain values a vanilla series whose spot cannot move off its forward: on
 // expiry day, or with no volatility. Early exercise picks the best moment.
 func (j *job) certain(t *option.Terms) option.Quote {
-	discounted := func(at, dividend float64) float64 {
-		spot := t.ExDividend(at) + dividend
-		if j.model.onFuture {
-			spot = t.Spot
+	best := exerciseAt(t, t.Years, 0)
+	consider := func(q option.Quote) {
+		if q.Price > best.Price {
+			best = q
 		}
-		return math.Exp(-t.Rate*at) * t.Payoff(spot)
-	}
-	best := discounted(t.Years, 0)
-	if t.Years == 0 {
-		q := option.Quote{Price: best, Known: option.AllGreeks}
-		if best > 0 {
-			q.Delta = t.Sign
-		}
-		return q
 	}
 	switch j.style {
 	case Bermudan:
 		for _, at := range j.exerciseTimes(t) {
-			best = max(best, discounted(at, 0))
+			consider(exerciseAt(t, at, 0))
 		}
 	case American:
 		from := 0.0
 		for _, d := range append(slices.Clone(t.Dividends), option.Dividend{Years: t.Years}) {
-			best = max(best, discounted(from, 0), discounted(turningPoint(t, from, d.Years), 0), discounted(d.Years, d.Amount))
+			consider(exerciseAt(t, from, 0))
+			consider(exerciseAtTurn(t, from, d.Years))
+			consider(exerciseAt(t, d.Years, d.Amount))
 			from = d.Years
 		}
 	}
-	return option.Quote{Price: best}
+	return best
 }
 
-// turningPoint is when, between two ex-dates, the yield earned on the asset
-// equals the interest on the strike, so that the discounted payoff is stationary.
-func turningPoint(t *option.Terms, from, to float64) float64 {
-	growing := t.ExDividend(from)
+// exerciseAt is the value of exercising at a given time on the path with no
+// volatility, ahead of the given dividend if one goes ex then.
+func exerciseAt(t *option.Terms, at, dividend float64) option.Quote {
+	spot := t.ExDividend(at)
+	q := option.Quote{Price: math.Exp(-t.Rate*at) * t.Payoff(spot+dividend), Known: option.DeltaGamma}
+	switch delta := t.Sign * math.Exp(-t.Yield*at); {
+	case spot == 0 && len(t.Dividends) > 0: // a dividend has taken it all
+	case q.Price > 0:
+		q.Delta = delta
+	case spot == t.Strike && at > 0:
+		q.Delta = delta / 2 // the limit as the volatility fades
+	}
+	if at == 0 {
+		q.Known = option.AllGreeks
+	}
+	return q
+}
+
+// exerciseAtTurn exercises when, between two ex-dates, the yield earned on the asset equals
+// the interest on the strike, so that the discounted payoff is stationary. It is zero if that never happens.
+func exerciseAtTurn(t *option.Terms, from, to float64) option.Quote {
+	growing, carry := t.ExDividend(from), t.Rate-t.Yield
 	if t.Treatment != option.SpotDrop {
 		growing -= t.DividendsFrom(math.Nextafter(from, to))
 	}
-	if at := from + math.Log(t.Rate*t.Strike/(t.Yield*growing))/(t.Rate-t.Yield); at > from && at < to {
-		return at
+	at := from + math.Log(t.Rate*t.Strike/(t.Yield*growing))/carry
+	if !(at > from && at < to) {
+		return option.Quote{}
 	}
-	return from
+	q := exerciseAt(t, at, 0)
+	q.Gamma = q.Delta * t.Yield * math.Exp(carry*from) / (carry * growing) // the moment moves with the spot
+	return q
 }

@@ -49,6 +49,13 @@ func BAWOneStep(t *option.Terms, greeks bool) (option.Quote, error) {
 	return q, nil
 }
 
+func checkOneBoundary(t *option.Terms) error {
+	if marketOf(t).twoBoundaries() {
+		return option.Refuse(option.Unsupported, "model", "rate %.4g and yield %.4g give this series two exercise boundaries, and the model has one. Use model auto.", t.Rate, t.Yield)
+	}
+	return nil
+}
+
 // approximation is the premium as a multiple of spot^power.
 type approximation struct {
 	*option.Terms

@@ -24,31 +24,22 @@ type Solver struct {
 
 const recentBits = 6
 
-// CheckIntegral refuses the rates and yields at which Integral cannot promise its accuracy.
-func CheckIntegral(t *option.Terms) error {
-	// Past this the boundary rests on a small difference of terms that have grown by e^(−qT).
-	const lowestYield = -5
-	if m := marketOf(t); m.yield < lowestYield && !m.neverExercised() {
-		return option.Refuse(option.Unsupported, "model", "integral loses its accuracy when %.4g compounds for %.4g years. Use model pde or auto.", m.yield/t.Years, t.Years)
-	}
-	return checkOneBoundary(t)
-}
-
-func checkOneBoundary(t *option.Terms) error {
-	if marketOf(t).twoBoundaries() {
-		return option.Refuse(option.Unsupported, "model", "rate %.4g and yield %.4g give this series two exercise boundaries, and the model has one. Use model pde or auto.", t.Rate, t.Yield)
-	}
-	return nil
+// Fast reports whether Integral values t quickly, with its Greeks, and is sure to.
+func Fast(t *option.Terms) bool {
+	m := marketOf(t)
+	return !m.illConditioned() && !m.twoBoundaries()
 }
 
 // Integral values an American series that has no cash dividends, after Andersen, Lake and Offengenden (2016).
 func (s *Solver) Integral(k vec.Kernel, t *option.Terms, greeks bool) (option.Quote, error) {
-	if err := CheckIntegral(t); err != nil {
-		return option.Quote{}, err
-	}
 	m := marketOf(t)
-	if m.neverExercised() || max(m.rate, -m.yield) < negligibleCarry {
+	switch {
+	case m.illConditioned():
+		return option.Quote{}, option.Refuse(option.Unsupported, "model", "integral loses its accuracy when %.4g compounds for %.4g years. Use model pde or auto.", m.yield/t.Years, t.Years)
+	case m.neverExercised() || max(m.rate, -m.yield) < negligibleCarry:
 		return floored(t, european(t, greeks)), nil
+	case m.twoBoundaries():
+		return inBand(t)
 	}
 	s.kernel = k
 	b := s.anyBoundary(m)

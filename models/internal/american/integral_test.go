@@ -117,7 +117,7 @@ func TestIntegralHoldsAtAbsurdInputs(t *testing.T) {
 	for range 1000 {
 		terms := wide(d)
 		terms.Years, terms.Vol, terms.Spot = d.Scale(1e-7, 100), d.Scale(1e-12, 5), 100*math.Exp(d.Between(-1, 1)*d.Scale(1e-9, 20))
-		if CheckIntegral(&terms) != nil {
+		if !Fast(&terms) {
 			continue
 		}
 		q, slack := s.mustValue(t, &terms), 1e-6*max(terms.Spot, terms.Strike)

@@ -30,6 +30,9 @@ func (m market) neverExercised() bool { return m.rate <= 0 && m.yield >= m.rate 
 // twoBoundaries says that exercise pays only in a band of spots (Battauz, De Donno and Sbuelz 2015).
 func (m market) twoBoundaries() bool { return m.yield < m.rate && m.rate < 0 }
 
+// illConditioned says that the boundary rests on a small difference of terms that have grown by e^(−qT).
+func (m market) illConditioned() bool { return m.yield < -5 && !m.neverExercised() }
+
 // limit is the boundary just before expiry.
 func (m market) limit() float64 {
 	if m.yield > m.rate {

@@ -23,10 +23,10 @@ func European(t *option.Terms) float64 {
 }
 
 // BlackScholes is European with its Greeks (Merton 1973; Garman and Kohlhagen
-// 1983 for currencies). With cash dividends it gives the price alone.
+// 1983 for currencies).
 func BlackScholes(t *option.Terms) option.Quote {
 	if len(t.Dividends) > 0 {
-		return option.Quote{Price: European(t)}
+		return escrowed(t)
 	}
 	root := math.Sqrt(t.Years)
 	width := t.Vol * root
@@ -44,6 +44,32 @@ func BlackScholes(t *option.Terms) option.Quote {
 		RhoYield: -t.Years * assetLeg,
 		Known:    option.AllGreeks,
 	}
+}
+
+// escrowed is BlackScholes on the risky part of the spot, with the chain rule
+// for the dividends' present value, which moves with the rate and the clock.
+func escrowed(t *option.Terms) option.Quote {
+	risky := *t
+	risky.Spot, risky.Vol = t.Risky()
+	risky.Dividends = nil
+	q, escrow := BlackScholes(&risky), t.Spot-risky.Spot
+	byEscrow := -q.Delta
+	if t.Treatment == option.EscrowedScaled {
+		// The volatility too moves with the spot and the escrow.
+		width := risky.Vol * math.Sqrt(t.Years)
+		d1 := (math.Log(risky.Spot/t.Strike)+(t.Rate-t.Yield)*t.Years)/width + width/2
+		d2, volBySpot := d1-width, -t.Vol*escrow/(risky.Spot*risky.Spot)
+		vanna, volga := -q.Vega*d2/(risky.Spot*width), q.Vega*d1*d2/risky.Vol
+		byEscrow += q.Vega * risky.Vol / risky.Spot
+		q.Delta += q.Vega * volBySpot
+		q.Gamma += volBySpot * (2*vanna + volga*volBySpot - 2*q.Vega/risky.Spot)
+		q.Vega *= t.Spot / risky.Spot
+	}
+	q.Theta += byEscrow * t.Rate * escrow
+	for _, d := range t.Dividends {
+		q.Rho -= byEscrow * d.Years * d.Amount * math.Exp(-t.Rate*d.Years)
+	}
+	return q
 }
 
 // Bachelier values a European option on a normally distributed future, whose

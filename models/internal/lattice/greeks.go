@@ -1,6 +1,7 @@
 package lattice
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/valuador/valuador/models/internal/option"
@@ -58,10 +59,10 @@ func (tree Tree) greeks(t *option.Terms, today *nodes) (q option.Quote, err erro
 }
 
 // slope is the price's slope along the given shares of rate and yield. It
-// bumps towards less carry, so a tree that is only just stable stays so.
+// bumps towards less carry, so a tree that is only just stable stays so; with none, away from early exercise.
 func (tree Tree) slope(t *option.Terms, today *nodes, rate, yield float64) (float64, error) {
 	step := min(1e-6/max(t.Years, 1), 1e-4*t.Vol/math.Sqrt(t.Years))
-	step = math.Copysign(step, (t.Yield-t.Rate)*(rate-yield))
+	step = math.Copysign(step, cmp.Or(t.Yield-t.Rate, t.Sign)*(rate-yield))
 	bumped := *t
 	bumped.Rate, bumped.Yield = t.Rate+rate*step, t.Yield+yield*step
 	spot, vol := lognormalPart(&bumped)

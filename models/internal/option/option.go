@@ -71,7 +71,7 @@ func (t *Terms) Risky() (spot, vol float64) {
 // once every dividend due by then has gone.
 func (t *Terms) ExDividend(at float64) float64 {
 	carry := t.Rate - t.Yield
-	if t.Treatment != SpotDrop {
+	if t.Treatment != SpotDrop || len(t.Dividends) == 0 {
 		return (t.Spot-t.DividendsFrom(0))*math.Exp(carry*at) + t.DividendsFrom(math.Nextafter(at, math.Inf(1)))
 	}
 	spot := t.Spot

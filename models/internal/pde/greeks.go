@@ -1,31 +1,50 @@
 package pde
 
 import (
+	"math"
+
 	"github.com/valuador/valuador/models/internal/option"
 )
 
-// bump is small enough, as a share of its input's scale, for a one-sided difference.
-const bump = 1e-4
+// The bumps are small enough for a one-sided difference, and far above rounding.
+// They move the standard deviation and the forward's logarithm.
+const widthBump, rateBump = 3e-7, 1e-7
+
+// A grid places an exercise boundary to half a cell, and vega and the rhos grow
+// with the distance from it. So the Greeks, though not the price, get finer grids
+// until the spot is boundaryCells away, or the refinement is finestForGreeks.
+const boundaryCells, finestForGreeks = 24, 16
 
 // addGreeks takes delta and gamma from the grid and theta from the equation.
 // Vega and the rhos cost one more valuation each, on the same two grids.
-func (s *Solver) addGreeks(q *option.Quote, t *option.Terms, at reading) {
+func (s *Solver) addGreeks(q *option.Quote, t *option.Terms, r Request, at reading) {
+	for r.Size == (Size{}) && s.readings[1].nearBoundary && s.meshes[1].refinement < finestForGreeks && s.canHalve() {
+		s.halve(t)
+		at = extrapolate(s.readings[0], s.readings[1])
+	}
+	if at.stops(t, r) {
+		q.Known, q.Delta = option.AllGreeks, t.Sign
+		return
+	}
 	bumped := func(vol, rate, yield float64) reading {
 		moved := *t
 		moved.Vol, moved.Rate, moved.Yield = t.Vol+vol, t.Rate+rate, t.Yield+yield
-		return extrapolate(s.solve(&moved, &s.meshes[0]), s.solve(&moved, &s.meshes[1]))
+		coarse, fine := s.solve(&moved, &s.meshes[0]), s.solve(&moved, &s.meshes[1])
+		// A bump that switched extrapolation on or off would measure the switch.
+		coarse.exercised, fine.exercised = s.readings[0].exercised, s.readings[1].exercised
+		return extrapolate(coarse, fine)
 	}
 	spot, vol := lognormal(t)
 	escrow := t.Spot - spot
 	q.Known, q.Delta, q.Gamma = option.AllGreeks, at.delta, at.gamma
 	q.Theta = t.Rate*at.value - ((t.Rate-t.Yield)*spot+t.Rate*escrow)*at.delta - vol*vol*spot*spot*at.gamma/2
 
-	// The forward must move by a small part of a cell.
-	rateStep := bump * min(s.plan.core, 1) / max(t.Years, 0.01)
+	// Near a zero rate the price bends sharply towards early exercise, so the rates move the other way.
+	rateStep := t.Sign * rateBump / t.Years
 	q.Rho = (bumped(0, rateStep, 0).value - at.value) / rateStep
-	q.RhoYield = (bumped(0, 0, rateStep).value - at.value) / rateStep
+	q.RhoYield = (at.value - bumped(0, 0, -rateStep).value) / rateStep
 	if t.Treatment != option.EscrowedScaled || escrow == 0 {
-		volStep := bump * max(t.Vol, leastWidth)
+		volStep := widthBump / math.Sqrt(t.Years)
 		q.Vega = (bumped(volStep, 0, 0).value - at.value) / volStep
 		return
 	}

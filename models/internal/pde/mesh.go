@@ -6,13 +6,16 @@ import "math"
 // subnormal, and the processor takes a hundred times as long over those.
 const worthless = 1e-200
 
+// rounding is the noise that a pass leaves between neighbouring values, as a share of their size.
+const rounding = 2e-13
+
 // mesh is the price nodes of one grid, ordered from deep in the money to far out of it.
 type mesh struct {
 	refinement int
 	// nodes are multiples of the centre, so nodes[centre] is 1.
 	nodes  []float64
 	centre int
-	// rows[i] weighs the neighbours of node i. The end rows are zero: there the value is taken to be linear.
+	// rows[i] weighs the neighbours of node i. At the ends the value is taken to be linear.
 	rows []stencil
 }
 
@@ -34,6 +37,9 @@ func (m *mesh) lay(p *plan, sign float64, refinement int) {
 		exp *= growth
 	}
 	m.weigh()
+	// At a high volatility much of the value comes from the ends, so they too must feel a bumped rate.
+	x, last := m.nodes, 2*m.centre
+	m.rows[0].slopeAfter, m.rows[last].slopeBefore = x[0]/(x[1]-x[0]), x[last]/(x[last-1]-x[last])
 }
 
 // weigh finds the rows from the nodes.
@@ -55,11 +61,11 @@ func (m *mesh) read(values []float64, i int, centre float64) reading {
 	if math.Abs(value)+math.Abs(before)+math.Abs(after) < 1e10*worthless {
 		return reading{}
 	}
-	return reading{
-		value: value,
-		delta: (row.slopeBefore*before + row.slopeAfter*after) / spot,
-		gamma: 2 * (row.bendBefore*before + row.bendAfter*after) / (spot * spot),
+	slope, bend := row.slopeBefore*before+row.slopeAfter*after, row.bendBefore*before+row.bendAfter*after
+	if math.Abs(bend) < rounding*(math.Abs(value)+math.Abs(slope))*(row.bendBefore+row.bendAfter) {
+		bend = 0 // on close nodes, the last bits of a straight line would pass for a large gamma
 	}
+	return reading{value: value, delta: slope / spot, gamma: 2 * bend / (spot * spot)}
 }
 
 // resample sets into[i] to the value at max(to.at(node i), 0): cubic between

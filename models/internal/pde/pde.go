@@ -65,9 +65,10 @@ type Request struct {
 // Solver is working memory. The zero value is ready, and no result depends on an earlier one.
 type Solver struct {
 	plan plan
-	// meshes are the last two, of which the second is twice as fine.
-	meshes [2]mesh
-	system system
+	// meshes are the last two, of which the second is twice as fine, and readings their results.
+	meshes   [2]mesh
+	readings [2]reading
+	system   system
 	// mirror is the system with its nodes reversed, for a second exercise boundary.
 	mirror                  system
 	values, spare, reversed []float64
@@ -85,26 +86,41 @@ func (s *Solver) Value(t *option.Terms, r Request) (option.Quote, error) {
 	if doubt > 0 {
 		q.Warning = fmt.Sprintf("pde's finest grids still differ by %.2g. Check the inputs, or compare with another model.", doubt)
 	}
-	exercisable := t.American || len(r.Exercise) > 0 && r.Exercise[0] == 0
-	if payoff := t.Payoff(t.Spot); exercisable && payoff > 0 && (at.exercised || at.value <= payoff) {
-		return option.Quote{Price: payoff, Delta: t.Sign, Known: option.AllGreeks}, nil
+	if at.stops(t, r) {
+		q = option.Quote{Price: t.Payoff(t.Spot)}
 	}
 	if r.Greeks {
-		s.addGreeks(&q, t, at)
+		s.addGreeks(&q, t, r, at)
 	}
 	return q, nil
+}
+
+// stops reports whether the holder exercises today.
+func (at reading) stops(t *option.Terms, r Request) bool {
+	exercisable, payoff := t.American || len(r.Exercise) > 0 && r.Exercise[0] == 0, t.Payoff(t.Spot)
+	return exercisable && payoff > 0 && (at.exercised || at.value <= payoff)
+}
+
+// halve makes the finer mesh the coarser, and solves on one twice as fine.
+func (s *Solver) halve(t *option.Terms) {
+	s.meshes[0], s.meshes[1] = s.meshes[1], s.meshes[0]
+	s.meshes[1].lay(&s.plan, t.Sign, 2*s.meshes[0].refinement)
+	s.readings = [2]reading{s.readings[1], s.solve(t, &s.meshes[1])}
+}
+
+// canHalve reports whether a finer mesh is within the limit of work.
+func (s *Solver) canHalve() bool {
+	return s.plan.size(2*s.meshes[1].refinement).work() <= maxDefaultWork
 }
 
 // refine halves the grid until the extrapolated value settles. If the limit of
 // work comes first, doubt is the error that may be left.
 func (s *Solver) refine(t *option.Terms, r Request, refinement int) (at reading, doubt float64) {
 	s.meshes[1].lay(&s.plan, t.Sign, refinement/2)
-	fine := s.solve(t, &s.meshes[1])
-	for previous := math.Inf(1); ; previous, refinement = at.value, 2*refinement {
-		coarse := fine
-		s.meshes[0], s.meshes[1] = s.meshes[1], s.meshes[0]
-		s.meshes[1].lay(&s.plan, t.Sign, refinement)
-		fine = s.solve(t, &s.meshes[1])
+	s.readings[1] = s.solve(t, &s.meshes[1])
+	for previous := math.Inf(1); ; previous = at.value {
+		s.halve(t)
+		coarse, fine := s.readings[0], s.readings[1]
 		at = extrapolate(coarse, fine)
 		// Extrapolation leaves less than a tenth of the gap between two grids.
 		doubt = min(math.Abs(fine.value-coarse.value)/10, math.Abs(at.value-previous))
@@ -112,7 +128,7 @@ func (s *Solver) refine(t *option.Terms, r Request, refinement int) (at reading,
 		switch {
 		case r.Size != (Size{}) || doubt <= tolerance:
 			return at, 0
-		case s.plan.size(2*refinement).work() <= maxDefaultWork:
+		case s.canHalve():
 		case doubt <= 4*tolerance:
 			return at, 0
 		default:
@@ -124,7 +140,8 @@ func (s *Solver) refine(t *option.Terms, r Request, refinement int) (at reading,
 // reading is the value at today's spot, and its derivatives in the lognormal part of that spot.
 type reading struct {
 	value, delta, gamma float64
-	exercised           bool
+	// nearBoundary says that an exercise boundary is too few cells away for the Greeks.
+	exercised, nearBoundary bool
 }
 
 // extrapolate cancels the second-order error of two grids (Richardson 1911).

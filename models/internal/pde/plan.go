@@ -118,6 +118,9 @@ func (p *plan) layNodes(t *option.Terms, nodes int, density float64) {
 	width := max(vol*math.Sqrt(t.Years)/p.periods[len(p.periods)-1].kept, leastWidth)
 	// The root of reach²/(2·width²) + reach/2 = tail.
 	reach := 4 * tail / (1 + math.Sqrt(1+8*tail/(width*width)))
+	if t.Treatment == option.SpotDrop && len(t.Dividends) > 0 {
+		reach = p.reachRuin(t, reach)
+	}
 
 	years := min(t.Years, 4*p.periods[0].end, 4/(vol*vol))
 	if t.American {
@@ -134,6 +137,20 @@ func (p *plan) layNodes(t *option.Terms, nodes int, density float64) {
 	// A fixed spacing keeps the price smooth in the terms: nodes come and go only at the edges.
 	p.spacing = spacing / density
 	p.side = int(math.Ceil(span / p.spacing))
+}
+
+// reachRuin widens the grid where dividends can drop the spot to zero. The value
+// bends there, so the edge, at which it is taken to be linear, must lie well below a dividend.
+func (p *plan) reachRuin(t *option.Terms, reach float64) float64 {
+	paid, growth := 0.0, math.Exp(p.drift*t.Years)
+	for _, d := range t.Dividends {
+		paid += d.Amount
+	}
+	if t.Spot*min(growth, 1)*math.Exp(-reach) > 2*paid {
+		return reach
+	}
+	edge := paid / float64(len(t.Dividends)) / 20
+	return max(reach, min(math.Log(t.Spot*max(growth, 1)/edge), 2*tail))
 }
 
 // layBlocks shares out the steps by the square root of each period's length.

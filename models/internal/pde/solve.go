@@ -43,7 +43,16 @@ func (s *Solver) solve(t *option.Terms, on *mesh) reading {
 		m.crossPeriod(&s.plan.periods[i])
 	}
 	at := on.read(s.values, on.centre, m.spot)
-	at.exercised = t.American && at.value > 0 && at.value <= m.gain(&s.plan.periods[0], 0).at(1)
+	if t.American {
+		gain := m.gain(&s.plan.periods[0], 0)
+		exercised := func(i int) bool { return s.values[i] > 0 && s.values[i] <= gain.at(on.nodes[i]) }
+		at.exercised = exercised(on.centre)
+		reach := min(boundaryCells, on.centre)
+		if at.exercised {
+			reach = 1
+		}
+		at.nearBoundary = exercised(on.centre-reach) != at.exercised || exercised(on.centre+reach) != at.exercised
+	}
 	return at
 }
 
