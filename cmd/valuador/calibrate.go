@@ -18,7 +18,7 @@ func (a *app) calibrateCommand() *cobra.Command {
 		Short: "Fit Heston's parameters to an underlying's quotes or surface",
 		Long: `Fits the five heston_ columns to the series that have a market_price or a vol, or else to the
 underlying's vols table, and prints them with the fit's error in volatility.`,
-		Example: "  valuador calibrate chain.csv\n  valuador calibrate --underlying USD --surface --market market",
+		Example: "  valuador calibrate series/mexder.csv\n  valuador calibrate --underlying USD --surface --market market",
 		RunE: func(cmd *cobra.Command, inputs []string) error {
 			s, env, err := a.load(cmd, inputs)
 			if err != nil {

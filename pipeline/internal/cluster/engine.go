@@ -58,7 +58,7 @@ func (e *Engine) Start(ctx context.Context, feed engine.Feed) error {
 
 // joinUnlessCancelled replaces a workflow that Ctrl-C has doomed: it lives on until a worker hears of that.
 func joinUnlessCancelled(ctx context.Context, c client.Client, id string) enums.WorkflowIdConflictPolicy {
-	if existing, _ := c.DescribeWorkflowExecution(ctx, id, ""); existing.GetWorkflowExtendedInfo().GetCancelRequested() {
+	if existing, err := c.DescribeWorkflow(ctx, id, ""); err == nil && existing.RawResponse.GetWorkflowExtendedInfo().GetCancelRequested() {
 		return enums.WORKFLOW_ID_CONFLICT_POLICY_TERMINATE_EXISTING
 	}
 	return enums.WORKFLOW_ID_CONFLICT_POLICY_USE_EXISTING
