@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/valuador/valuador/readers/internal/grid"
 )
@@ -73,8 +74,10 @@ func (b *body) pull(n int) error {
 	}
 	data := b.countData(block)
 	if data > 0 {
-		if b.unended = block.Records[data-1].Unended; b.unended && len(b.cellsOf(block, data-1)) < b.width {
-			return fmt.Errorf("the file is cut short: it ends within row %d, after %d of its %d cells. Get it again", block.Records[data-1].Line, len(b.cells), b.width)
+		if b.unended = block.Records[data-1].Unended; b.unended {
+			if err := b.checkLast(b.cellsOf(block, data-1), block.Records[data-1].Line); err != nil {
+				return err
+			}
 		}
 		b.ready, b.held = append(b.held, grid.Block{Records: block.Records[:data], Store: block.Store}), nil
 	}
@@ -85,6 +88,37 @@ func (b *body) pull(n int) error {
 		b.ready, b.held = append(b.ready, b.held[:excess]...), b.held[excess:]
 	}
 	return nil
+}
+
+// checkLast looks for signs of a cut in a row that has no line end.
+func (l *layout) checkLast(cells []grid.Cell, line int) error {
+	if len(cells) < l.width {
+		return fmt.Errorf("the file is cut short: it ends within row %d, after %d of its %d cells. Get it again", line, len(cells), l.width)
+	}
+	if last := cells[len(cells)-1].Text; strings.Trim(last, "-0123456789.,") == "" && last != "-" && decimalsOf(last) < l.lastDecimals {
+		return fmt.Errorf("the file is cut short: row %d ends in %q, where the others have %d decimals. Get it again or, if it is whole, add a line end", line, last, l.lastDecimals)
+	}
+	return nil
+}
+
+// usualDecimals is how many decimals the last cell has in every one of many rows, or zero. The last row may be cut.
+func usualDecimals(rows [][]grid.Cell) int {
+	const many = 20
+	if len(rows) <= many {
+		return 0
+	}
+	last := func(cells []grid.Cell) int { return decimalsOf(cells[len(cells)-1].Text) }
+	if slices.ContainsFunc(rows[:len(rows)-1], func(cells []grid.Cell) bool { return last(cells) != last(rows[0]) }) {
+		return 0
+	}
+	return last(rows[0])
+}
+
+func decimalsOf(text string) int {
+	if mark := strings.LastIndexAny(text, ".,"); mark >= 0 {
+		return len(text) - mark - 1
+	}
+	return 0
 }
 
 // countData counts a block's records up to its last row of data. Below a blank line, any record with no value is a note.

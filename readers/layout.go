@@ -50,6 +50,8 @@ type layout struct {
 	skip  int
 	// width is the number of cells that a row of text must have. Other formats have zero.
 	width int
+	// lastDecimals, if not zero, is how many decimals end every row.
+	lastDecimals int
 	// sample has the first records below the header, until the file's style is settled.
 	sample [][]grid.Cell
 
@@ -87,7 +89,7 @@ func (s source) survey(file *formats.File, index int) (*layout, error) {
 		at = l.joinHeader(at)
 		l.headings, l.above, l.sample, l.skip = headingsOf(l.sample[at]), slices.Clone(l.sample[:at]), l.sample[at+1:], at+1
 		l.takeUnits()
-		l.width = l.usualWidth()
+		l.width, l.lastDecimals = l.usualWidth(), usualDecimals(l.sample)
 	}
 	return l, nil
 }

@@ -146,11 +146,18 @@ func sortByDate(rows marketRows[models.Date, float64]) {
 func (r *marketReader) buildDividends(data *market.Data) error {
 	sortByDate(r.dividends)
 	data.Dividends = map[string][]models.Dividend{}
+	var strays []string
 	for i, e := range r.dividends {
 		if before := r.dividends[max(i-1, 0)]; i > 0 && before.name == e.name && before.key == e.key {
 			return fmt.Errorf("%s: %s already has a dividend on %s, in %s. Remove one, or add the two up in one row", e.place(), e.name, e.key, before.place())
 		}
+		if _, known := data.Spots[e.name]; !known && len(data.Spots) > 0 && data.Dividends[e.name] == nil {
+			strays = append(strays, e.name)
+		}
 		data.Dividends[e.name] = append(data.Dividends[e.name], models.Dividend{ExDate: e.key, Amount: e.value})
+	}
+	if strays != nil { // a misspelt name would leave its series without their dividends
+		r.notef("the dividends table names underlyings that the spots table lacks; check their spelling: %s", listed(strays))
 	}
 	return nil
 }

@@ -216,3 +216,10 @@ func TestPercentIsNotGuessedForATable(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestDividendsOfAnUnknownUnderlyingAreNoted(t *testing.T) {
+	_, notes := marketFolder{"spots.csv": "underlying,spot\nAMXB,10\n", "dividends.csv": "underlying,ex_date,amount\nAMX B,2026-04-01,1\nAMXB,N/D,N/D\n"}.read(t, readers.Options{})
+	if !strings.Contains(notes, "check their spelling: AMX B") {
+		t.Errorf("got the notes %q", notes)
+	}
+}

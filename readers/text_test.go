@@ -232,3 +232,14 @@ func TestAnyLineWithNoValueBelowABlankOneIsANote(t *testing.T) {
 	wantFailure(t, readContent(t, "id,strike\r\r\na,1\r\r\nb", Options{}).err, "cut short")
 	wantFailure(t, readContent(t, "id,type,stri", Options{}).err, "ends within its header")
 }
+
+func TestACutInTheLastCellShowsByItsDecimals(t *testing.T) {
+	book := "id,rate\n" + strings.Repeat("a,0.075\n", 30)
+	for _, last := range []string{"b,", "b,0", "b,0.07"} {
+		wantFailure(t, readContent(t, book+last, Options{}).err, "where the others have 3 decimals")
+		noError(t, readContent(t, book+last+"\n", Options{}).err)
+	}
+	for _, last := range []string{"b,0.070", "b,N/E", "b,0.1\nb,0.1"} {
+		noError(t, readContent(t, book+last, Options{}).err)
+	}
+}

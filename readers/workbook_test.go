@@ -146,3 +146,11 @@ func TestMergedCellsFillTheirRows(t *testing.T) {
 			"id=a style=american strike=1 vol=0.2", "id=b style=american strike=2 vol=0.2", "id=c style=american strike=3 vol=0.3", "id=d strike=4 vol=0.4")
 	}
 }
+
+func TestAnXLSCellOutOfPlaceFails(t *testing.T) {
+	const textInRow4 = "\xfd\x00\x0a\x00\x03\x00"
+	moved := strings.Replace(fixtureContent(t, "merged.xls"), textInRow4, textInRow4[:5]+"\x01", 1)
+	wantFailure(t, readContent(t, moved, Options{}).err, "out of order")
+	stretched := strings.Replace(fixtureContent(t, "merged.xls"), textInRow4, "\xfd\x00\x18\x00\x03\x00", 1)
+	wantFailure(t, readContent(t, stretched, Options{}).err, "covers the next")
+}

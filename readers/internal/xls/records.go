@@ -24,6 +24,7 @@ const (
 	recordLabel      = 0x0204
 	recordBoolErr    = 0x0205
 	recordString     = 0x0207
+	recordRow        = 0x0208
 	recordRK         = 0x027e
 	recordFormat     = 0x041e
 	recordBOF        = 0x0809

@@ -49,6 +49,7 @@ func (w *workbook) readSheet(offset int) (grid.Cursor, error) {
 	}
 	var cells []located
 	var merges []grid.Merge
+	rows := 0
 	for depth := 1; depth > 0 && r.next(); { // a chart is a stream within its sheet's
 		switch {
 		case r.id == recordBOF:
@@ -57,6 +58,8 @@ func (w *workbook) readSheet(offset int) (grid.Cursor, error) {
 			depth--
 		case depth == 1 && r.id == recordMergeCells:
 			merges = appendMerges(merges, r)
+		case depth == 1 && r.id == recordRow:
+			rows++
 		case depth == 1:
 			cells = w.appendCells(cells, r)
 		}
@@ -64,8 +67,24 @@ func (w *workbook) readSheet(offset int) (grid.Cursor, error) {
 	if r.err != nil {
 		return nil, damaged(r.err)
 	}
+	if isShuffled(cells, rows) {
+		return nil, damaged(errors.New("its cells are out of order"))
+	}
 	slices.SortStableFunc(cells, func(a, b located) int { return cmp.Compare(a.row, b.row) })
 	return &cursor{cells: cells, rows: grid.NewSparse(merges)}, nil
+}
+
+// isShuffled reports whether a cell is out of place. Writers that list the rows, as spreadsheets do, keep the cells in order.
+func isShuffled(cells []located, listedRows int) bool {
+	rows, shuffled := 1, false
+	for i := 1; i < len(cells); i++ {
+		before, cell := cells[i-1], cells[i]
+		if cell.row > before.row {
+			rows++
+		}
+		shuffled = shuffled || cell.row < before.row || cell.row == before.row && cell.column <= before.column
+	}
+	return shuffled && 2*listedRows > rows
 }
 
 // appendMerges adds the cells that are merged down a column ([MS-XLS] 2.4.168).
@@ -95,6 +114,9 @@ func (w *workbook) appendCells(cells []located, r *records) []located {
 		}
 		for i := range count {
 			cells = append(cells, located{w.readCell(r), int32(row), int32(column + i)})
+		}
+		if fixed := r.id == recordNumber || r.id == recordRK || r.id == recordLabelSST; fixed && len(r.body) > 0 {
+			r.err = errors.New("a cell is too long, and covers the next")
 		}
 	}
 	return cells

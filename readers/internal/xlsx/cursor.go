@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/valuador/valuador/readers/internal/grid"
@@ -13,11 +14,20 @@ import (
 
 const maxColumns = 16384
 
+// reach is the column that cells far to the right of the wanted ones are moved to, so that a stray one costs little.
+func reach(wanted []int) int {
+	if len(wanted) == 0 {
+		return maxColumns
+	}
+	return slices.Max(wanted) + 256
+}
+
 // cursor streams the rows of a worksheet.
 type cursor struct {
-	book *workbook
-	xml  scanner
-	size int64
+	book  *workbook
+	xml   scanner
+	size  int64
+	reach int
 
 	rows         *grid.Sparse
 	line, column int
@@ -92,7 +102,7 @@ func (c *cursor) readCell() (err error) {
 		return err
 	}
 	value, err := c.interpret(cell)
-	c.rows.Add(c.column, value)
+	c.rows.Add(min(c.column, c.reach), value)
 	return err
 }
 

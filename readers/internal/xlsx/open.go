@@ -206,12 +206,12 @@ func (w *workbook) sheets(structure *excelize.File, all links) (sheets []grid.Sh
 			continue
 		}
 		merges := sync.OnceValue(func() []grid.Merge { return w.merges(link.Target) })
-		open := func([]int) (grid.Cursor, error) {
+		open := func(wanted []int) (grid.Cursor, error) {
 			part, err := w.open(link.Target)
 			if err != nil {
 				return nil, damaged(err)
 			}
-			return &cursor{book: w, xml: scanner{source: part}, size: int64(w.parts[link.Target].UncompressedSize64), rows: grid.NewSparse(merges())}, nil
+			return &cursor{book: w, xml: scanner{source: part}, size: int64(w.parts[link.Target].UncompressedSize64), reach: reach(wanted), rows: grid.NewSparse(merges())}, nil
 		}
 		hidden := strings.HasSuffix(strings.ToLower(sheet.State), "hidden")
 		sheets = append(sheets, grid.Sheet{Name: sheet.Name, Hidden: hidden, Epoch: w.formats.Epoch, Open: open})
