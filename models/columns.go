@@ -46,7 +46,7 @@ var typeChoices = []Choice{spelt(Call, "c", "ce", "calls", "compra", "opción de
 
 var commonColumns = [ColumnLimit]ColumnSpec{
 	ColID: text("id", "Unique key; built from the terms when absent",
-		func(s *Series) *string { return &s.ID }, "instrumento", "clave", "identificador", "FinInstrmNm", "instrument", "option id", "contract id", "contract", "contrato", "id serie", "series id"),
+		func(s *Series) *string { return &s.ID }, "instrumento", "clave", "identificador", "FinInstrmNm", "instrument", "option id", "contract id", "id serie", "series id"),
 	ColSymbol: text("symbol", "A MexDer or OCC symbol, which gives the terms that the row lacks",
 		func(s *Series) *string { return &s.Symbol }, "símbolo", "clave de pizarra", "contract symbol", "option symbol", "occ symbol", "contract name", "option ticker"),
 	ColUnderlying: text("underlying", "Key into the market tables",

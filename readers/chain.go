@@ -63,17 +63,20 @@ func splitSide(h heading) heading {
 
 // withSides gives a chain's headings their sides. Any other table's come back as they are.
 func (m *matcher) withSides(headings []heading, above []grid.Cell) []heading {
-	var has models.ColumnSet
+	has := map[models.Column]bool{}
 	for at := range headings {
-		m.claims(headings, at, func(field, _ int) { has[field/64] |= 1 << (field % 64) })
+		m.claims(headings, at, func(field, _ int) { has[models.Column(field)] = true })
 	}
-	if has.Has(models.ColType) {
+	if has[models.ColType] {
 		return headings
 	}
 	spelt, titles := headings, headingsOf(above)
 	// Where anything else may give the type, Compra and Venta are the bid and the ask.
-	if !has.Has(models.ColID) && !has.Has(models.ColSymbol) && !has.Has(models.ColSerie) && pairValue(m.options.Set, "type") == "" {
-		spelt, titles = m.inEnglish(spelt), m.inEnglish(titles)
+	if !has[models.ColID] && !has[models.ColSymbol] && !has[models.ColSerie] && pairValue(m.options.Set, "type") == "" {
+		titles = m.inEnglish(titles)
+		if len(sideOrder(titles)) < 2 && !slices.ContainsFunc(headings, func(h heading) bool { return splitSide(h).side != "" }) {
+			spelt = m.inEnglish(headings)
+		}
 	}
 	sided := make([]heading, len(headings))
 	for at, h := range spelt {
@@ -87,8 +90,8 @@ func (m *matcher) withSides(headings []heading, above []grid.Cell) []heading {
 	isChain := false
 	for at := range sided {
 		if h := &sided[at]; h.side != "" {
-			if slices.Contains(priceWords, h.stem) {
-				h.stem = fold(models.ColMarketPrice.String())
+			if c, ok := sidedWords[h.stem]; ok {
+				h.stem = fold(c.String())
 			}
 			m.claims(sided, at, func(field, _ int) {
 				isChain = isChain || sides[field] != "" && sides[field] != h.side
@@ -117,8 +120,12 @@ func sideRepeats(headings []heading, order []string) {
 	}
 }
 
-// priceWords mean the option's price once they have a side.
-var priceWords = []string{"price", "precio", "premium", "prima", "mid", "settle", "settlement"}
+// sidedWords mean a column only once they have a side.
+var sidedWords = map[string]models.Column{
+	"price": models.ColMarketPrice, "precio": models.ColMarketPrice, "premium": models.ColMarketPrice, "prima": models.ColMarketPrice,
+	"mid": models.ColMarketPrice, "settle": models.ColMarketPrice, "settlement": models.ColMarketPrice,
+	"compra": models.ColQuoteBid, "preciocompra": models.ColQuoteBid, "venta": models.ColQuoteAsk, "precioventa": models.ColQuoteAsk,
+}
 
 // sideOrder lists the sides as the titles Calls and Puts come, from the left.
 func sideOrder(headings []heading) (order []string) {
