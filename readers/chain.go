@@ -85,6 +85,7 @@ func (m *matcher) withSides(headings []heading, above []grid.Cell) []heading {
 	}
 	if order := sideOrder(slices.Concat(spelt, titles)); len(order) == 2 {
 		sideRepeats(sided, order)
+		m.sideQuotes(sided, titles)
 	}
 	sides := map[int]string{}
 	isChain := false
@@ -116,6 +117,16 @@ func sideRepeats(headings []heading, order []string) {
 		if first := &headings[twice[0]]; len(twice) == 2 && first.side == "" && first.text != "" {
 			second := &headings[twice[1]]
 			first.side, second.side, second.stem, second.percent = order[0], order[1], first.stem, first.percent
+		}
+	}
+}
+
+// sideQuotes keeps a quote that comes once to the side whose title it stands under.
+func (m *matcher) sideQuotes(headings, titles []heading) {
+	quotes := []models.Column{models.ColVol, models.ColMarketPrice, models.ColQuoteBid, models.ColQuoteAsk}
+	for at, title := range titles[:min(len(titles), len(headings))] {
+		if field, known := m.find(headings[at]); known && headings[at].side == "" && slices.Contains(quotes, models.Column(field)) {
+			headings[at].side = sideWords[title.key]
 		}
 	}
 }

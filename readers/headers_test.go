@@ -83,6 +83,7 @@ func TestChainsHaveTwoSeriesARow(t *testing.T) {
 		"Spanish titles":   {"Opciones de compra,,Opciones de venta\nVol,Strike,Vol\n0.2,50,0.3", nil, plain},
 		"Spanish suffixes": {"Vol Venta,Strike,Vol de Compra\n0.3,50,0.2", nil, plain},
 		"Spanish quotes":   {"Calls,,,Puts,\nCompra,Venta,Strike,Compra,Venta\n1,2,50,3,4", nil, []string{"type=call strike=50 quote_bid=1 quote_ask=2", "type=put strike=50 quote_bid=3 quote_ask=4"}},
+		"one side only":    {"Calls,,Puts\nIV,Strike,Bid\n0.2,50,3", nil, []string{"type=call strike=50 vol=0.2", "type=put strike=50 quote_bid=3"}},
 		"one map":          {"strike,CallSkew,PutSkew\n50,0.2,0.3", []string{"vol=CallSkew"}, plain},
 		"prices":           {"Strike,Call,Put\n50,2,3", nil, []string{"type=call strike=50 market_price=2", "type=put strike=50 market_price=3"}},
 		"shared id":        {"id,call_price,put_price\na,2,3", nil, []string{"id=a_call type=call market_price=2", "id=a_put type=put market_price=3"}},
