@@ -212,10 +212,13 @@ func (j *job) checkColumns() *Fault {
 			}
 		}
 	}
-	if !j.honoursDividends() {
-		return Faultf(Unsupported, ColDividends, "%s cannot honour cash dividends for product %s. Use another model, or give them as a yield.", m.Name, p.Name)
+	switch {
+	case j.honoursDividends():
+		return nil
+	case p.Name != Vanilla:
+		return Faultf(Unsupported, ColDividends, "product %s cannot honour cash dividends. Give them as a yield.", p.Name)
 	}
-	return nil
+	return Faultf(Unsupported, ColDividends, "%s cannot honour cash dividends. Give them as a yield, or use one of: %s.", m.Name, j.suitableModels())
 }
 
 func (j *job) missing(c Column) *Fault {

@@ -101,8 +101,7 @@ func (j *job) value(v *Valuation, greeks bool) *Fault {
 	if fault := j.enforceBounds(v); fault != nil {
 		return fault
 	}
-	j.compareWithPublished(v)
-	return nil
+	return j.compareWithPublished(v)
 }
 
 func (j *job) hasVol() bool { return j.model.Needs.Has(j.volColumn()) }
@@ -157,15 +156,18 @@ func formatPrice(price float64) string {
 	return strconv.FormatFloat(price, 'f', 6, 64)
 }
 
-// compareWithPublished warns when a vector that is read back gives another
-// price, since a vector does not carry every input.
-func (j *job) compareWithPublished(v *Valuation) {
+// compareWithPublished notices when a vector that is read back gives another
+// price, since a vector does not carry every input. Without its terms an exotic is another contract, so it is refused.
+func (j *job) compareWithPublished(v *Valuation) *Fault {
 	s := j.series
-	if !s.Has(ColPublishedPrice) || !s.Has(ColModel) || s.Has(ColDate) && s.AsOf != s.Date {
-		return
+	if !s.Has(ColPublishedPrice) || !s.Has(ColModel) || s.Has(ColDate) && s.AsOf != s.Date || math.Abs(v.Price-s.PublishedPrice) <= 1e-6+1e-8*math.Abs(v.Spot) {
+		return nil
 	}
-	if math.Abs(v.Price-s.PublishedPrice) > 1e-6+1e-8*math.Abs(v.Spot) {
-		v.warn(Faultf(Mismatch, ColPublishedPrice, "%s is not the %.6f that these columns give. A vector leaves out dividends, steps, day count and exotic terms: add them with --set or --market.",
-			s.Format(ColPublishedPrice), v.Price))
+	fault := Faultf(Mismatch, ColPublishedPrice, "%s is not the %.6f that these columns give. A vector leaves out dividends, steps, day count and exotic terms: add them with --set or --market.",
+		s.Format(ColPublishedPrice), v.Price)
+	if j.product.Name != Vanilla {
+		return fault
 	}
+	v.warn(fault)
+	return nil
 }

@@ -116,6 +116,7 @@ func TestVectorReadBackWarnsOfAnotherPrice(t *testing.T) {
 	if v := valued(t, atTheMoney, "model=black-scholes published_price=9.9"); v.Code() != Mismatch {
 		t.Errorf("got %+v", v)
 	}
+	wantRejected(t, Mismatch, ColPublishedPrice, atTheMoney, "product=asian-rate model=pde published_price=2")
 }
 
 func TestNoShockKeepsThePrice(t *testing.T) {

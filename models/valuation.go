@@ -28,7 +28,7 @@ const (
 	Stale       Code = "stale"        // an input is dated another day
 	Internal    Code = "internal"     // the model crashed
 	Arbitrage   Code = "arbitrage"    // warning: a research model broke a no-arbitrage bound
-	Mismatch    Code = "mismatch"     // warning: a vector read back gives another price than it shows
+	Mismatch    Code = "mismatch"     // a vector read back gives another price than it shows
 	Override    Code = "override"     // warning: the price was set by hand
 )
 

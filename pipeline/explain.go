@@ -137,7 +137,7 @@ func (e *explanation) inputs() {
 			e.Line(c.String(), shorten(s.Format(c)), e.origin(c))
 		case c == models.ColVol && v.Implied:
 			e.Line(c.String(), strconv.FormatFloat(v.Vol, 'g', -1, 64), models.FromQuote.String())
-		case defaults[c] != "":
+		case defaults[c] != "" && (c != models.ColYield || !s.Has(models.ColUnderlyings)): // a basket's members have their own
 			e.Line(c.String(), defaults[c], models.FromDefault.String())
 		}
 	}

@@ -86,25 +86,37 @@ func rereadable(ctx context.Context, path string, env *Env) (input readers.Input
 func copyInput(ctx context.Context, to io.Writer, path string, env *Env) error {
 	return engine.Interruptibly(ctx, func() error {
 		if path == stdinPath {
-			_, err := io.Copy(to, env.Stdin)
-			return err
+			return copyStream(to, env.Stdin, stdinName)
 		}
 		file, err := os.Open(path)
 		if err != nil {
 			return err
 		}
 		defer file.Close() //nolint:errcheck // only read
-		before, beforeErr := file.Stat()
-		_, err = io.Copy(to, struct{ io.Reader }{file}) // hides WriteTo, so that the larger buffer of to is used
-		after, afterErr := file.Stat()
-		if err = errors.Join(err, beforeErr, afterErr); err != nil {
+		before, err := file.Stat()
+		if err != nil {
 			return err
 		}
-		if before.Mode().IsRegular() && (before.Size() != after.Size() || !before.ModTime().Equal(after.ModTime())) {
+		if !before.Mode().IsRegular() {
+			return copyStream(to, file, path)
+		}
+		_, err = io.Copy(to, struct{ io.Reader }{file}) // hides WriteTo, so that the larger buffer of to is used
+		after, afterErr := file.Stat()
+		if err = errors.Join(err, afterErr); err != nil {
+			return err
+		}
+		if before.Size() != after.Size() || !before.ModTime().Equal(after.ModTime()) {
 			return fmt.Errorf("%s changed while it was being read: run again when it is complete, or pass --wait", path)
 		}
 		return nil
 	})
+}
+
+func copyStream(to io.Writer, from io.Reader, name string) error {
+	if _, err := io.Copy(to, readers.Bounded(from)); err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	return nil
 }
 
 // keepInputs copies the inputs into the stage. The run then reads the copies,

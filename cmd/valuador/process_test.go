@@ -225,3 +225,15 @@ func TestFileSizeLimit(t *testing.T) {
 		t.Error("the next run did not publish")
 	}
 }
+
+func TestEndlessStandardInputIsRefused(t *testing.T) {
+	zeros, err := os.Open("/dev/zero")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer zeros.Close() //nolint:errcheck // only read
+	var stderr bytes.Buffer
+	if code := execute(t.Context(), []string{"price", "-"}, zeros, new(bytes.Buffer), &stderr); code != 1 || !strings.Contains(stderr.String(), "stdin: ") {
+		t.Errorf("exit code %d: %s", code, &stderr)
+	}
+}
