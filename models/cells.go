@@ -7,7 +7,7 @@ import (
 )
 
 func (s *Series) mark(c Column, from Origin) {
-	s.Given.add(c)
+	s.Given.Add(c)
 	s.Origins[c] = from
 }
 
@@ -61,15 +61,19 @@ func (s *Series) Fill(template *Series, from Origin) {
 		wanted = wanted.without(timeColumns)
 	}
 	for c := range wanted.All() {
-		spec := &columns[c]
-		copyField(spec.number, s, template)
-		copyField(spec.text, s, template)
-		copyField(spec.date, s, template)
-		copyField(spec.dates, s, template)
-		copyField(spec.texts, s, template)
-		copyField(spec.numbers, s, template)
-		if c == ColDividends {
+		switch spec := &columns[c]; {
+		case spec.number != nil:
+			*spec.number(s) = *spec.number(template)
+		case spec.dates == nil && spec.text != nil:
+			*spec.text(s) = *spec.text(template)
+		case c == ColDividends:
 			s.Dividends = template.Dividends
+		default:
+			copyField(spec.text, s, template)
+			copyField(spec.date, s, template)
+			copyField(spec.dates, s, template)
+			copyField(spec.texts, s, template)
+			copyField(spec.numbers, s, template)
 		}
 		s.mark(c, from)
 	}

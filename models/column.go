@@ -82,40 +82,61 @@ func ColumnNamed(name string) (Column, bool) {
 }
 
 // ColumnSet is a set of columns.
-type ColumnSet [2]uint64
+type ColumnSet struct{ low, high uint64 } // not an array, which the compiler would keep out of registers
 
 func setOf(members ...Column) (set ColumnSet) {
 	for _, c := range members {
-		set.add(c)
+		set.Add(c)
 	}
 	return set
 }
 
 // Has reports whether c is a member.
-func (s ColumnSet) Has(c Column) bool { return s[c>>6&1]>>(c&63)&1 != 0 }
+func (s ColumnSet) Has(c Column) bool {
+	if c < 64 {
+		return s.low>>c&1 != 0
+	}
+	return s.high>>(c&63)&1 != 0
+}
 
 // All yields the members in table order.
 func (s ColumnSet) All() iter.Seq[Column] {
 	return func(yield func(Column) bool) {
-		for word, rest := range s {
-			for ; rest != 0; rest &= rest - 1 {
-				if !yield(Column(word<<6 + bits.TrailingZeros64(rest))) {
-					return
-				}
+		for rest := s; rest != (ColumnSet{}) && yield(rest.first()); {
+			if rest.low != 0 {
+				rest.low &= rest.low - 1
+			} else {
+				rest.high &= rest.high - 1
 			}
 		}
 	}
 }
 
-func (s *ColumnSet) add(c Column)                 { s[c>>6&1] |= 1 << (c & 63) }
-func (s ColumnSet) and(t ColumnSet) ColumnSet     { return ColumnSet{s[0] & t[0], s[1] & t[1]} }
-func (s ColumnSet) or(t ColumnSet) ColumnSet      { return ColumnSet{s[0] | t[0], s[1] | t[1]} }
-func (s ColumnSet) without(t ColumnSet) ColumnSet { return ColumnSet{s[0] &^ t[0], s[1] &^ t[1]} }
+// Or is the union.
+func (s ColumnSet) Or(t ColumnSet) ColumnSet { return ColumnSet{s.low | t.low, s.high | t.high} }
+
+func (s ColumnSet) and(t ColumnSet) ColumnSet     { return ColumnSet{s.low & t.low, s.high & t.high} }
+func (s ColumnSet) without(t ColumnSet) ColumnSet { return ColumnSet{s.low &^ t.low, s.high &^ t.high} }
+
+// Add makes c a member.
+func (s *ColumnSet) Add(c Column) {
+	if c < 64 {
+		s.low |= 1 << c
+	} else {
+		s.high |= 1 << (c & 63)
+	}
+}
+
+// Remove takes members out.
+func (s *ColumnSet) Remove(members ...Column) { *s = s.without(setOf(members...)) }
 
 // first is the lowest member, or NoColumn.
 func (s ColumnSet) first() Column {
-	for c := range s.All() {
-		return c
+	switch {
+	case s.low != 0:
+		return Column(bits.TrailingZeros64(s.low))
+	case s.high != 0:
+		return Column(64 + bits.TrailingZeros64(s.high))
 	}
 	return NoColumn
 }

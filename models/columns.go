@@ -128,7 +128,7 @@ func init() {
 	}
 	for c := range Columns() {
 		if columns[c].number != nil {
-			numberColumns.add(c)
+			numberColumns.Add(c)
 		}
 	}
 }

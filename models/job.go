@@ -129,7 +129,10 @@ func (j *job) dropsSpot() bool {
 	return j.terms.Treatment == option.SpotDrop && len(j.terms.Dividends) > 0
 }
 
-func (j *job) isAuto() bool { return j.series.Model == "" || strings.EqualFold(j.series.Model, Auto) }
+func (j *job) isAuto() bool {
+	name := j.series.Model
+	return name == "" || len(name) == len(Auto) && strings.EqualFold(name, Auto)
+}
 
 func (j *job) chooseModel() *Fault {
 	name, p := j.series.Model, j.product
@@ -197,7 +200,7 @@ func (j *job) volColumn() Column {
 // checkColumns refuses a needed column that is empty, and a term that would be ignored.
 func (j *job) checkColumns() *Fault {
 	s, p, m := j.series, j.product, j.model
-	absent := p.Needs.or(m.Needs).or(setOf(ColRate)).without(s.Given)
+	absent := p.Needs.Or(m.Needs).Or(needsRate).without(s.Given)
 	if vol := j.volColumn(); absent.Has(vol) && s.Has(ColMarketPrice) {
 		j.implying, absent = true, absent.without(setOf(vol))
 	}

@@ -10,7 +10,7 @@ import (
 var fokkerPlanck = &Model{
 	Name: "fokker-planck", Summary: "European values averaged by the density of staying at the spot", Paper: "Samuelson 1965, with the forward equation",
 	Research: true, Styles: europeanOrAmerican, Needs: needsVol, ownLimits: true,
-	Takes: setOf(ColStartYears, ColHorizonYears, ColSteps, ColNodes, ColLaw, ColElasticity).or(rateProcessColumns),
+	Takes: setOf(ColStartYears, ColHorizonYears, ColSteps, ColNodes, ColLaw, ColElasticity).Or(rateProcessColumns),
 	check: func(j *job) error { return cmp.Or(j.checkWindow(), j.checkDensityLaw(), j.checkSolverSize()) },
 	price: func(j *job, t *option.Terms, _ bool) (option.Quote, error) {
 		window := j.window(t)

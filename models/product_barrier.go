@@ -9,8 +9,8 @@ import (
 
 var barrier = exoticProduct(Product{
 	Name: "barrier", Pays: "A call or put that a touch of the barrier knocks in or out", aliases: []string{"barrera"},
-	Needs:  needsCallOrPut.or(setOf(ColBarrier, ColBarrierType)),
-	Takes:  setOf(ColRebate, ColBarrierHit, ColMonitoring).or(secondAssetColumns),
+	Needs:  needsCallOrPut.Or(setOf(ColBarrier, ColBarrierType)),
+	Takes:  setOf(ColRebate, ColBarrierHit, ColMonitoring).Or(secondAssetColumns),
 	Models: []*Model{barrierFormula, barrierQuadrature, barrierSimulation},
 	auto:   autoBarrier, check: checkBarrier,
 	bounds: func(j *job) (low, high float64) {

@@ -13,7 +13,7 @@ import (
 
 var (
 	needsSecondAsset   = setOf(ColSpot2, ColVol2, ColCorrelation)
-	secondAssetColumns = needsSecondAsset.or(setOf(ColUnderlying2, ColYield2))
+	secondAssetColumns = needsSecondAsset.Or(setOf(ColUnderlying2, ColYield2))
 	pairWeightColumns  = setOf(ColWeight, ColWeight2)
 )
 
@@ -24,7 +24,7 @@ func (j *job) secondAsset() exotic.Second {
 
 var spread = exoticProduct(Product{
 	Name: "spread", Pays: "spot − spot2 against the strike", aliases: []string{"diferencial"},
-	Needs: needsCallOrPut.or(needsSecondAsset), Takes: secondAssetColumns.without(needsSecondAsset),
+	Needs: needsCallOrPut.Or(needsSecondAsset), Takes: secondAssetColumns.without(needsSecondAsset),
 	Models: []*Model{
 		exactModel(byQuadrature, "Black-Scholes, integrated over the second asset", "Pearson 1995",
 			func(j *job, t *option.Terms) float64 { return exotic.WeightedPair(t, j.secondAsset(), 1, -1) }),
@@ -40,7 +40,7 @@ const weightedSum = 0
 var (
 	basket = basketProduct(Product{
 		Name: "basket", Pays: "The weighted sum against the strike", aliases: []string{"canasta"},
-		Takes: pairWeightColumns.or(setOf(ColWeights)),
+		Takes: pairWeightColumns.Or(setOf(ColWeights)),
 	}, weightedSum)
 	bestOf  = basketProduct(Product{Name: "best-of", Pays: "The highest spot against the strike", aliases: []string{"mejor de"}}, exotic.Highest)
 	worstOf = basketProduct(Product{Name: "worst-of", Pays: "The lowest spot against the strike", aliases: []string{"peor de"}}, exotic.Lowest)
@@ -48,7 +48,7 @@ var (
 
 // basketProduct is one on two assets from the row, or on any number from the market tables.
 func basketProduct(p Product, side float64) *Product {
-	p.Needs, p.Takes = setOf(ColType, ColStrike), p.Takes.or(secondAssetColumns).or(setOf(ColUnderlyings))
+	p.Needs, p.Takes = setOf(ColType, ColStrike), p.Takes.Or(secondAssetColumns).Or(setOf(ColUnderlyings))
 	p.Models = []*Model{
 		exoticModel(byQuadrature, "Exact along one direction, and integrated over the others", "Curran 1994",
 			func(j *job, t *option.Terms, greeks bool) option.Quote { return j.integrateBasket(side, t, greeks) }),
@@ -120,9 +120,9 @@ func (j *job) checkBasket(side float64) error {
 	if !s.Has(ColUnderlyings) {
 		return j.checkPair(side)
 	}
-	unused := secondAssetColumns.or(pairWeightColumns).or(setOf(ColSpot, ColVol))
+	unused := secondAssetColumns.Or(pairWeightColumns).Or(setOf(ColSpot, ColVol))
 	if s.Yield != 0 {
-		unused.add(ColYield)
+		unused.Add(ColYield)
 	}
 	if c := s.fromCell(unused); c != NoColumn {
 		return Faultf(BadValue, c, "%s is not a term of a basket that lists its underlyings, whose inputs come from --market. Clear one of the two.", s.Format(c))
@@ -137,9 +137,9 @@ func (j *job) checkBasket(side float64) error {
 }
 
 func (j *job) checkPair(side float64) error {
-	s, needs := j.series, needsSecondAsset.or(setOf(ColSpot, ColVol))
+	s, needs := j.series, needsSecondAsset.Or(setOf(ColSpot, ColVol))
 	if side == weightedSum {
-		needs = needs.or(pairWeightColumns)
+		needs = needs.Or(pairWeightColumns)
 	}
 	if s.fromCell(setOf(ColWeights)) != NoColumn {
 		return Faultf(Missing, ColUnderlyings, "no value, though the row has weights. List the members, or use weight and weight2 for two assets.")

@@ -11,7 +11,7 @@ const overTheDecision = "Black-Scholes, integrated over the spot on the day of t
 
 var compound = exoticProduct(Product{
 	Name: "compound", Pays: "A later call or put against the strike", aliases: []string{"compuesta"},
-	Needs: needsCallOrPut.or(setOf(ColType2, ColStrike2, ColExpiry2)),
+	Needs: needsCallOrPut.Or(setOf(ColType2, ColStrike2, ColExpiry2)),
 	Models: []*Model{
 		exactModel(byQuadrature, overTheDecision, "Geske 1979",
 			func(j *job, t *option.Terms) float64 { return exotic.Compound(t, j.later(t, j.contract.Type2)) }),
@@ -25,7 +25,7 @@ var compound = exoticProduct(Product{
 
 var extendible = exoticProduct(Product{
 	Name: "extendible", Pays: "The payoff or, for fee, the same option to expiry2 at strike2", aliases: []string{"extendable", "extensible", "prorrogable"},
-	Needs: needsCallOrPut.or(setOf(ColStrike2, ColExpiry2)), Takes: setOf(ColFee),
+	Needs: needsCallOrPut.Or(setOf(ColStrike2, ColExpiry2)), Takes: setOf(ColFee),
 	Models: []*Model{
 		exactModel(byQuadrature, overTheDecision, "Longstaff 1990",
 			func(j *job, t *option.Terms) float64 {

@@ -28,7 +28,7 @@ func paidIf(pays bool, amount float64) float64 {
 
 var cashOrNothing = exoticProduct(Product{
 	Name: "cash-or-nothing", Pays: "cash, if in the money", aliases: []string{"digital", "binary", "binaria", "efectivo o nada"},
-	Needs: needsCallOrPut.or(setOf(ColCash)),
+	Needs: needsCallOrPut.Or(setOf(ColCash)),
 	Models: terminalModels("Rubinstein and Reiner 1991",
 		func(j *job, t *option.Terms) float64 {
 			_, one := exotic.Digitals(t)
@@ -67,7 +67,7 @@ var supershare = exoticProduct(Product{
 })
 
 var power = exoticProduct(Product{
-	Name: "power", Pays: "spot^power against the strike", aliases: []string{"potencia"}, Needs: needsCallOrPut.or(setOf(ColPower)),
+	Name: "power", Pays: "spot^power against the strike", aliases: []string{"potencia"}, Needs: needsCallOrPut.Or(setOf(ColPower)),
 	Models: terminalModels("Heynen and Kat 1996",
 		func(j *job, t *option.Terms) float64 { return exotic.Power(t, j.contract.Power) },
 		func(c *Contract, t *option.Terms, spot float64) float64 { return t.Payoff(math.Pow(spot, c.Power)) }),
@@ -84,7 +84,7 @@ var power = exoticProduct(Product{
 
 var quanto = exoticProduct(Product{
 	Name: "quanto", Pays: "A foreign call or put × fx_rate",
-	Needs: needsCallOrPut.or(setOf(ColForeignRate, ColFXVol, ColCorrelation, ColFXRate)),
+	Needs: needsCallOrPut.Or(setOf(ColForeignRate, ColFXVol, ColCorrelation, ColFXRate)),
 	Models: []*Model{
 		exactModel(byFormula, "Closed form", "Reiner 1992", func(j *job, t *option.Terms) float64 { return exotic.Quanto(t, j.currency()) }),
 		simulatedModel(nil, func(j *job, run paths.Run, t *option.Terms) option.Quote { return run.Quanto(t, j.currency()) }),

@@ -27,7 +27,7 @@ var needsCallOrPut = setOf(ColType, ColStrike, ColSpot)
 // exoticProduct adds to a product what all the exotic ones share: start_date, and the checks that go with it.
 func exoticProduct(p Product) *Product {
 	own := p.check
-	p.Takes.add(ColStartDate)
+	p.Takes.Add(ColStartDate)
 	p.check = func(j *job) error {
 		if err := j.checkExotic(); err != nil || own == nil {
 			return err

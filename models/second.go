@@ -13,7 +13,7 @@ func (p *Pricer) SecondOpinion(s *Series, v *Valuation) (Valuation, bool) {
 		return Valuation{}, false
 	}
 	other := s.Clone()
-	other.Given = other.Given.without(setOf(ColSteps, ColNodes, ColPublishedPrice))
+	other.Given.Remove(ColSteps, ColNodes, ColPublishedPrice)
 	other.Steps, other.Nodes = 0, 0
 	other.SetNumber(ColVol, v.Vol, s.Origins[ColVol])
 	if first.onFuture {

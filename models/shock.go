@@ -17,7 +17,7 @@ type Shock struct {
 // volatility that was implied. No volatility falls below zero.
 func (s *Series) Shocked(base *Valuation, shock Shock) Series {
 	moved := s.Clone()
-	moved.Given = moved.Given.without(setOf(ColMarketPrice, ColPublishedPrice))
+	moved.Given.Remove(ColMarketPrice, ColPublishedPrice)
 	moved.SetText(ColRateBasis, "continuous", FromTerms)
 	moved.SetNumber(ColRate, base.Rate+shock.Rate, FromTerms)
 	moved.SetNumber(ColYield, base.Yield, FromTerms)

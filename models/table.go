@@ -95,5 +95,6 @@ func (p *Product) modelNamed(name string) *Model {
 var (
 	europeanOnly       = []string{European}
 	europeanOrAmerican = []string{European, American}
+	needsRate          = setOf(ColRate)
 	needsVol           = setOf(ColVol)
 )

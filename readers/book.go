@@ -159,9 +159,7 @@ func (b *Book) Next(maxRows int) (_ *Batch, err error) {
 // Columns are those that the file or --set can give a value.
 func (b *Book) Columns() (columns models.ColumnSet) {
 	for _, p := range b.plans {
-		for word, members := range p.columns {
-			columns[word] |= members
-		}
+		columns = columns.Or(p.columns)
 	}
 	return columns
 }

@@ -39,7 +39,7 @@ func newPlan(l *layout, set models.ColumnSet) (p *plan, err error) {
 	p = &plan{layout: l, legs: []*leg{{}}, columns: set}
 	if slices.ContainsFunc(l.headings, func(h heading) bool { return h.side != "" }) {
 		p.legs = []*leg{{side: models.Call}, {side: models.Put}}
-		p.add(models.ColType)
+		p.columns.Add(models.ColType)
 	}
 	for _, g := range p.legs {
 		if legErr := p.bindLeg(g); legErr != nil {
@@ -49,8 +49,6 @@ func newPlan(l *layout, set models.ColumnSet) (p *plan, err error) {
 	return p, err
 }
 
-func (p *plan) add(c models.Column) { p.columns[c/64] |= 1 << (c % 64) }
-
 func (p *plan) bindLeg(g *leg) (err error) {
 	g.bindings, err = p.match(p.headings, g.side)
 	if g.side != "" {
@@ -59,7 +57,7 @@ func (p *plan) bindLeg(g *leg) (err error) {
 	p.use(g.bindings)
 	g.source = models.Source{File: p.Name, Sheet: p.sheet.Name}
 	for _, b := range g.bindings {
-		p.add(b.column)
+		p.columns.Add(b.column)
 		g.source.Headers[b.column] = p.headings[b.at].text
 		g.sharesID = g.sharesID || b.column == models.ColID && g.side != "" && p.headings[b.at].side == ""
 	}
@@ -76,7 +74,7 @@ func (p *plan) finish() (err error) {
 			g.vectorVol = new(g.bindings[at])
 			g.bindings = slices.Delete(g.bindings, at, at+1)
 			g.source.Headers[models.ColNormalVol] = g.source.Headers[models.ColVol]
-			p.add(models.ColNormalVol)
+			p.columns.Add(models.ColNormalVol)
 		}
 	}
 	return nil

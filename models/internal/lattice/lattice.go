@@ -36,6 +36,7 @@ type Scratch struct {
 	// values and spots hold the even levels, then the odd ones, of a tree with dividends.
 	values, spots [2][]float64
 	payoffs       [2][]float64
+	factors       []float64
 }
 
 // Value prices t, European or American, with all its Greeks if asked.

@@ -63,9 +63,21 @@ func (p *unitPut) layOut(s *Scratch, logSpot float64, m move, early bool) {
 	if early {
 		floor = tiny
 	}
-	s.values[0], s.payoffs[0], s.payoffs[1] = vec.Sized(s.values[0], size), vec.Sized(s.payoffs[0], size), vec.Sized(s.payoffs[1], size)
-	p.values, p.payoffs = s.values[0], s.payoffs
-	p.kernel.Payoffs(p.payoffs[0], p.payoffs[1], -p.expiry, m.jump, logSpot, m.up, floor)
+	values, even, odd := vec.Sized(s.values[0], size), vec.Sized(s.payoffs[0], size), vec.Sized(s.payoffs[1], size)
+	s.values[0], s.payoffs[0], s.payoffs[1] = values, even, odd
+	p.values, p.payoffs[0], p.payoffs[1] = values, even, odd
+
+	// A spot is the product of its register's first and its lane's, which saves most of the exponentials.
+	s.factors = vec.Sized(s.factors, vec.Lanes+vec.Whole(size/vec.Lanes))
+	lanes, blocks := s.factors[:vec.Lanes], s.factors[vec.Lanes:]
+	for i := range lanes {
+		lanes[i] = float64(2*i) * m.jump
+	}
+	for i := range blocks {
+		blocks[i] = logSpot + float64(2*vec.Lanes*i-p.expiry)*m.jump
+	}
+	p.kernel.Exp(s.factors, s.factors)
+	p.kernel.Payoffs(even, odd, blocks, lanes, m.up, floor)
 }
 
 // exercise is the payoffs of a step's nodes.

@@ -8,15 +8,18 @@ import (
 
 // The bumps are small enough for a one-sided difference, and far above rounding.
 // They move the standard deviation and the forward's logarithm.
-const widthBump, rateBump = 3e-7, 1e-7
+const widthBump, rateBump = 3e-7, 5e-7
 
 // A grid places an exercise boundary to half a cell, and vega and the rhos grow
 // with the distance from it. So the Greeks, though not the price, get finer grids
 // until the spot is boundaryCells away, or the refinement is finestForGreeks.
 const boundaryCells, finestForGreeks = 24, 16
 
+// mostCancelled is the most by which the identity for vega may magnify the errors of its terms.
+const mostCancelled = 3
+
 // addGreeks takes delta and gamma from the grid and theta from the equation.
-// Vega and the rhos cost one more valuation each, on the same two grids.
+// The rhos, and sometimes vega, cost one more valuation each, on the same two grids.
 func (s *Solver) addGreeks(q *option.Quote, t *option.Terms, r Request, at reading) {
 	for r.Size == (Size{}) && s.readings[1].nearBoundary && s.meshes[1].refinement < finestForGreeks && s.canHalve() {
 		s.halve(t)
@@ -43,6 +46,13 @@ func (s *Solver) addGreeks(q *option.Quote, t *option.Terms, r Request, at readi
 	rateStep := t.Sign * rateBump / t.Years
 	q.Rho = (bumped(0, rateStep, 0).value - at.value) / rateStep
 	q.RhoYield = (at.value - bumped(0, 0, -rateStep).value) / rateStep
+	// With no dates the price depends on σ²T, rT and qT alone, which gives vega unless the terms nearly cancel.
+	time, rate, yield := t.Years*q.Theta, t.Rate*q.Rho, t.Yield*q.RhoYield
+	undated := len(s.plan.periods) == 1 && len(t.Dividends) == 0
+	if sum := time + rate + yield; undated && !s.readings[1].nearBoundary && -mostCancelled*sum > math.Abs(time)+math.Abs(rate)+math.Abs(yield) {
+		q.Vega = -2 * sum / t.Vol
+		return
+	}
 	if t.Treatment != option.EscrowedScaled || escrow == 0 {
 		volStep := widthBump / math.Sqrt(t.Years)
 		q.Vega = (bumped(volStep, 0, 0).value - at.value) / volStep

@@ -15,7 +15,7 @@ const (
 	// leastWidth keeps the nodes far enough apart for gamma to stand above rounding.
 	leastWidth = 1e-4
 	// lifeSteps is the number of steps with no event before expiry, and blockSteps how many share a length.
-	lifeSteps, blockSteps = 18, 3
+	lifeSteps, blockSteps = 24, 3
 )
 
 // plan is the coarsest grid for a contract. Finer grids divide its cells and

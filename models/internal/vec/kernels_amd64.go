@@ -53,10 +53,10 @@ func pastingAVX2(residual []float64, jacobian []float64, depth []float64, grid [
 func pastingAVX512(residual []float64, jacobian []float64, depth []float64, grid []float64, basis []float64, work []float64, market *[7]float64)
 
 //go:noescape
-func payoffsAVX2(even []float64, odd []float64, level float64, jump float64, logSpot float64, up float64, floor float64)
+func payoffsAVX2(even []float64, odd []float64, blocks []float64, lanes []float64, up float64, floor float64)
 
 //go:noescape
-func payoffsAVX512(even []float64, odd []float64, level float64, jump float64, logSpot float64, up float64, floor float64)
+func payoffsAVX512(even []float64, odd []float64, blocks []float64, lanes []float64, up float64, floor float64)
 
 //go:noescape
 func rollBackAVX2(values []float64, first []float64, second []float64, up float64, down float64, passes int)

@@ -2611,167 +2611,76 @@ sum:
 	VZEROUPPER
 	RET
 
-// func payoffsAVX2(even []float64, odd []float64, level float64, jump float64, logSpot float64, up float64, floor float64)
-// Requires: AVX, AVX2, FMA3
-TEXT ·payoffsAVX2(SB), NOSPLIT, $0-88
+// func payoffsAVX2(even []float64, odd []float64, blocks []float64, lanes []float64, up float64, floor float64)
+// Requires: AVX, FMA3
+TEXT ·payoffsAVX2(SB), NOSPLIT, $0-112
 	MOVQ         even_base+0(FP), AX
 	MOVQ         odd_base+24(FP), CX
-	MOVQ         even_len+8(FP), DX
-	SHLQ         $0x03, DX
-	XORQ         BX, BX
-	VBROADCASTSD jump+56(FP), Y0
-	VBROADCASTSD logSpot+64(FP), Y1
-	VBROADCASTSD up+72(FP), Y2
-	VBROADCASTSD floor+80(FP), Y3
-	VBROADCASTSD constants<>+232(SB), Y4
-	VMOVUPD      constants<>+56(SB), Y5
-	VBROADCASTSD constants<>+208(SB), Y6
-	VORPD        Y6, Y5, Y5
-	VBROADCASTSD constants<>+208(SB), Y6
-	VSUBPD       Y6, Y5, Y5
-	VBROADCASTSD level+48(FP), Y6
-	VBROADCASTSD constants<>+416(SB), Y7
-	VFMADD231PD  Y7, Y5, Y6
+	MOVQ         blocks_base+48(FP), DX
+	MOVQ         lanes_base+72(FP), BX
+	MOVQ         even_len+8(FP), SI
+	SHLQ         $0x03, SI
+	XORQ         DI, DI
+	VBROADCASTSD up+96(FP), Y0
+	VBROADCASTSD floor+104(FP), Y1
+	VBROADCASTSD constants<>+232(SB), Y2
 
-register:
-	VMOVUPD      Y1, Y5
-	VFMADD231PD  Y0, Y6, Y5
-	VBROADCASTSD constants<>+120(SB), Y7
-	VCMPPD       $0x11, Y7, Y5, Y8
-	VBROADCASTSD constants<>+128(SB), Y9
-	VMINPD       Y5, Y9, Y5
-	VMAXPD       Y5, Y7, Y5
-	VBROADCASTSD constants<>+136(SB), Y7
-	VBROADCASTSD constants<>+144(SB), Y9
-	VFMADD231PD  Y9, Y5, Y7
-	VBROADCASTSD constants<>+136(SB), Y9
-	VSUBPD       Y9, Y7, Y9
-	VBROADCASTSD constants<>+152(SB), Y10
-	VFMADD231PD  Y10, Y9, Y5
-	VBROADCASTSD constants<>+160(SB), Y10
-	VFMADD231PD  Y10, Y9, Y5
-	VBROADCASTSD ·expSeries+88(SB), Y9
-	VBROADCASTSD ·expSeries+80(SB), Y10
-	VFMADD231PD  Y5, Y9, Y10
-	VBROADCASTSD ·expSeries+72(SB), Y9
-	VFMADD231PD  Y5, Y10, Y9
-	VBROADCASTSD ·expSeries+64(SB), Y10
-	VFMADD231PD  Y5, Y9, Y10
-	VBROADCASTSD ·expSeries+56(SB), Y9
-	VFMADD231PD  Y5, Y10, Y9
-	VBROADCASTSD ·expSeries+48(SB), Y10
-	VFMADD231PD  Y5, Y9, Y10
-	VBROADCASTSD ·expSeries+40(SB), Y9
-	VFMADD231PD  Y5, Y10, Y9
-	VBROADCASTSD ·expSeries+32(SB), Y10
-	VFMADD231PD  Y5, Y9, Y10
-	VBROADCASTSD ·expSeries+24(SB), Y9
-	VFMADD231PD  Y5, Y10, Y9
-	VBROADCASTSD ·expSeries+16(SB), Y10
-	VFMADD231PD  Y5, Y9, Y10
-	VBROADCASTSD ·expSeries+8(SB), Y9
-	VFMADD231PD  Y5, Y10, Y9
-	VBROADCASTSD ·expSeries+0(SB), Y10
-	VFMADD231PD  Y5, Y9, Y10
-	VBROADCASTSD constants<>+32(SB), Y5
-	VADDPD       Y10, Y10, Y9
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y7, Y9, Y7
-	VBLENDVPD    Y8, Y5, Y7, Y5
-	VSUBPD       Y5, Y4, Y7
-	VMAXPD       Y3, Y7, Y7
-	VMOVUPD      Y7, (AX)(BX*1)
-	VMOVUPD      Y4, Y7
-	VFNMADD231PD Y2, Y5, Y7
-	VMAXPD       Y3, Y7, Y5
-	VMOVUPD      Y5, (CX)(BX*1)
-	VBROADCASTSD constants<>+424(SB), Y5
-	VADDPD       Y5, Y6, Y6
-	ADDQ         $0x20, BX
-	CMPQ         BX, DX
-	JL           register
+block:
+	VBROADCASTSD (DX), Y3
+	VMOVUPD      (BX), Y4
+	VMULPD       Y4, Y3, Y4
+	VSUBPD       Y4, Y2, Y5
+	VMAXPD       Y1, Y5, Y5
+	VMOVUPD      Y5, (AX)(DI*1)
+	VMOVUPD      Y2, Y5
+	VFNMADD231PD Y0, Y4, Y5
+	VMAXPD       Y1, Y5, Y4
+	VMOVUPD      Y4, (CX)(DI*1)
+	VMOVUPD      32(BX), Y4
+	VMULPD       Y4, Y3, Y3
+	VSUBPD       Y3, Y2, Y4
+	VMAXPD       Y1, Y4, Y4
+	VMOVUPD      Y4, 32(AX)(DI*1)
+	VMOVUPD      Y2, Y4
+	VFNMADD231PD Y0, Y3, Y4
+	VMAXPD       Y1, Y4, Y3
+	VMOVUPD      Y3, 32(CX)(DI*1)
+	ADDQ         $0x08, DX
+	ADDQ         $0x40, DI
+	CMPQ         DI, SI
+	JL           block
 	VZEROUPPER
 	RET
 
-// func payoffsAVX512(even []float64, odd []float64, level float64, jump float64, logSpot float64, up float64, floor float64)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·payoffsAVX512(SB), NOSPLIT, $0-88
+// func payoffsAVX512(even []float64, odd []float64, blocks []float64, lanes []float64, up float64, floor float64)
+// Requires: AVX, AVX512F
+TEXT ·payoffsAVX512(SB), NOSPLIT, $0-112
 	MOVQ         even_base+0(FP), AX
 	MOVQ         odd_base+24(FP), CX
-	MOVQ         even_len+8(FP), DX
-	SHLQ         $0x03, DX
-	XORQ         BX, BX
-	VBROADCASTSD jump+56(FP), Z0
-	VBROADCASTSD logSpot+64(FP), Z1
-	VBROADCASTSD up+72(FP), Z2
-	VBROADCASTSD floor+80(FP), Z3
-	VBROADCASTSD constants<>+232(SB), Z4
-	VMOVUPD      constants<>+56(SB), Z5
-	VBROADCASTSD constants<>+208(SB), Z6
-	VORPD        Z6, Z5, Z5
-	VBROADCASTSD constants<>+208(SB), Z6
-	VSUBPD       Z6, Z5, Z5
-	VBROADCASTSD level+48(FP), Z6
-	VBROADCASTSD constants<>+416(SB), Z8
-	VFMADD231PD  Z8, Z5, Z6
+	MOVQ         blocks_base+48(FP), DX
+	MOVQ         lanes_base+72(FP), BX
+	MOVQ         even_len+8(FP), SI
+	SHLQ         $0x03, SI
+	XORQ         DI, DI
+	VBROADCASTSD up+96(FP), Z0
+	VBROADCASTSD floor+104(FP), Z1
+	VBROADCASTSD constants<>+232(SB), Z2
 
-register:
-	VMOVUPD      Z1, Z5
-	VFMADD231PD  Z0, Z6, Z5
-	VBROADCASTSD constants<>+120(SB), Z8
-	VCMPPD       $0x11, Z8, Z5, K1
-	VBROADCASTSD constants<>+128(SB), Z9
-	VMINPD       Z5, Z9, Z5
-	VMAXPD       Z5, Z8, Z5
-	VBROADCASTSD constants<>+136(SB), Z8
-	VBROADCASTSD constants<>+144(SB), Z9
-	VFMADD231PD  Z9, Z5, Z8
-	VBROADCASTSD constants<>+136(SB), Z9
-	VSUBPD       Z9, Z8, Z9
-	VBROADCASTSD constants<>+152(SB), Z10
-	VFMADD231PD  Z10, Z9, Z5
-	VBROADCASTSD constants<>+160(SB), Z10
-	VFMADD231PD  Z10, Z9, Z5
-	VBROADCASTSD ·expSeries+88(SB), Z9
-	VBROADCASTSD ·expSeries+80(SB), Z10
-	VFMADD231PD  Z5, Z9, Z10
-	VBROADCASTSD ·expSeries+72(SB), Z9
-	VFMADD231PD  Z5, Z10, Z9
-	VBROADCASTSD ·expSeries+64(SB), Z10
-	VFMADD231PD  Z5, Z9, Z10
-	VBROADCASTSD ·expSeries+56(SB), Z9
-	VFMADD231PD  Z5, Z10, Z9
-	VBROADCASTSD ·expSeries+48(SB), Z10
-	VFMADD231PD  Z5, Z9, Z10
-	VBROADCASTSD ·expSeries+40(SB), Z9
-	VFMADD231PD  Z5, Z10, Z9
-	VBROADCASTSD ·expSeries+32(SB), Z10
-	VFMADD231PD  Z5, Z9, Z10
-	VBROADCASTSD ·expSeries+24(SB), Z9
-	VFMADD231PD  Z5, Z10, Z9
-	VBROADCASTSD ·expSeries+16(SB), Z10
-	VFMADD231PD  Z5, Z9, Z10
-	VBROADCASTSD ·expSeries+8(SB), Z9
-	VFMADD231PD  Z5, Z10, Z9
-	VBROADCASTSD ·expSeries+0(SB), Z10
-	VFMADD231PD  Z5, Z9, Z10
-	VBROADCASTSD constants<>+32(SB), Z5
-	VADDPD       Z10, Z10, Z9
-	VPSLLQ       $0x34, Z8, Z8
-	VMULPD       Z8, Z9, Z8
-	VBLENDMPD    Z5, Z8, K1, Z7
-	VSUBPD       Z7, Z4, Z5
-	VMAXPD       Z3, Z5, Z5
-	VMOVUPD      Z5, (AX)(BX*1)
-	VMOVUPD      Z4, Z5
-	VFNMADD231PD Z2, Z7, Z5
-	VMAXPD       Z3, Z5, Z5
-	VMOVUPD      Z5, (CX)(BX*1)
-	VBROADCASTSD constants<>+432(SB), Z5
-	VADDPD       Z5, Z6, Z6
-	ADDQ         $0x40, BX
-	CMPQ         BX, DX
-	JL           register
+block:
+	VBROADCASTSD (DX), Z3
+	VMOVUPD      (BX), Z4
+	VMULPD       Z4, Z3, Z3
+	VSUBPD       Z3, Z2, Z4
+	VMAXPD       Z1, Z4, Z4
+	VMOVUPD      Z4, (AX)(DI*1)
+	VMOVUPD      Z2, Z4
+	VFNMADD231PD Z0, Z3, Z4
+	VMAXPD       Z1, Z4, Z3
+	VMOVUPD      Z3, (CX)(DI*1)
+	ADDQ         $0x08, DX
+	ADDQ         $0x40, DI
+	CMPQ         DI, SI
+	JL           block
 	VZEROUPPER
 	RET
 
@@ -3036,7 +2945,4 @@ DATA constants<>+384(SB)/8, $0x400921fb54442d18
 DATA constants<>+392(SB)/8, $0x0000000000000040
 DATA constants<>+400(SB)/8, $0x4039000000000000
 DATA constants<>+408(SB)/8, $0x3fd9884533d43651
-DATA constants<>+416(SB)/8, $0x3fd0000000000000
-DATA constants<>+424(SB)/8, $0x4020000000000000
-DATA constants<>+432(SB)/8, $0x4030000000000000
-GLOBL constants<>(SB), RODATA|NOPTR, $440
+GLOBL constants<>(SB), RODATA|NOPTR, $416

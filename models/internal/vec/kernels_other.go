@@ -70,11 +70,11 @@ func pastingAVX512(residual, jacobian, depth, grid, basis, work []float64, marke
 	panic(absent)
 }
 
-func payoffsAVX2(even, odd []float64, level, jump, logSpot, up, floor float64) {
+func payoffsAVX2(even, odd, blocks, lanes []float64, up, floor float64) {
 	panic(absent)
 }
 
-func payoffsAVX512(even, odd []float64, level, jump, logSpot, up, floor float64) {
+func payoffsAVX512(even, odd, blocks, lanes []float64, up, floor float64) {
 	panic(absent)
 }
 

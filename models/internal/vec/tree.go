@@ -2,19 +2,19 @@ package vec
 
 import "math"
 
-// Payoffs lists what a put with strike 1 pays, and at least floor, on the
-// spots e^(logSpot + L·jump). Even[j] is at L = level + 2j, and odd[j] one level
-// higher, where the spot is up times as much. The length must be a multiple of Lanes.
-func (k Kernel) Payoffs(even, odd []float64, level int, jump, logSpot, up, floor float64) {
+// Payoffs lists what a put with strike 1 pays, and at least floor. The spot of
+// even[j] is blocks[j/Lanes]·lanes[j%Lanes], and that of odd[j] is up times as
+// much. The length must be a multiple of Lanes.
+func (k Kernel) Payoffs(even, odd, blocks, lanes []float64, up, floor float64) {
 	mustBeWhole(len(even))
-	switch odd = odd[:len(even)]; k {
+	switch odd, blocks, lanes = odd[:len(even)], blocks[:len(even)/Lanes], lanes[:Lanes]; k {
 	case AVX512:
-		payoffsAVX512(even, odd, float64(level), jump, logSpot, up, floor)
+		payoffsAVX512(even, odd, blocks, lanes, up, floor)
 	case AVX2:
-		payoffsAVX2(even, odd, float64(level), jump, logSpot, up, floor)
+		payoffsAVX2(even, odd, blocks, lanes, up, floor)
 	default:
 		for j := range even {
-			spot := exp(math.FMA(float64(level+2*j), jump, logSpot), expSeries[:])
+			spot := float64(blocks[j/Lanes] * lanes[j%Lanes])
 			even[j], odd[j] = greater(1-spot, floor), greater(math.FMA(-spot, up, 1), floor)
 		}
 	}

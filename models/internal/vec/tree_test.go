@@ -9,10 +9,11 @@ import (
 
 func TestPayoffsTwins(t *testing.T) {
 	for n := Lanes; n <= 12*Lanes; n += Lanes {
-		for _, jump := range []float64{1e-4, 0.03, 20} {
-			wantTwins(t, func(k Kernel, s [][]float64) { k.Payoffs(s[0], s[1], -n, jump, 0.001, math.Exp(jump), 1e-200) },
-				make([]float64, n), make([]float64, n))
-		}
+		random := rand.New(rand.NewPCG(2, uint64(n)))
+		blocks := uniform(random, n/Lanes, 0, 1)
+		blocks[0], blocks[len(blocks)/2] = 0, math.Inf(1)
+		wantTwins(t, func(k Kernel, s [][]float64) { k.Payoffs(s[0], s[1], s[2], s[3], 1.03, 1e-200) },
+			make([]float64, n), make([]float64, n), blocks, uniform(random, Lanes, 1, 2))
 	}
 }
 
@@ -50,8 +51,8 @@ func TestStepTwins(t *testing.T) {
 }
 
 func BenchmarkPayoffs(b *testing.B) {
-	even, odd := Sized(nil, 128), Sized(nil, 128)
-	benchmarkKernels(b, func(k Kernel) { k.Payoffs(even, odd, -128, 0.03, 0.1, math.Exp(0.03), 1e-200) })
+	even, odd, factors := Sized(nil, 128), Sized(nil, 128), uniform(rand.New(rand.NewPCG(2, 6)), 16, 0, 2)
+	benchmarkKernels(b, func(k Kernel) { k.Payoffs(even, odd, factors, factors, 1.03, 1e-200) })
 }
 
 func BenchmarkRollBack(b *testing.B) {

@@ -88,9 +88,7 @@ func (b *Book) readHeaders() (columns models.ColumnSet, err error) {
 			return columns, err
 		}
 		files = append(files, file)
-		for word, members := range file.Columns() {
-			columns[word] |= members
-		}
+		columns = columns.Or(file.Columns())
 		if i >= keptOpen {
 			_ = file.Close()
 			continue

@@ -15,6 +15,8 @@ type idSet struct {
 	// Many small tables grow one at a time, so growing never doubles the memory.
 	tables  [256]idTable
 	sources []*models.Source
+	// warmed keeps the compiler from dropping the loads of warm.
+	warmed uint64
 }
 
 type idTable struct {
@@ -22,30 +24,44 @@ type idTable struct {
 	used  int
 }
 
-type idSlot struct {
-	row    uint32
-	key    idKey
-	source uint16 // from 1; 0 marks a free slot
-}
+// idSlot is an id's key, with its place packed below the second word's 16 bits of hash.
+type idSlot struct{ hash, rest uint64 }
 
-type idKey [5]uint16
+// idKey is an idSlot with no place yet.
+type idKey idSlot
+
+const placeBits = 48 // a source's number from 1, so that a used slot's place is never 0; then the row
 
 func keyOf(id string) idKey {
 	h := xxh3.HashString128(id)
-	return idKey{uint16(h.Lo), uint16(h.Lo >> 16), uint16(h.Lo >> 32), uint16(h.Lo >> 48), uint16(h.Hi)}
+	return idKey{h.Lo, h.Hi >> placeBits << placeBits}
+}
+
+func (k idKey) table() uint8 { return uint8(k.hash >> 56) }
+
+// warm loads the slots that the keys are about to need. Its loads do not wait
+// for each other, so a batch pays for one trip to memory where claim would pay for each.
+func (s *idSet) warm(keys []idKey) {
+	var seen uint64
+	for i := range keys {
+		if slots := s.tables[keys[i].table()].slots; len(slots) > 0 {
+			seen |= slots[keys[i].hash&uint64(len(slots)-1)].rest
+		}
+	}
+	s.warmed = seen
 }
 
 // claim records a key at a place, unless an earlier row has it.
 func (s *idSet) claim(key idKey, place models.Place) (first models.Place, repeated bool) {
-	table := &s.tables[key[4]&255]
+	table := &s.tables[key.table()]
 	if 4*table.used >= 3*len(table.slots) {
 		table.grow()
 	}
 	slot := table.find(key)
-	if slot.source != 0 {
-		return models.Place{Source: s.sources[slot.source-1], Row: int(slot.row)}, true
+	if slot.rest != 0 {
+		return models.Place{Source: s.sources[uint16(slot.rest>>32)-1], Row: int(uint32(slot.rest))}, true
 	}
-	*slot = idSlot{uint32(place.Row), key, s.number(place.Source)}
+	*slot = idSlot{key.hash, key.rest | uint64(s.number(place.Source))<<32 | uint64(uint32(place.Row))}
 	table.used++
 	return models.Place{}, false
 }
@@ -66,9 +82,9 @@ func (s *idSet) number(source *models.Source) uint16 {
 
 // find returns the key's slot, or the free one where it belongs.
 func (t *idTable) find(key idKey) *idSlot {
-	mask := len(t.slots) - 1
-	for i := int(key[0]) | int(key[1]>>1)<<16; ; i++ {
-		if slot := &t.slots[i&mask]; slot.source == 0 || slot.key == key {
+	mask := uint64(len(t.slots) - 1)
+	for i := key.hash; ; i++ {
+		if slot := &t.slots[i&mask]; slot.rest == 0 || slot.hash == key.hash && (slot.rest^key.rest)>>placeBits == 0 {
 			return slot
 		}
 	}
@@ -78,8 +94,8 @@ func (t *idTable) grow() {
 	old := t.slots
 	t.slots = make([]idSlot, max(16, 2*len(old)))
 	for _, slot := range old {
-		if slot.source != 0 {
-			*t.find(slot.key) = slot
+		if slot.rest != 0 {
+			*t.find(idKey(slot)) = slot
 		}
 	}
 }

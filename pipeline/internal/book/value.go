@@ -160,6 +160,7 @@ func (v *valuing) commit(next batch, work *buffers, filtered int, commit func() 
 }
 
 func (v *valuing) rejectRepeats(work *buffers) (found bool) {
+	v.ids.warm(work.keys)
 	for i, key := range work.keys {
 		row := &work.rows[i]
 		first, repeated := v.ids.claim(key, row.Place)

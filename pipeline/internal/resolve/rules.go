@@ -86,9 +86,7 @@ func newRule(f config.Rule, number int, o *readers.Options) (r *rule, err error)
 		return nil, fmt.Errorf("%s and %s belong to one series, and a rule cannot set them. Remove them", models.ColID, models.ColSymbol)
 	}
 	r.setsForOthers = r.sets
-	for _, c := range []models.Column{models.ColSteps, models.ColNodes} {
-		r.setsForOthers.Given[c/64] &^= 1 << (c % 64)
-	}
+	r.setsForOthers.Given.Remove(models.ColSteps, models.ColNodes)
 	return r, nil
 }
 

@@ -49,7 +49,7 @@ func symbolElsewhere(s *models.Series) string {
 		symbol = s.ID
 	case market.IsSymbol(s.Underlying):
 		symbol, s.Underlying = s.Underlying, ""
-		s.Given[models.ColUnderlying/64] &^= 1 << (models.ColUnderlying % 64)
+		s.Given.Remove(models.ColUnderlying)
 	case s.Emisora != "" && market.IsSymbol(s.Emisora+" "+s.Serie):
 		symbol = s.Emisora + " " + s.Serie
 		if s.TV != "" {

@@ -21,7 +21,7 @@ func learn(ctx context.Context, t *testing.T, r *Resolver, book ...string) (scan
 	var columns models.ColumnSet
 	for _, cells := range book {
 		row := rowOf(t, bare+cells)
-		rows, columns = append(rows, row), models.ColumnSet{columns[0] | row.Series.Given[0], columns[1] | row.Series.Given[1]}
+		rows, columns = append(rows, row), columns.Or(row.Series.Given)
 	}
 	err = r.LearnSmiles(ctx, columns, func(visit func([]models.Row)) error {
 		scans++

@@ -1,6 +1,8 @@
 package delimited
 
 import (
+	"encoding/binary"
+	"math/bits"
 	"strings"
 
 	"github.com/valuador/valuador/readers/internal/grid"
@@ -16,25 +18,43 @@ type lines struct {
 func (l *lines) Cells(r grid.Record, into []grid.Cell) []grid.Cell {
 	text := l.text[r.From:r.To]
 	into = into[:0]
-	for {
-		var cell string
-		var end int
-		if r.Quoted {
-			cell, end = l.quotedCell(text)
-		} else if end = strings.IndexByte(text, l.separator); end >= 0 {
-			cell = text[:end]
-		} else {
-			cell = text
+	if r.Quoted {
+		for {
+			cell, end := l.quotedCell(text)
+			if into = l.add(into, cell); end < 0 {
+				return into
+			}
+			text = text[end+1:]
 		}
-		if cell != "" && (cell[0] <= '\'' || cell[0] == '=' || cell[len(cell)-1] <= ' ' || !l.ascii) {
-			cell = unguard(grid.Clean(cell))
-		}
-		into = append(into, grid.Cell{Text: cell})
-		if end < 0 {
-			return into
-		}
-		text = text[end+1:]
 	}
+	// Cells are short, so one search for all their separators, eight bytes at a time, beats a search for each.
+	start, at := 0, 0
+	for ; at+8 <= len(text); at += 8 {
+		for found := matches(text[at:at+8], l.separator); found != 0; found &= found - 1 {
+			end := at + bits.TrailingZeros64(found)/8
+			into, start = l.add(into, text[start:end]), end+1
+		}
+	}
+	for ; at < len(text); at++ {
+		if text[at] == l.separator {
+			into, start = l.add(into, text[start:at]), at+1
+		}
+	}
+	return l.add(into, text[start:])
+}
+
+// matches has the top bit set in each of eight bytes that equals b.
+func matches(eight string, b byte) uint64 {
+	const ones, low7 = 0x0101010101010101, 0x7f7f7f7f7f7f7f7f
+	x := binary.LittleEndian.Uint64([]byte(eight)) ^ ones*uint64(b)
+	return ^(x&low7 + low7 | x | low7)
+}
+
+func (l *lines) add(cells []grid.Cell, text string) []grid.Cell {
+	if text != "" && (text[0] <= '\'' || text[0] == '=' || text[len(text)-1] <= ' ' || !l.ascii) {
+		text = unguard(grid.Clean(text))
+	}
+	return append(cells, grid.Cell{Text: text})
 }
 
 // quotedCell returns the first cell of text, and the position of the separator after it or -1.

@@ -245,6 +245,9 @@ var blanks = []string{"-", "--", "---", "—", "–", "$-", "$ -", "N/E", "N/D",
 
 // Blank reports whether text is a usual way to say that there is no number or date.
 func Blank(text string) bool {
+	if text != "" && text[0]|0x20-'a' < 26 && text[0]|0x20 != 'n' && text[0]|0x20 != 's' {
+		return false // most words, at a glance
+	}
 	for _, blank := range blanks {
 		if len(text) == len(blank) && strings.EqualFold(text, blank) {
 			return true

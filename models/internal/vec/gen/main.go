@@ -28,7 +28,7 @@ var kernels = []kernel{
 	{"combine", "dst, columns, weights []float64", emitCombine},
 	{"solve", "system []float64, n int", emitSolve},
 	{"pasting", "residual, jacobian, depth, grid, basis, work []float64, market *[7]float64", emitPasting},
-	{"payoffs", "even, odd []float64, level, jump, logSpot, up, floor float64", emitPayoffs},
+	{"payoffs", "even, odd, blocks, lanes []float64, up, floor float64", emitPayoffs},
 	{"rollBack", "values, first, second []float64, up, down float64, passes int", emitRollBack},
 	{"step", "dst, below, above, levels []float64, up, down, fixed, slope float64", emitStep},
 }

@@ -8,16 +8,20 @@ import (
 // pass is vec.Pass.
 const pass = 4
 
+// lanes is vec.Lanes.
+const lanes = 8
+
 func emitPayoffs(m machine) {
-	even, odd, size, at := start("even"), start("odd"), byteLength("even"), zero()
-	jump, logSpot, up, floor, one := m.scalar("jump"), m.scalar("logSpot"), m.scalar("up"), m.scalar("floor"), m.number(1)
-	places := m.sub(m.or(m.lanePlaces(), m.number(1<<52)), m.number(1<<52))
-	level := m.accumulate(m.scalar("level"), places, m.number(2.0/8))
-	repeat("register", at, m.size(), size, func() {
-		spot := m.exp(m.fma(level, jump, logSpot), expSeries)
-		m.store(even.Idx(at, 1), m.greater(m.sub(one, spot), floor))
-		m.store(odd.Idx(at, 1), m.greater(m.fnma(spot, up, one), floor))
-		build.VADDPD(m.number(2*float64(m.lanes)), level, level)
+	even, odd, blocks, factors, size, at := start("even"), start("odd"), start("blocks"), start("lanes"), byteLength("even"), zero()
+	up, floor, one := m.scalar("up"), m.scalar("floor"), m.number(1)
+	repeat("block", at, operand.U8(8*lanes), size, func() {
+		block := m.broadcast(blocks)
+		for offset := 0; offset < 8*lanes; offset += 8 * m.lanes {
+			spot := m.mul(block, m.load(factors.Offset(offset)))
+			m.store(even.Offset(offset).Idx(at, 1), m.greater(m.sub(one, spot), floor))
+			m.store(odd.Offset(offset).Idx(at, 1), m.greater(m.fnma(spot, up, one), floor))
+		}
+		build.ADDQ(operand.U8(8), blocks.Base)
 	})
 }
 
