@@ -53,7 +53,7 @@ func (tree Tree) rollDividends(t *option.Terms, middle float64, m move) (n nodes
 		}
 	}
 	n.earlier = cleared(s.layer(0)[-s.low/2])
-	n.place(middle, m)
+	n.place(middle, &m)
 	return n, nil
 }
 

@@ -27,8 +27,8 @@ type nodes struct {
 	hasLater             bool
 }
 
-func (n *nodes) place(spot float64, m move) {
-	n.spots, n.span = [3]float64{spot / (m.up * m.up), spot, spot * m.up * m.up}, 2*m.years
+func (n *nodes) place(spot float64, m *move) {
+	n.spots[0], n.spots[1], n.spots[2], n.span = spot/(m.up*m.up), spot, spot*m.up*m.up, 2*m.years
 }
 
 func (n *nodes) theta() float64 {

@@ -65,15 +65,16 @@ func lognormalPart(t *option.Terms) (spot, vol float64) {
 }
 
 // roll works back through the tree that has the given spot at its middle today.
-func (tree Tree) roll(t *option.Terms, spot, vol float64) (nodes, error) {
-	m, err := tree.move(t, vol)
-	switch {
+func (tree Tree) roll(t *option.Terms, spot, vol float64) (n nodes, err error) {
+	var m move
+	switch err = tree.calibrate(&m, t, vol); {
 	case err != nil:
-		return nodes{}, err
 	case len(t.Dividends) > 0:
 		return tree.rollDividends(t, spot, m)
+	default:
+		tree.rollPlain(&n, t, spot, &m)
 	}
-	return tree.rollPlain(t, spot, m), nil
+	return n, err
 }
 
 // move is one step of a tree.
@@ -89,8 +90,8 @@ type move struct {
 // mostSteps is the limit of the column steps.
 const mostSteps = 100_000
 
-func (tree Tree) move(t *option.Terms, vol float64) (move, error) {
-	m := move{years: t.Years / float64(tree.Steps)}
+func (tree Tree) calibrate(m *move, t *option.Terms, vol float64) error {
+	m.years = t.Years / float64(tree.Steps)
 	carry := t.Rate - t.Yield
 	// Growth and up are held less 1, which keeps their digits when steps are short.
 	growth, up := math.Expm1(carry*m.years), 0.0
@@ -104,17 +105,20 @@ func (tree Tree) move(t *option.Terms, vol float64) (move, error) {
 	down := -up / (1 + up)
 	m.up, m.discount = 1+up, math.Exp(-t.Rate*m.years)
 	m.rise, m.fall = (growth-down)/(up-down), (up-growth)/(up-down)
+	if m.rise >= 0 && m.fall >= 0 {
+		return nil
+	}
 	if min(m.rise, m.fall) >= -1e-13 {
 		m.rise, m.fall = min(max(m.rise, 0), 1), min(max(m.fall, 0), 1)
-		return m, nil
+		return nil
 	}
 	const problem = "with %d, the tree's probability of a rise is %.4g, outside 0 to 1. "
 	needed := math.Ceil(t.Years * carry * carry / (vol * vol) * (1 - 1e-14))
 	if needed > mostSteps {
-		return m, option.Refuse(option.Unstable, "steps", problem+"It would need %.0f steps, over the limit of %d. Use model quadratic or auto.",
+		return option.Refuse(option.Unstable, "steps", problem+"It would need %.0f steps, over the limit of %d. Use model quadratic or auto.",
 			tree.Steps, m.rise, needed, mostSteps)
 	}
-	return m, option.Refuse(option.Unstable, "steps", problem+"Use at least %.0f steps, or model auto.", tree.Steps, m.rise, needed)
+	return option.Refuse(option.Unstable, "steps", problem+"Use at least %.0f steps, or model auto.", tree.Steps, m.rise, needed)
 }
 
 // quadraticUp is x − 1 for the larger root of x² − (variance + g² + 1)x/g + 1 = 0, given growth = g − 1.

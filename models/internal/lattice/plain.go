@@ -29,32 +29,33 @@ type unitPut struct {
 // afterToday is the step, two after today, from which finish takes over.
 const afterToday = 4
 
-func (tree Tree) rollPlain(t *option.Terms, spot float64, m move) nodes {
+func (tree Tree) rollPlain(n *nodes, t *option.Terms, spot float64, m *move) {
 	p := unitPut{kernel: tree.Kernel, expiry: tree.Steps + 2, up: m.discount * m.rise, down: m.discount * m.fall, rate: t.Rate}
-	logSpot, yield := math.Log(spot/t.Strike), t.Yield
+	unitSpot, yield := spot/t.Strike, t.Yield
 	if t.Sign == option.Call {
-		logSpot, p.up, p.down, p.rate, yield = -logSpot, p.down/m.up, p.up*m.up, t.Yield, t.Rate
+		unitSpot, p.up, p.down, p.rate, yield = t.Strike/spot, p.down/m.up, p.up*m.up, t.Yield, t.Rate
 	}
-	early := t.American && (p.rate > 0 || yield < p.rate)
-	p.layOut(tree.Scratch, logSpot, m, early)
-	var step int
-	if early {
-		step = p.induct()
-	} else {
-		step = p.sum(m.years)
+	early, logSpot, steps := t.American && (p.rate > 0 || yield < p.rate), math.Log(unitSpot), float64(p.expiry)
+	atStrike := min(max((steps-logSpot/m.jump)/2, -1), steps)
+	p.worthless = int(atStrike) + 1
+	step := afterToday
+	if !early || !p.sweep(tree.Scratch, logSpot, m) {
+		p.layOut(tree.Scratch, logSpot, atStrike, m, early)
+		if early {
+			step = p.induct()
+		} else {
+			step = p.sum(m.years)
+		}
 	}
-	n := p.finish(step, early)
+	p.finish(n, step, early, unitSpot, m.up)
 	n.place(spot, m)
 	n.scale(t)
-	return n
 }
 
 // layOut finds the nodes that matter, and their payoffs.
-func (p *unitPut) layOut(s *Scratch, logSpot float64, m move, early bool) {
+func (p *unitPut) layOut(s *Scratch, logSpot, atStrike float64, m *move, early bool) {
 	steps := float64(p.expiry)
 	p.rise = p.up / (p.up + p.down)
-	atStrike := min(max((steps-logSpot/m.jump)/2, -1), steps)
-	p.worthless = int(atStrike) + 1
 	// Far out of the money the price is itself a tail, so paths are followed further.
 	out := min(max(p.rise*steps-atStrike, 0)*2/math.Sqrt(steps), 25)
 	p.reach = math.Sqrt(deviations*deviations + out*out)
@@ -171,33 +172,33 @@ func (p *unitPut) sum(years float64) int {
 }
 
 // finish takes the last few steps one at a time, and keeps the nodes around today.
-func (p *unitPut) finish(from int, early bool) (n nodes) {
-	v := p.values[:vec.Lanes]
+func (p *unitPut) finish(n *nodes, from int, early bool, spot, up float64) {
+	const middle = vec.Lanes
+	var payoffs [2 * middle]float64 // by level
+	for level, above, below, down := 0, spot, spot, 1/up; early && level < from; level++ {
+		payoffs[middle+level], payoffs[middle-level], above, below = 1-above, 1-below, above*up, below*down
+	}
+	v := (*[vec.Lanes]float64)(p.values)
 	for step := from; step > 0; step-- {
 		switch step {
 		case afterToday:
 			n.later, n.hasLater = v[2], true
 		case 2:
-			n.values = [3]float64(v)
+			n.values[0], n.values[1], n.values[2] = v[0], v[1], v[2]
 		}
-		for j, payoff := range p.exercise(step - 1)[:step] {
-			if v[j] = p.down*v[j] + p.up*v[j+1]; early && payoff > v[j] {
-				v[j] = payoff
-			}
+		for j := range step {
+			v[j] = max(p.down*v[j]+p.up*v[j+1], payoffs[middle+2*j-(step-1)])
 		}
 	}
 	n.earlier = v[0]
-	return n
 }
 
 // scale turns the unit put's values into t's.
 func (n *nodes) scale(t *option.Terms) {
-	sizes := [3]float64{t.Strike, t.Strike, t.Strike}
+	v, below, size, above := &n.values, t.Strike, t.Strike, t.Strike
 	if t.Sign == option.Call {
-		sizes, n.values[0], n.values[2] = n.spots, n.values[2], n.values[0]
+		below, size, above, v[0], v[2] = n.spots[0], n.spots[1], n.spots[2], v[2], v[0]
 	}
-	for i, size := range sizes {
-		n.values[i] = size * cleared(n.values[i])
-	}
-	n.earlier, n.later = sizes[1]*cleared(n.earlier), sizes[1]*cleared(n.later)
+	v[0], v[1], v[2] = below*cleared(v[0]), size*cleared(v[1]), above*cleared(v[2])
+	n.earlier, n.later = size*cleared(n.earlier), size*cleared(n.later)
 }

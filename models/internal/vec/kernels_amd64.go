@@ -65,6 +65,12 @@ func rollBackAVX2(values []float64, first []float64, second []float64, up float6
 func rollBackAVX512(values []float64, first []float64, second []float64, up float64, down float64, passes int)
 
 //go:noescape
+func sweepAVX2(nodes []float64, work []float64, cash *[8]float64, asset *[8]float64, cashGrowth float64, assetGrowth float64, weight float64, steps int)
+
+//go:noescape
+func sweepAVX512(nodes []float64, work []float64, cash *[8]float64, asset *[8]float64, cashGrowth float64, assetGrowth float64, weight float64, steps int)
+
+//go:noescape
 func stepAVX2(dst []float64, below []float64, above []float64, levels []float64, up float64, down float64, fixed float64, slope float64)
 
 //go:noescape

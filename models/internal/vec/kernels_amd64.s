@@ -2792,6 +2792,1096 @@ register:
 	VZEROUPPER
 	RET
 
+// func sweepAVX2(nodes []float64, work []float64, cash *[8]float64, asset *[8]float64, cashGrowth float64, assetGrowth float64, weight float64, steps int)
+// Requires: AVX, FMA3
+TEXT ·sweepAVX2(SB), NOSPLIT, $0-96
+	MOVQ         nodes_base+0(FP), AX
+	MOVQ         work_base+24(FP), CX
+	VBROADCASTSD cashGrowth+64(FP), Y0
+	VBROADCASTSD assetGrowth+72(FP), Y1
+	VBROADCASTSD weight+80(FP), Y2
+	MOVQ         cash+48(FP), DX
+	MOVQ         asset+56(FP), BX
+	VMOVUPD      (DX), Y3
+	VMOVUPD      (BX), Y4
+	VMOVUPD      32(DX), Y5
+	VMOVUPD      32(BX), Y6
+	MOVQ         nodes_len+8(FP), DX
+	SHLQ         $0x03, DX
+	XORQ         BX, BX
+	ADDQ         DX, DX
+
+level:
+	VSUBPD       Y4, Y3, Y7
+	VMOVUPD      Y7, (CX)(BX*1)
+	VMULPD       Y0, Y3, Y3
+	VMULPD       Y1, Y4, Y4
+	VSUBPD       Y6, Y5, Y7
+	VMOVUPD      Y7, 32(CX)(BX*1)
+	VMULPD       Y0, Y5, Y5
+	VMULPD       Y1, Y6, Y6
+	ADDQ         $0x40, BX
+	CMPQ         BX, DX
+	JL           level
+	MOVQ         steps+88(FP), BX
+	CMPQ         DX, $0x00000200
+	JNE          after4
+	VBROADCASTSD constants<>+32(SB), Y7
+	VMAXPD       (CX), Y7, Y8
+	VMOVUPD      Y8, (AX)
+	VMAXPD       32(CX), Y7, Y8
+	VMOVUPD      Y8, 32(AX)
+	VMAXPD       128(CX), Y7, Y8
+	VMOVUPD      Y8, 64(AX)
+	VMAXPD       160(CX), Y7, Y8
+	VMOVUPD      Y8, 96(AX)
+	VMAXPD       256(CX), Y7, Y8
+	VMOVUPD      Y8, 128(AX)
+	VMAXPD       288(CX), Y7, Y8
+	VMOVUPD      Y8, 160(AX)
+	VMAXPD       384(CX), Y7, Y8
+	VMOVUPD      Y8, 192(AX)
+	VMAXPD       416(CX), Y7, Y7
+	VMOVUPD      Y7, 224(AX)
+
+step4:
+	VSUBPD       Y4, Y3, Y7
+	VMOVUPD      Y7, 512(CX)
+	VMULPD       Y0, Y3, Y3
+	VMULPD       Y1, Y4, Y4
+	VSUBPD       Y6, Y5, Y7
+	VMOVUPD      Y7, 544(CX)
+	VMULPD       Y0, Y5, Y5
+	VMULPD       Y1, Y6, Y6
+	ADDQ         $0x40, CX
+	VBROADCASTSD constants<>+32(SB), Y7
+	VMOVUPD      32(AX), Y7
+	VMOVUPD      (AX), Y8
+	VPERM2F128   $0x21, Y7, Y8, Y7
+	VSHUFPD      $0x05, Y7, Y8, Y7
+	VBROADCASTSD constants<>+32(SB), Y8
+	VMOVUPD      32(AX), Y9
+	VPERM2F128   $0x21, Y8, Y9, Y8
+	VSHUFPD      $0x05, Y8, Y9, Y8
+	VMOVUPD      (AX), Y9
+	VFMADD231PD  64(AX), Y2, Y9
+	VMAXPD       (CX), Y9, Y9
+	VMOVUPD      Y9, (AX)
+	VMOVUPD      32(AX), Y9
+	VFMADD231PD  96(AX), Y2, Y9
+	VMAXPD       32(CX), Y9, Y9
+	VMOVUPD      Y9, 32(AX)
+	VMOVUPD      64(AX), Y9
+	VFMADD231PD  128(AX), Y2, Y9
+	VMAXPD       128(CX), Y9, Y9
+	VMOVUPD      Y9, 64(AX)
+	VMOVUPD      96(AX), Y9
+	VFMADD231PD  160(AX), Y2, Y9
+	VMAXPD       160(CX), Y9, Y9
+	VMOVUPD      Y9, 96(AX)
+	VMOVUPD      128(AX), Y9
+	VFMADD231PD  192(AX), Y2, Y9
+	VMAXPD       256(CX), Y9, Y9
+	VMOVUPD      Y9, 128(AX)
+	VMOVUPD      160(AX), Y9
+	VFMADD231PD  224(AX), Y2, Y9
+	VMAXPD       288(CX), Y9, Y9
+	VMOVUPD      Y9, 160(AX)
+	VMOVUPD      192(AX), Y9
+	VFMADD231PD  Y7, Y2, Y9
+	VMAXPD       384(CX), Y9, Y9
+	VMOVUPD      Y9, 192(AX)
+	VMOVUPD      224(AX), Y7
+	VFMADD231PD  Y8, Y2, Y7
+	VMAXPD       416(CX), Y7, Y7
+	VMOVUPD      Y7, 224(AX)
+	DECQ         BX
+	JNZ          step4
+
+after4:
+	CMPQ         DX, $0x00000300
+	JNE          after6
+	VBROADCASTSD constants<>+32(SB), Y7
+	VMAXPD       (CX), Y7, Y8
+	VMOVUPD      Y8, (AX)
+	VMAXPD       32(CX), Y7, Y8
+	VMOVUPD      Y8, 32(AX)
+	VMAXPD       128(CX), Y7, Y8
+	VMOVUPD      Y8, 64(AX)
+	VMAXPD       160(CX), Y7, Y8
+	VMOVUPD      Y8, 96(AX)
+	VMAXPD       256(CX), Y7, Y8
+	VMOVUPD      Y8, 128(AX)
+	VMAXPD       288(CX), Y7, Y8
+	VMOVUPD      Y8, 160(AX)
+	VMAXPD       384(CX), Y7, Y8
+	VMOVUPD      Y8, 192(AX)
+	VMAXPD       416(CX), Y7, Y8
+	VMOVUPD      Y8, 224(AX)
+	VMAXPD       512(CX), Y7, Y8
+	VMOVUPD      Y8, 256(AX)
+	VMAXPD       544(CX), Y7, Y8
+	VMOVUPD      Y8, 288(AX)
+	VMAXPD       640(CX), Y7, Y8
+	VMOVUPD      Y8, 320(AX)
+	VMAXPD       672(CX), Y7, Y7
+	VMOVUPD      Y7, 352(AX)
+
+step6:
+	VSUBPD       Y4, Y3, Y7
+	VMOVUPD      Y7, 768(CX)
+	VMULPD       Y0, Y3, Y3
+	VMULPD       Y1, Y4, Y4
+	VSUBPD       Y6, Y5, Y7
+	VMOVUPD      Y7, 800(CX)
+	VMULPD       Y0, Y5, Y5
+	VMULPD       Y1, Y6, Y6
+	ADDQ         $0x40, CX
+	VBROADCASTSD constants<>+32(SB), Y7
+	VMOVUPD      32(AX), Y7
+	VMOVUPD      (AX), Y8
+	VPERM2F128   $0x21, Y7, Y8, Y7
+	VSHUFPD      $0x05, Y7, Y8, Y7
+	VBROADCASTSD constants<>+32(SB), Y8
+	VMOVUPD      32(AX), Y9
+	VPERM2F128   $0x21, Y8, Y9, Y8
+	VSHUFPD      $0x05, Y8, Y9, Y8
+	VMOVUPD      (AX), Y9
+	VFMADD231PD  64(AX), Y2, Y9
+	VMAXPD       (CX), Y9, Y9
+	VMOVUPD      Y9, (AX)
+	VMOVUPD      32(AX), Y9
+	VFMADD231PD  96(AX), Y2, Y9
+	VMAXPD       32(CX), Y9, Y9
+	VMOVUPD      Y9, 32(AX)
+	VMOVUPD      64(AX), Y9
+	VFMADD231PD  128(AX), Y2, Y9
+	VMAXPD       128(CX), Y9, Y9
+	VMOVUPD      Y9, 64(AX)
+	VMOVUPD      96(AX), Y9
+	VFMADD231PD  160(AX), Y2, Y9
+	VMAXPD       160(CX), Y9, Y9
+	VMOVUPD      Y9, 96(AX)
+	VMOVUPD      128(AX), Y9
+	VFMADD231PD  192(AX), Y2, Y9
+	VMAXPD       256(CX), Y9, Y9
+	VMOVUPD      Y9, 128(AX)
+	VMOVUPD      160(AX), Y9
+	VFMADD231PD  224(AX), Y2, Y9
+	VMAXPD       288(CX), Y9, Y9
+	VMOVUPD      Y9, 160(AX)
+	VMOVUPD      192(AX), Y9
+	VFMADD231PD  256(AX), Y2, Y9
+	VMAXPD       384(CX), Y9, Y9
+	VMOVUPD      Y9, 192(AX)
+	VMOVUPD      224(AX), Y9
+	VFMADD231PD  288(AX), Y2, Y9
+	VMAXPD       416(CX), Y9, Y9
+	VMOVUPD      Y9, 224(AX)
+	VMOVUPD      256(AX), Y9
+	VFMADD231PD  320(AX), Y2, Y9
+	VMAXPD       512(CX), Y9, Y9
+	VMOVUPD      Y9, 256(AX)
+	VMOVUPD      288(AX), Y9
+	VFMADD231PD  352(AX), Y2, Y9
+	VMAXPD       544(CX), Y9, Y9
+	VMOVUPD      Y9, 288(AX)
+	VMOVUPD      320(AX), Y9
+	VFMADD231PD  Y7, Y2, Y9
+	VMAXPD       640(CX), Y9, Y9
+	VMOVUPD      Y9, 320(AX)
+	VMOVUPD      352(AX), Y7
+	VFMADD231PD  Y8, Y2, Y7
+	VMAXPD       672(CX), Y7, Y7
+	VMOVUPD      Y7, 352(AX)
+	DECQ         BX
+	JNZ          step6
+
+after6:
+	CMPQ         DX, $0x00000380
+	JNE          after7
+	VBROADCASTSD constants<>+32(SB), Y7
+	VMAXPD       (CX), Y7, Y8
+	VMOVUPD      Y8, (AX)
+	VMAXPD       32(CX), Y7, Y8
+	VMOVUPD      Y8, 32(AX)
+	VMAXPD       128(CX), Y7, Y8
+	VMOVUPD      Y8, 64(AX)
+	VMAXPD       160(CX), Y7, Y8
+	VMOVUPD      Y8, 96(AX)
+	VMAXPD       256(CX), Y7, Y8
+	VMOVUPD      Y8, 128(AX)
+	VMAXPD       288(CX), Y7, Y8
+	VMOVUPD      Y8, 160(AX)
+	VMAXPD       384(CX), Y7, Y8
+	VMOVUPD      Y8, 192(AX)
+	VMAXPD       416(CX), Y7, Y8
+	VMOVUPD      Y8, 224(AX)
+	VMAXPD       512(CX), Y7, Y8
+	VMOVUPD      Y8, 256(AX)
+	VMAXPD       544(CX), Y7, Y8
+	VMOVUPD      Y8, 288(AX)
+	VMAXPD       640(CX), Y7, Y8
+	VMOVUPD      Y8, 320(AX)
+	VMAXPD       672(CX), Y7, Y8
+	VMOVUPD      Y8, 352(AX)
+	VMAXPD       768(CX), Y7, Y8
+	VMOVUPD      Y8, 384(AX)
+	VMAXPD       800(CX), Y7, Y7
+	VMOVUPD      Y7, 416(AX)
+
+step7:
+	VSUBPD       Y4, Y3, Y7
+	VMOVUPD      Y7, 896(CX)
+	VMULPD       Y0, Y3, Y3
+	VMULPD       Y1, Y4, Y4
+	VSUBPD       Y6, Y5, Y7
+	VMOVUPD      Y7, 928(CX)
+	VMULPD       Y0, Y5, Y5
+	VMULPD       Y1, Y6, Y6
+	ADDQ         $0x40, CX
+	VBROADCASTSD constants<>+32(SB), Y7
+	VMOVUPD      32(AX), Y7
+	VMOVUPD      (AX), Y8
+	VPERM2F128   $0x21, Y7, Y8, Y7
+	VSHUFPD      $0x05, Y7, Y8, Y7
+	VBROADCASTSD constants<>+32(SB), Y8
+	VMOVUPD      32(AX), Y9
+	VPERM2F128   $0x21, Y8, Y9, Y8
+	VSHUFPD      $0x05, Y8, Y9, Y8
+	VMOVUPD      (AX), Y9
+	VFMADD231PD  64(AX), Y2, Y9
+	VMAXPD       (CX), Y9, Y9
+	VMOVUPD      Y9, (AX)
+	VMOVUPD      32(AX), Y9
+	VFMADD231PD  96(AX), Y2, Y9
+	VMAXPD       32(CX), Y9, Y9
+	VMOVUPD      Y9, 32(AX)
+	VMOVUPD      64(AX), Y9
+	VFMADD231PD  128(AX), Y2, Y9
+	VMAXPD       128(CX), Y9, Y9
+	VMOVUPD      Y9, 64(AX)
+	VMOVUPD      96(AX), Y9
+	VFMADD231PD  160(AX), Y2, Y9
+	VMAXPD       160(CX), Y9, Y9
+	VMOVUPD      Y9, 96(AX)
+	VMOVUPD      128(AX), Y9
+	VFMADD231PD  192(AX), Y2, Y9
+	VMAXPD       256(CX), Y9, Y9
+	VMOVUPD      Y9, 128(AX)
+	VMOVUPD      160(AX), Y9
+	VFMADD231PD  224(AX), Y2, Y9
+	VMAXPD       288(CX), Y9, Y9
+	VMOVUPD      Y9, 160(AX)
+	VMOVUPD      192(AX), Y9
+	VFMADD231PD  256(AX), Y2, Y9
+	VMAXPD       384(CX), Y9, Y9
+	VMOVUPD      Y9, 192(AX)
+	VMOVUPD      224(AX), Y9
+	VFMADD231PD  288(AX), Y2, Y9
+	VMAXPD       416(CX), Y9, Y9
+	VMOVUPD      Y9, 224(AX)
+	VMOVUPD      256(AX), Y9
+	VFMADD231PD  320(AX), Y2, Y9
+	VMAXPD       512(CX), Y9, Y9
+	VMOVUPD      Y9, 256(AX)
+	VMOVUPD      288(AX), Y9
+	VFMADD231PD  352(AX), Y2, Y9
+	VMAXPD       544(CX), Y9, Y9
+	VMOVUPD      Y9, 288(AX)
+	VMOVUPD      320(AX), Y9
+	VFMADD231PD  384(AX), Y2, Y9
+	VMAXPD       640(CX), Y9, Y9
+	VMOVUPD      Y9, 320(AX)
+	VMOVUPD      352(AX), Y9
+	VFMADD231PD  416(AX), Y2, Y9
+	VMAXPD       672(CX), Y9, Y9
+	VMOVUPD      Y9, 352(AX)
+	VMOVUPD      384(AX), Y9
+	VFMADD231PD  Y7, Y2, Y9
+	VMAXPD       768(CX), Y9, Y9
+	VMOVUPD      Y9, 384(AX)
+	VMOVUPD      416(AX), Y7
+	VFMADD231PD  Y8, Y2, Y7
+	VMAXPD       800(CX), Y7, Y7
+	VMOVUPD      Y7, 416(AX)
+	DECQ         BX
+	JNZ          step7
+
+after7:
+	CMPQ         DX, $0x00000400
+	JNE          after8
+	VBROADCASTSD constants<>+32(SB), Y7
+	VMAXPD       (CX), Y7, Y8
+	VMOVUPD      Y8, (AX)
+	VMAXPD       32(CX), Y7, Y8
+	VMOVUPD      Y8, 32(AX)
+	VMAXPD       128(CX), Y7, Y8
+	VMOVUPD      Y8, 64(AX)
+	VMAXPD       160(CX), Y7, Y8
+	VMOVUPD      Y8, 96(AX)
+	VMAXPD       256(CX), Y7, Y8
+	VMOVUPD      Y8, 128(AX)
+	VMAXPD       288(CX), Y7, Y8
+	VMOVUPD      Y8, 160(AX)
+	VMAXPD       384(CX), Y7, Y8
+	VMOVUPD      Y8, 192(AX)
+	VMAXPD       416(CX), Y7, Y8
+	VMOVUPD      Y8, 224(AX)
+	VMAXPD       512(CX), Y7, Y8
+	VMOVUPD      Y8, 256(AX)
+	VMAXPD       544(CX), Y7, Y8
+	VMOVUPD      Y8, 288(AX)
+	VMAXPD       640(CX), Y7, Y8
+	VMOVUPD      Y8, 320(AX)
+	VMAXPD       672(CX), Y7, Y8
+	VMOVUPD      Y8, 352(AX)
+	VMAXPD       768(CX), Y7, Y8
+	VMOVUPD      Y8, 384(AX)
+	VMAXPD       800(CX), Y7, Y8
+	VMOVUPD      Y8, 416(AX)
+	VMAXPD       896(CX), Y7, Y8
+	VMOVUPD      Y8, 448(AX)
+	VMAXPD       928(CX), Y7, Y7
+	VMOVUPD      Y7, 480(AX)
+
+step8:
+	VSUBPD       Y4, Y3, Y7
+	VMOVUPD      Y7, 1024(CX)
+	VMULPD       Y0, Y3, Y3
+	VMULPD       Y1, Y4, Y4
+	VSUBPD       Y6, Y5, Y7
+	VMOVUPD      Y7, 1056(CX)
+	VMULPD       Y0, Y5, Y5
+	VMULPD       Y1, Y6, Y6
+	ADDQ         $0x40, CX
+	VBROADCASTSD constants<>+32(SB), Y7
+	VMOVUPD      32(AX), Y7
+	VMOVUPD      (AX), Y8
+	VPERM2F128   $0x21, Y7, Y8, Y7
+	VSHUFPD      $0x05, Y7, Y8, Y7
+	VBROADCASTSD constants<>+32(SB), Y8
+	VMOVUPD      32(AX), Y9
+	VPERM2F128   $0x21, Y8, Y9, Y8
+	VSHUFPD      $0x05, Y8, Y9, Y8
+	VMOVUPD      (AX), Y9
+	VFMADD231PD  64(AX), Y2, Y9
+	VMAXPD       (CX), Y9, Y9
+	VMOVUPD      Y9, (AX)
+	VMOVUPD      32(AX), Y9
+	VFMADD231PD  96(AX), Y2, Y9
+	VMAXPD       32(CX), Y9, Y9
+	VMOVUPD      Y9, 32(AX)
+	VMOVUPD      64(AX), Y9
+	VFMADD231PD  128(AX), Y2, Y9
+	VMAXPD       128(CX), Y9, Y9
+	VMOVUPD      Y9, 64(AX)
+	VMOVUPD      96(AX), Y9
+	VFMADD231PD  160(AX), Y2, Y9
+	VMAXPD       160(CX), Y9, Y9
+	VMOVUPD      Y9, 96(AX)
+	VMOVUPD      128(AX), Y9
+	VFMADD231PD  192(AX), Y2, Y9
+	VMAXPD       256(CX), Y9, Y9
+	VMOVUPD      Y9, 128(AX)
+	VMOVUPD      160(AX), Y9
+	VFMADD231PD  224(AX), Y2, Y9
+	VMAXPD       288(CX), Y9, Y9
+	VMOVUPD      Y9, 160(AX)
+	VMOVUPD      192(AX), Y9
+	VFMADD231PD  256(AX), Y2, Y9
+	VMAXPD       384(CX), Y9, Y9
+	VMOVUPD      Y9, 192(AX)
+	VMOVUPD      224(AX), Y9
+	VFMADD231PD  288(AX), Y2, Y9
+	VMAXPD       416(CX), Y9, Y9
+	VMOVUPD      Y9, 224(AX)
+	VMOVUPD      256(AX), Y9
+	VFMADD231PD  320(AX), Y2, Y9
+	VMAXPD       512(CX), Y9, Y9
+	VMOVUPD      Y9, 256(AX)
+	VMOVUPD      288(AX), Y9
+	VFMADD231PD  352(AX), Y2, Y9
+	VMAXPD       544(CX), Y9, Y9
+	VMOVUPD      Y9, 288(AX)
+	VMOVUPD      320(AX), Y9
+	VFMADD231PD  384(AX), Y2, Y9
+	VMAXPD       640(CX), Y9, Y9
+	VMOVUPD      Y9, 320(AX)
+	VMOVUPD      352(AX), Y9
+	VFMADD231PD  416(AX), Y2, Y9
+	VMAXPD       672(CX), Y9, Y9
+	VMOVUPD      Y9, 352(AX)
+	VMOVUPD      384(AX), Y9
+	VFMADD231PD  448(AX), Y2, Y9
+	VMAXPD       768(CX), Y9, Y9
+	VMOVUPD      Y9, 384(AX)
+	VMOVUPD      416(AX), Y9
+	VFMADD231PD  480(AX), Y2, Y9
+	VMAXPD       800(CX), Y9, Y9
+	VMOVUPD      Y9, 416(AX)
+	VMOVUPD      448(AX), Y9
+	VFMADD231PD  Y7, Y2, Y9
+	VMAXPD       896(CX), Y9, Y9
+	VMOVUPD      Y9, 448(AX)
+	VMOVUPD      480(AX), Y7
+	VFMADD231PD  Y8, Y2, Y7
+	VMAXPD       928(CX), Y7, Y7
+	VMOVUPD      Y7, 480(AX)
+	DECQ         BX
+	JNZ          step8
+
+after8:
+	CMPQ         DX, $0x00000500
+	JNE          after10
+	VBROADCASTSD constants<>+32(SB), Y7
+	VMAXPD       (CX), Y7, Y8
+	VMOVUPD      Y8, (AX)
+	VMAXPD       32(CX), Y7, Y8
+	VMOVUPD      Y8, 32(AX)
+	VMAXPD       128(CX), Y7, Y8
+	VMOVUPD      Y8, 64(AX)
+	VMAXPD       160(CX), Y7, Y8
+	VMOVUPD      Y8, 96(AX)
+	VMAXPD       256(CX), Y7, Y8
+	VMOVUPD      Y8, 128(AX)
+	VMAXPD       288(CX), Y7, Y8
+	VMOVUPD      Y8, 160(AX)
+	VMAXPD       384(CX), Y7, Y8
+	VMOVUPD      Y8, 192(AX)
+	VMAXPD       416(CX), Y7, Y8
+	VMOVUPD      Y8, 224(AX)
+	VMAXPD       512(CX), Y7, Y8
+	VMOVUPD      Y8, 256(AX)
+	VMAXPD       544(CX), Y7, Y8
+	VMOVUPD      Y8, 288(AX)
+	VMAXPD       640(CX), Y7, Y8
+	VMOVUPD      Y8, 320(AX)
+	VMAXPD       672(CX), Y7, Y8
+	VMOVUPD      Y8, 352(AX)
+	VMAXPD       768(CX), Y7, Y8
+	VMOVUPD      Y8, 384(AX)
+	VMAXPD       800(CX), Y7, Y8
+	VMOVUPD      Y8, 416(AX)
+	VMAXPD       896(CX), Y7, Y8
+	VMOVUPD      Y8, 448(AX)
+	VMAXPD       928(CX), Y7, Y8
+	VMOVUPD      Y8, 480(AX)
+	VMAXPD       1024(CX), Y7, Y8
+	VMOVUPD      Y8, 512(AX)
+	VMAXPD       1056(CX), Y7, Y8
+	VMOVUPD      Y8, 544(AX)
+	VMAXPD       1152(CX), Y7, Y8
+	VMOVUPD      Y8, 576(AX)
+	VMAXPD       1184(CX), Y7, Y7
+	VMOVUPD      Y7, 608(AX)
+
+step10:
+	VSUBPD       Y4, Y3, Y7
+	VMOVUPD      Y7, 1280(CX)
+	VMULPD       Y0, Y3, Y3
+	VMULPD       Y1, Y4, Y4
+	VSUBPD       Y6, Y5, Y7
+	VMOVUPD      Y7, 1312(CX)
+	VMULPD       Y0, Y5, Y5
+	VMULPD       Y1, Y6, Y6
+	ADDQ         $0x40, CX
+	VBROADCASTSD constants<>+32(SB), Y7
+	VMOVUPD      32(AX), Y7
+	VMOVUPD      (AX), Y8
+	VPERM2F128   $0x21, Y7, Y8, Y7
+	VSHUFPD      $0x05, Y7, Y8, Y7
+	VBROADCASTSD constants<>+32(SB), Y8
+	VMOVUPD      32(AX), Y9
+	VPERM2F128   $0x21, Y8, Y9, Y8
+	VSHUFPD      $0x05, Y8, Y9, Y8
+	VMOVUPD      (AX), Y9
+	VFMADD231PD  64(AX), Y2, Y9
+	VMAXPD       (CX), Y9, Y9
+	VMOVUPD      Y9, (AX)
+	VMOVUPD      32(AX), Y9
+	VFMADD231PD  96(AX), Y2, Y9
+	VMAXPD       32(CX), Y9, Y9
+	VMOVUPD      Y9, 32(AX)
+	VMOVUPD      64(AX), Y9
+	VFMADD231PD  128(AX), Y2, Y9
+	VMAXPD       128(CX), Y9, Y9
+	VMOVUPD      Y9, 64(AX)
+	VMOVUPD      96(AX), Y9
+	VFMADD231PD  160(AX), Y2, Y9
+	VMAXPD       160(CX), Y9, Y9
+	VMOVUPD      Y9, 96(AX)
+	VMOVUPD      128(AX), Y9
+	VFMADD231PD  192(AX), Y2, Y9
+	VMAXPD       256(CX), Y9, Y9
+	VMOVUPD      Y9, 128(AX)
+	VMOVUPD      160(AX), Y9
+	VFMADD231PD  224(AX), Y2, Y9
+	VMAXPD       288(CX), Y9, Y9
+	VMOVUPD      Y9, 160(AX)
+	VMOVUPD      192(AX), Y9
+	VFMADD231PD  256(AX), Y2, Y9
+	VMAXPD       384(CX), Y9, Y9
+	VMOVUPD      Y9, 192(AX)
+	VMOVUPD      224(AX), Y9
+	VFMADD231PD  288(AX), Y2, Y9
+	VMAXPD       416(CX), Y9, Y9
+	VMOVUPD      Y9, 224(AX)
+	VMOVUPD      256(AX), Y9
+	VFMADD231PD  320(AX), Y2, Y9
+	VMAXPD       512(CX), Y9, Y9
+	VMOVUPD      Y9, 256(AX)
+	VMOVUPD      288(AX), Y9
+	VFMADD231PD  352(AX), Y2, Y9
+	VMAXPD       544(CX), Y9, Y9
+	VMOVUPD      Y9, 288(AX)
+	VMOVUPD      320(AX), Y9
+	VFMADD231PD  384(AX), Y2, Y9
+	VMAXPD       640(CX), Y9, Y9
+	VMOVUPD      Y9, 320(AX)
+	VMOVUPD      352(AX), Y9
+	VFMADD231PD  416(AX), Y2, Y9
+	VMAXPD       672(CX), Y9, Y9
+	VMOVUPD      Y9, 352(AX)
+	VMOVUPD      384(AX), Y9
+	VFMADD231PD  448(AX), Y2, Y9
+	VMAXPD       768(CX), Y9, Y9
+	VMOVUPD      Y9, 384(AX)
+	VMOVUPD      416(AX), Y9
+	VFMADD231PD  480(AX), Y2, Y9
+	VMAXPD       800(CX), Y9, Y9
+	VMOVUPD      Y9, 416(AX)
+	VMOVUPD      448(AX), Y9
+	VFMADD231PD  512(AX), Y2, Y9
+	VMAXPD       896(CX), Y9, Y9
+	VMOVUPD      Y9, 448(AX)
+	VMOVUPD      480(AX), Y9
+	VFMADD231PD  544(AX), Y2, Y9
+	VMAXPD       928(CX), Y9, Y9
+	VMOVUPD      Y9, 480(AX)
+	VMOVUPD      512(AX), Y9
+	VFMADD231PD  576(AX), Y2, Y9
+	VMAXPD       1024(CX), Y9, Y9
+	VMOVUPD      Y9, 512(AX)
+	VMOVUPD      544(AX), Y9
+	VFMADD231PD  608(AX), Y2, Y9
+	VMAXPD       1056(CX), Y9, Y9
+	VMOVUPD      Y9, 544(AX)
+	VMOVUPD      576(AX), Y9
+	VFMADD231PD  Y7, Y2, Y9
+	VMAXPD       1152(CX), Y9, Y9
+	VMOVUPD      Y9, 576(AX)
+	VMOVUPD      608(AX), Y7
+	VFMADD231PD  Y8, Y2, Y7
+	VMAXPD       1184(CX), Y7, Y7
+	VMOVUPD      Y7, 608(AX)
+	DECQ         BX
+	JNZ          step10
+
+after10:
+	CMPQ         DX, $0x00000680
+	JNE          after13
+	VBROADCASTSD constants<>+32(SB), Y7
+	VMAXPD       (CX), Y7, Y8
+	VMOVUPD      Y8, (AX)
+	VMAXPD       32(CX), Y7, Y8
+	VMOVUPD      Y8, 32(AX)
+	VMAXPD       128(CX), Y7, Y8
+	VMOVUPD      Y8, 64(AX)
+	VMAXPD       160(CX), Y7, Y8
+	VMOVUPD      Y8, 96(AX)
+	VMAXPD       256(CX), Y7, Y8
+	VMOVUPD      Y8, 128(AX)
+	VMAXPD       288(CX), Y7, Y8
+	VMOVUPD      Y8, 160(AX)
+	VMAXPD       384(CX), Y7, Y8
+	VMOVUPD      Y8, 192(AX)
+	VMAXPD       416(CX), Y7, Y8
+	VMOVUPD      Y8, 224(AX)
+	VMAXPD       512(CX), Y7, Y8
+	VMOVUPD      Y8, 256(AX)
+	VMAXPD       544(CX), Y7, Y8
+	VMOVUPD      Y8, 288(AX)
+	VMAXPD       640(CX), Y7, Y8
+	VMOVUPD      Y8, 320(AX)
+	VMAXPD       672(CX), Y7, Y8
+	VMOVUPD      Y8, 352(AX)
+	VMAXPD       768(CX), Y7, Y8
+	VMOVUPD      Y8, 384(AX)
+	VMAXPD       800(CX), Y7, Y8
+	VMOVUPD      Y8, 416(AX)
+	VMAXPD       896(CX), Y7, Y8
+	VMOVUPD      Y8, 448(AX)
+	VMAXPD       928(CX), Y7, Y8
+	VMOVUPD      Y8, 480(AX)
+	VMAXPD       1024(CX), Y7, Y8
+	VMOVUPD      Y8, 512(AX)
+	VMAXPD       1056(CX), Y7, Y8
+	VMOVUPD      Y8, 544(AX)
+	VMAXPD       1152(CX), Y7, Y8
+	VMOVUPD      Y8, 576(AX)
+	VMAXPD       1184(CX), Y7, Y8
+	VMOVUPD      Y8, 608(AX)
+	VMAXPD       1280(CX), Y7, Y8
+	VMOVUPD      Y8, 640(AX)
+	VMAXPD       1312(CX), Y7, Y8
+	VMOVUPD      Y8, 672(AX)
+	VMAXPD       1408(CX), Y7, Y8
+	VMOVUPD      Y8, 704(AX)
+	VMAXPD       1440(CX), Y7, Y8
+	VMOVUPD      Y8, 736(AX)
+	VMAXPD       1536(CX), Y7, Y8
+	VMOVUPD      Y8, 768(AX)
+	VMAXPD       1568(CX), Y7, Y7
+	VMOVUPD      Y7, 800(AX)
+
+step13:
+	VSUBPD       Y4, Y3, Y7
+	VMOVUPD      Y7, 1664(CX)
+	VMULPD       Y0, Y3, Y3
+	VMULPD       Y1, Y4, Y4
+	VSUBPD       Y6, Y5, Y7
+	VMOVUPD      Y7, 1696(CX)
+	VMULPD       Y0, Y5, Y5
+	VMULPD       Y1, Y6, Y6
+	ADDQ         $0x40, CX
+	VBROADCASTSD constants<>+32(SB), Y7
+	VMOVUPD      32(AX), Y7
+	VMOVUPD      (AX), Y8
+	VPERM2F128   $0x21, Y7, Y8, Y7
+	VSHUFPD      $0x05, Y7, Y8, Y7
+	VBROADCASTSD constants<>+32(SB), Y8
+	VMOVUPD      32(AX), Y9
+	VPERM2F128   $0x21, Y8, Y9, Y8
+	VSHUFPD      $0x05, Y8, Y9, Y8
+	VMOVUPD      (AX), Y9
+	VFMADD231PD  64(AX), Y2, Y9
+	VMAXPD       (CX), Y9, Y9
+	VMOVUPD      Y9, (AX)
+	VMOVUPD      32(AX), Y9
+	VFMADD231PD  96(AX), Y2, Y9
+	VMAXPD       32(CX), Y9, Y9
+	VMOVUPD      Y9, 32(AX)
+	VMOVUPD      64(AX), Y9
+	VFMADD231PD  128(AX), Y2, Y9
+	VMAXPD       128(CX), Y9, Y9
+	VMOVUPD      Y9, 64(AX)
+	VMOVUPD      96(AX), Y9
+	VFMADD231PD  160(AX), Y2, Y9
+	VMAXPD       160(CX), Y9, Y9
+	VMOVUPD      Y9, 96(AX)
+	VMOVUPD      128(AX), Y9
+	VFMADD231PD  192(AX), Y2, Y9
+	VMAXPD       256(CX), Y9, Y9
+	VMOVUPD      Y9, 128(AX)
+	VMOVUPD      160(AX), Y9
+	VFMADD231PD  224(AX), Y2, Y9
+	VMAXPD       288(CX), Y9, Y9
+	VMOVUPD      Y9, 160(AX)
+	VMOVUPD      192(AX), Y9
+	VFMADD231PD  256(AX), Y2, Y9
+	VMAXPD       384(CX), Y9, Y9
+	VMOVUPD      Y9, 192(AX)
+	VMOVUPD      224(AX), Y9
+	VFMADD231PD  288(AX), Y2, Y9
+	VMAXPD       416(CX), Y9, Y9
+	VMOVUPD      Y9, 224(AX)
+	VMOVUPD      256(AX), Y9
+	VFMADD231PD  320(AX), Y2, Y9
+	VMAXPD       512(CX), Y9, Y9
+	VMOVUPD      Y9, 256(AX)
+	VMOVUPD      288(AX), Y9
+	VFMADD231PD  352(AX), Y2, Y9
+	VMAXPD       544(CX), Y9, Y9
+	VMOVUPD      Y9, 288(AX)
+	VMOVUPD      320(AX), Y9
+	VFMADD231PD  384(AX), Y2, Y9
+	VMAXPD       640(CX), Y9, Y9
+	VMOVUPD      Y9, 320(AX)
+	VMOVUPD      352(AX), Y9
+	VFMADD231PD  416(AX), Y2, Y9
+	VMAXPD       672(CX), Y9, Y9
+	VMOVUPD      Y9, 352(AX)
+	VMOVUPD      384(AX), Y9
+	VFMADD231PD  448(AX), Y2, Y9
+	VMAXPD       768(CX), Y9, Y9
+	VMOVUPD      Y9, 384(AX)
+	VMOVUPD      416(AX), Y9
+	VFMADD231PD  480(AX), Y2, Y9
+	VMAXPD       800(CX), Y9, Y9
+	VMOVUPD      Y9, 416(AX)
+	VMOVUPD      448(AX), Y9
+	VFMADD231PD  512(AX), Y2, Y9
+	VMAXPD       896(CX), Y9, Y9
+	VMOVUPD      Y9, 448(AX)
+	VMOVUPD      480(AX), Y9
+	VFMADD231PD  544(AX), Y2, Y9
+	VMAXPD       928(CX), Y9, Y9
+	VMOVUPD      Y9, 480(AX)
+	VMOVUPD      512(AX), Y9
+	VFMADD231PD  576(AX), Y2, Y9
+	VMAXPD       1024(CX), Y9, Y9
+	VMOVUPD      Y9, 512(AX)
+	VMOVUPD      544(AX), Y9
+	VFMADD231PD  608(AX), Y2, Y9
+	VMAXPD       1056(CX), Y9, Y9
+	VMOVUPD      Y9, 544(AX)
+	VMOVUPD      576(AX), Y9
+	VFMADD231PD  640(AX), Y2, Y9
+	VMAXPD       1152(CX), Y9, Y9
+	VMOVUPD      Y9, 576(AX)
+	VMOVUPD      608(AX), Y9
+	VFMADD231PD  672(AX), Y2, Y9
+	VMAXPD       1184(CX), Y9, Y9
+	VMOVUPD      Y9, 608(AX)
+	VMOVUPD      640(AX), Y9
+	VFMADD231PD  704(AX), Y2, Y9
+	VMAXPD       1280(CX), Y9, Y9
+	VMOVUPD      Y9, 640(AX)
+	VMOVUPD      672(AX), Y9
+	VFMADD231PD  736(AX), Y2, Y9
+	VMAXPD       1312(CX), Y9, Y9
+	VMOVUPD      Y9, 672(AX)
+	VMOVUPD      704(AX), Y9
+	VFMADD231PD  768(AX), Y2, Y9
+	VMAXPD       1408(CX), Y9, Y9
+	VMOVUPD      Y9, 704(AX)
+	VMOVUPD      736(AX), Y9
+	VFMADD231PD  800(AX), Y2, Y9
+	VMAXPD       1440(CX), Y9, Y9
+	VMOVUPD      Y9, 736(AX)
+	VMOVUPD      768(AX), Y9
+	VFMADD231PD  Y7, Y2, Y9
+	VMAXPD       1536(CX), Y9, Y9
+	VMOVUPD      Y9, 768(AX)
+	VMOVUPD      800(AX), Y7
+	VFMADD231PD  Y8, Y2, Y7
+	VMAXPD       1568(CX), Y7, Y7
+	VMOVUPD      Y7, 800(AX)
+	DECQ         BX
+	JNZ          step13
+
+after13:
+	VZEROUPPER
+	RET
+
+// func sweepAVX512(nodes []float64, work []float64, cash *[8]float64, asset *[8]float64, cashGrowth float64, assetGrowth float64, weight float64, steps int)
+// Requires: AVX, AVX512F
+TEXT ·sweepAVX512(SB), NOSPLIT, $0-96
+	MOVQ         nodes_base+0(FP), AX
+	MOVQ         work_base+24(FP), CX
+	VBROADCASTSD cashGrowth+64(FP), Z0
+	VBROADCASTSD assetGrowth+72(FP), Z1
+	VBROADCASTSD weight+80(FP), Z2
+	MOVQ         cash+48(FP), DX
+	MOVQ         asset+56(FP), BX
+	VMOVUPD      (DX), Z3
+	VMOVUPD      (BX), Z4
+	MOVQ         nodes_len+8(FP), DX
+	SHLQ         $0x03, DX
+	XORQ         BX, BX
+	ADDQ         DX, DX
+
+level:
+	VSUBPD       Z4, Z3, Z5
+	VMOVUPD      Z5, (CX)(BX*1)
+	VMULPD       Z0, Z3, Z3
+	VMULPD       Z1, Z4, Z4
+	ADDQ         $0x40, BX
+	CMPQ         BX, DX
+	JL           level
+	MOVQ         steps+88(FP), BX
+	CMPQ         DX, $0x00000200
+	JNE          after4
+	VBROADCASTSD constants<>+32(SB), Z5
+	VMAXPD       (CX), Z5, Z6
+	VMAXPD       128(CX), Z5, Z7
+	VMAXPD       256(CX), Z5, Z8
+	VMAXPD       384(CX), Z5, Z5
+
+step4:
+	VSUBPD       Z4, Z3, Z9
+	VMOVUPD      Z9, 512(CX)
+	VMULPD       Z0, Z3, Z3
+	VMULPD       Z1, Z4, Z4
+	ADDQ         $0x40, CX
+	VBROADCASTSD constants<>+32(SB), Z9
+	VALIGNQ      $0x01, Z6, Z9, Z9
+	VFMADD231PD  Z7, Z2, Z6
+	VMAXPD       (CX), Z6, Z6
+	VFMADD231PD  Z8, Z2, Z7
+	VMAXPD       128(CX), Z7, Z7
+	VFMADD231PD  Z5, Z2, Z8
+	VMAXPD       256(CX), Z8, Z8
+	VFMADD231PD  Z9, Z2, Z5
+	VMAXPD       384(CX), Z5, Z5
+	DECQ         BX
+	JNZ          step4
+	VMOVUPD      Z6, (AX)
+	VMOVUPD      Z7, 64(AX)
+	VMOVUPD      Z8, 128(AX)
+	VMOVUPD      Z5, 192(AX)
+
+after4:
+	CMPQ         DX, $0x00000300
+	JNE          after6
+	VBROADCASTSD constants<>+32(SB), Z5
+	VMAXPD       (CX), Z5, Z6
+	VMAXPD       128(CX), Z5, Z7
+	VMAXPD       256(CX), Z5, Z8
+	VMAXPD       384(CX), Z5, Z9
+	VMAXPD       512(CX), Z5, Z10
+	VMAXPD       640(CX), Z5, Z5
+
+step6:
+	VSUBPD       Z4, Z3, Z11
+	VMOVUPD      Z11, 768(CX)
+	VMULPD       Z0, Z3, Z3
+	VMULPD       Z1, Z4, Z4
+	ADDQ         $0x40, CX
+	VBROADCASTSD constants<>+32(SB), Z11
+	VALIGNQ      $0x01, Z6, Z11, Z11
+	VFMADD231PD  Z7, Z2, Z6
+	VMAXPD       (CX), Z6, Z6
+	VFMADD231PD  Z8, Z2, Z7
+	VMAXPD       128(CX), Z7, Z7
+	VFMADD231PD  Z9, Z2, Z8
+	VMAXPD       256(CX), Z8, Z8
+	VFMADD231PD  Z10, Z2, Z9
+	VMAXPD       384(CX), Z9, Z9
+	VFMADD231PD  Z5, Z2, Z10
+	VMAXPD       512(CX), Z10, Z10
+	VFMADD231PD  Z11, Z2, Z5
+	VMAXPD       640(CX), Z5, Z5
+	DECQ         BX
+	JNZ          step6
+	VMOVUPD      Z6, (AX)
+	VMOVUPD      Z7, 64(AX)
+	VMOVUPD      Z8, 128(AX)
+	VMOVUPD      Z9, 192(AX)
+	VMOVUPD      Z10, 256(AX)
+	VMOVUPD      Z5, 320(AX)
+
+after6:
+	CMPQ         DX, $0x00000380
+	JNE          after7
+	VBROADCASTSD constants<>+32(SB), Z5
+	VMAXPD       (CX), Z5, Z6
+	VMAXPD       128(CX), Z5, Z7
+	VMAXPD       256(CX), Z5, Z8
+	VMAXPD       384(CX), Z5, Z9
+	VMAXPD       512(CX), Z5, Z10
+	VMAXPD       640(CX), Z5, Z11
+	VMAXPD       768(CX), Z5, Z5
+
+step7:
+	VSUBPD       Z4, Z3, Z12
+	VMOVUPD      Z12, 896(CX)
+	VMULPD       Z0, Z3, Z3
+	VMULPD       Z1, Z4, Z4
+	ADDQ         $0x40, CX
+	VBROADCASTSD constants<>+32(SB), Z12
+	VALIGNQ      $0x01, Z6, Z12, Z12
+	VFMADD231PD  Z7, Z2, Z6
+	VMAXPD       (CX), Z6, Z6
+	VFMADD231PD  Z8, Z2, Z7
+	VMAXPD       128(CX), Z7, Z7
+	VFMADD231PD  Z9, Z2, Z8
+	VMAXPD       256(CX), Z8, Z8
+	VFMADD231PD  Z10, Z2, Z9
+	VMAXPD       384(CX), Z9, Z9
+	VFMADD231PD  Z11, Z2, Z10
+	VMAXPD       512(CX), Z10, Z10
+	VFMADD231PD  Z5, Z2, Z11
+	VMAXPD       640(CX), Z11, Z11
+	VFMADD231PD  Z12, Z2, Z5
+	VMAXPD       768(CX), Z5, Z5
+	DECQ         BX
+	JNZ          step7
+	VMOVUPD      Z6, (AX)
+	VMOVUPD      Z7, 64(AX)
+	VMOVUPD      Z8, 128(AX)
+	VMOVUPD      Z9, 192(AX)
+	VMOVUPD      Z10, 256(AX)
+	VMOVUPD      Z11, 320(AX)
+	VMOVUPD      Z5, 384(AX)
+
+after7:
+	CMPQ         DX, $0x00000400
+	JNE          after8
+	VBROADCASTSD constants<>+32(SB), Z5
+	VMAXPD       (CX), Z5, Z6
+	VMAXPD       128(CX), Z5, Z7
+	VMAXPD       256(CX), Z5, Z8
+	VMAXPD       384(CX), Z5, Z9
+	VMAXPD       512(CX), Z5, Z10
+	VMAXPD       640(CX), Z5, Z11
+	VMAXPD       768(CX), Z5, Z12
+	VMAXPD       896(CX), Z5, Z5
+
+step8:
+	VSUBPD       Z4, Z3, Z13
+	VMOVUPD      Z13, 1024(CX)
+	VMULPD       Z0, Z3, Z3
+	VMULPD       Z1, Z4, Z4
+	ADDQ         $0x40, CX
+	VBROADCASTSD constants<>+32(SB), Z13
+	VALIGNQ      $0x01, Z6, Z13, Z13
+	VFMADD231PD  Z7, Z2, Z6
+	VMAXPD       (CX), Z6, Z6
+	VFMADD231PD  Z8, Z2, Z7
+	VMAXPD       128(CX), Z7, Z7
+	VFMADD231PD  Z9, Z2, Z8
+	VMAXPD       256(CX), Z8, Z8
+	VFMADD231PD  Z10, Z2, Z9
+	VMAXPD       384(CX), Z9, Z9
+	VFMADD231PD  Z11, Z2, Z10
+	VMAXPD       512(CX), Z10, Z10
+	VFMADD231PD  Z12, Z2, Z11
+	VMAXPD       640(CX), Z11, Z11
+	VFMADD231PD  Z5, Z2, Z12
+	VMAXPD       768(CX), Z12, Z12
+	VFMADD231PD  Z13, Z2, Z5
+	VMAXPD       896(CX), Z5, Z5
+	DECQ         BX
+	JNZ          step8
+	VMOVUPD      Z6, (AX)
+	VMOVUPD      Z7, 64(AX)
+	VMOVUPD      Z8, 128(AX)
+	VMOVUPD      Z9, 192(AX)
+	VMOVUPD      Z10, 256(AX)
+	VMOVUPD      Z11, 320(AX)
+	VMOVUPD      Z12, 384(AX)
+	VMOVUPD      Z5, 448(AX)
+
+after8:
+	CMPQ         DX, $0x00000500
+	JNE          after10
+	VBROADCASTSD constants<>+32(SB), Z5
+	VMAXPD       (CX), Z5, Z6
+	VMAXPD       128(CX), Z5, Z7
+	VMAXPD       256(CX), Z5, Z8
+	VMAXPD       384(CX), Z5, Z9
+	VMAXPD       512(CX), Z5, Z10
+	VMAXPD       640(CX), Z5, Z11
+	VMAXPD       768(CX), Z5, Z12
+	VMAXPD       896(CX), Z5, Z13
+	VMAXPD       1024(CX), Z5, Z14
+	VMAXPD       1152(CX), Z5, Z5
+
+step10:
+	VSUBPD       Z4, Z3, Z15
+	VMOVUPD      Z15, 1280(CX)
+	VMULPD       Z0, Z3, Z3
+	VMULPD       Z1, Z4, Z4
+	ADDQ         $0x40, CX
+	VBROADCASTSD constants<>+32(SB), Z15
+	VALIGNQ      $0x01, Z6, Z15, Z15
+	VFMADD231PD  Z7, Z2, Z6
+	VMAXPD       (CX), Z6, Z6
+	VFMADD231PD  Z8, Z2, Z7
+	VMAXPD       128(CX), Z7, Z7
+	VFMADD231PD  Z9, Z2, Z8
+	VMAXPD       256(CX), Z8, Z8
+	VFMADD231PD  Z10, Z2, Z9
+	VMAXPD       384(CX), Z9, Z9
+	VFMADD231PD  Z11, Z2, Z10
+	VMAXPD       512(CX), Z10, Z10
+	VFMADD231PD  Z12, Z2, Z11
+	VMAXPD       640(CX), Z11, Z11
+	VFMADD231PD  Z13, Z2, Z12
+	VMAXPD       768(CX), Z12, Z12
+	VFMADD231PD  Z14, Z2, Z13
+	VMAXPD       896(CX), Z13, Z13
+	VFMADD231PD  Z5, Z2, Z14
+	VMAXPD       1024(CX), Z14, Z14
+	VFMADD231PD  Z15, Z2, Z5
+	VMAXPD       1152(CX), Z5, Z5
+	DECQ         BX
+	JNZ          step10
+	VMOVUPD      Z6, (AX)
+	VMOVUPD      Z7, 64(AX)
+	VMOVUPD      Z8, 128(AX)
+	VMOVUPD      Z9, 192(AX)
+	VMOVUPD      Z10, 256(AX)
+	VMOVUPD      Z11, 320(AX)
+	VMOVUPD      Z12, 384(AX)
+	VMOVUPD      Z13, 448(AX)
+	VMOVUPD      Z14, 512(AX)
+	VMOVUPD      Z5, 576(AX)
+
+after10:
+	CMPQ         DX, $0x00000680
+	JNE          after13
+	VBROADCASTSD constants<>+32(SB), Z5
+	VMAXPD       (CX), Z5, Z6
+	VMAXPD       128(CX), Z5, Z7
+	VMAXPD       256(CX), Z5, Z8
+	VMAXPD       384(CX), Z5, Z9
+	VMAXPD       512(CX), Z5, Z10
+	VMAXPD       640(CX), Z5, Z11
+	VMAXPD       768(CX), Z5, Z12
+	VMAXPD       896(CX), Z5, Z13
+	VMAXPD       1024(CX), Z5, Z14
+	VMAXPD       1152(CX), Z5, Z15
+	VMAXPD       1280(CX), Z5, Z16
+	VMAXPD       1408(CX), Z5, Z17
+	VMAXPD       1536(CX), Z5, Z5
+
+step13:
+	VSUBPD       Z4, Z3, Z18
+	VMOVUPD      Z18, 1664(CX)
+	VMULPD       Z0, Z3, Z3
+	VMULPD       Z1, Z4, Z4
+	ADDQ         $0x40, CX
+	VBROADCASTSD constants<>+32(SB), Z18
+	VALIGNQ      $0x01, Z6, Z18, Z18
+	VFMADD231PD  Z7, Z2, Z6
+	VMAXPD       (CX), Z6, Z6
+	VFMADD231PD  Z8, Z2, Z7
+	VMAXPD       128(CX), Z7, Z7
+	VFMADD231PD  Z9, Z2, Z8
+	VMAXPD       256(CX), Z8, Z8
+	VFMADD231PD  Z10, Z2, Z9
+	VMAXPD       384(CX), Z9, Z9
+	VFMADD231PD  Z11, Z2, Z10
+	VMAXPD       512(CX), Z10, Z10
+	VFMADD231PD  Z12, Z2, Z11
+	VMAXPD       640(CX), Z11, Z11
+	VFMADD231PD  Z13, Z2, Z12
+	VMAXPD       768(CX), Z12, Z12
+	VFMADD231PD  Z14, Z2, Z13
+	VMAXPD       896(CX), Z13, Z13
+	VFMADD231PD  Z15, Z2, Z14
+	VMAXPD       1024(CX), Z14, Z14
+	VFMADD231PD  Z16, Z2, Z15
+	VMAXPD       1152(CX), Z15, Z15
+	VFMADD231PD  Z17, Z2, Z16
+	VMAXPD       1280(CX), Z16, Z16
+	VFMADD231PD  Z5, Z2, Z17
+	VMAXPD       1408(CX), Z17, Z17
+	VFMADD231PD  Z18, Z2, Z5
+	VMAXPD       1536(CX), Z5, Z5
+	DECQ         BX
+	JNZ          step13
+	VMOVUPD      Z6, (AX)
+	VMOVUPD      Z7, 64(AX)
+	VMOVUPD      Z8, 128(AX)
+	VMOVUPD      Z9, 192(AX)
+	VMOVUPD      Z10, 256(AX)
+	VMOVUPD      Z11, 320(AX)
+	VMOVUPD      Z12, 384(AX)
+	VMOVUPD      Z13, 448(AX)
+	VMOVUPD      Z14, 512(AX)
+	VMOVUPD      Z15, 576(AX)
+	VMOVUPD      Z16, 640(AX)
+	VMOVUPD      Z17, 704(AX)
+	VMOVUPD      Z5, 768(AX)
+
+after13:
+	VZEROUPPER
+	RET
+
 // func stepAVX2(dst []float64, below []float64, above []float64, levels []float64, up float64, down float64, fixed float64, slope float64)
 // Requires: AVX, FMA3
 TEXT ·stepAVX2(SB), NOSPLIT, $0-128

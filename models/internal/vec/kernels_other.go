@@ -86,6 +86,14 @@ func rollBackAVX512(values, first, second []float64, up, down float64, passes in
 	panic(absent)
 }
 
+func sweepAVX2(nodes, work []float64, cash, asset *[8]float64, cashGrowth, assetGrowth, weight float64, steps int) {
+	panic(absent)
+}
+
+func sweepAVX512(nodes, work []float64, cash, asset *[8]float64, cashGrowth, assetGrowth, weight float64, steps int) {
+	panic(absent)
+}
+
 func stepAVX2(dst, below, above, levels []float64, up, down, fixed, slope float64) {
 	panic(absent)
 }

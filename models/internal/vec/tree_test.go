@@ -64,3 +64,14 @@ func BenchmarkStep(b *testing.B) {
 	dst, values := Sized(nil, 128), uniform(rand.New(rand.NewPCG(2, 5)), 129, 0.1, 1)
 	benchmarkKernels(b, func(k Kernel) { k.Step(dst, values, values[1:], values, 0.51, 0.48, 1, -1) })
 }
+
+func TestSweepTwins(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 7))
+	for _, rows := range sweepRows {
+		for _, steps := range []int{1, 2, 9, 98} {
+			wantTwins(t, func(k Kernel, s [][]float64) {
+				k.Sweep(s[0], s[1], (*[Lanes]float64)(s[2]), (*[Lanes]float64)(s[3]), 1.3, 1.31, 0.25, steps)
+			}, make([]float64, rows*Lanes), make([]float64, Lanes*(steps+2*rows)), uniform(random, Lanes, 0.5, 1), uniform(random, Lanes, 0, 1))
+		}
+	}
+}

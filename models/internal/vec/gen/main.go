@@ -30,6 +30,7 @@ var kernels = []kernel{
 	{"pasting", "residual, jacobian, depth, grid, basis, work []float64, market *[7]float64", emitPasting},
 	{"payoffs", "even, odd, blocks, lanes []float64, up, floor float64", emitPayoffs},
 	{"rollBack", "values, first, second []float64, up, down float64, passes int", emitRollBack},
+	{"sweep", "nodes, work []float64, cash, asset *[8]float64, cashGrowth, assetGrowth, weight float64, steps int", emitSweep},
 	{"step", "dst, below, above, levels []float64, up, down, fixed, slope float64", emitStep},
 }
 
