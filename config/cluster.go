@@ -37,7 +37,7 @@ type Sharding struct {
 	APIKeyEnv  string `json:"api_key_env"`
 }
 
-const maxShardSize = 100_000
+const maxShardSize = 20_000
 
 func defaultCluster() Cluster {
 	return Cluster{Sharding: Sharding{

@@ -47,7 +47,10 @@ func (b *Batch) read(row *models.Row, g *leg, cells []grid.Cell) bool {
 		row.Reject(models.Faultf(models.BadValue, models.NoColumn, "%v", b.plan.raggedError(cells)))
 	}
 	for i := range g.bindings {
-		if binding := &g.bindings[i]; !ragged || binding.kind == models.KindText {
+		binding := &g.bindings[i]
+		if x, ok := binding.plainNumber(cells, style); ok && !ragged {
+			s.SetNumber(binding.column, x, models.FromCell)
+		} else if !ragged || binding.kind == models.KindText {
 			readCell(row, binding, cells, style)
 		}
 	}

@@ -62,6 +62,18 @@ func (b *binding) isEmpty(cell *grid.Cell, style *notation.Style) bool {
 	return b.empty != nil && b.empty.has(cell, style)
 }
 
+// plainNumber is the short way for most cells of most books: a number with nothing to convert or check.
+func (b *binding) plainNumber(cells []grid.Cell, style *notation.Style) (float64, bool) {
+	if b.kind != models.KindNumber && b.kind != models.KindFraction || b.unit == notation.Percents || b.empty != nil || uint(b.at) >= uint(len(cells)) {
+		return 0, false
+	}
+	cell := &cells[b.at]
+	if cell.Kind == grid.Text {
+		return style.Plain(cell.Text)
+	}
+	return cell.Number, cell.Kind == grid.Number && cell.Number-cell.Number == 0
+}
+
 // set reads a cell into the binding's column.
 func (b *binding) set(s *models.Series, cell *grid.Cell, style *notation.Style) error {
 	if b.isEmpty(cell, style) {

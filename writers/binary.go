@@ -23,9 +23,12 @@ func newParquet(w io.Writer, day models.Date) (Writer, error) {
 }
 
 func (v *parquetVector) Encode(rows []models.Row) (Block, error) {
-	b := v.blocks.get()
-	b.columns.Reset()
-	return encodeValued(b, rows, func(b *block, r *models.Row) error { return b.columns.Add(r, v.day) })
+	valued := make([]*models.Row, 0, len(rows))
+	b, err := encodeValued(v.blocks.get(), rows, func(_ *block, r *models.Row) error { valued = append(valued, r); return nil })
+	if err != nil {
+		return b, err
+	}
+	return b, b.columns.Set(valued, v.day)
 }
 
 func (v *parquetVector) Write(b Block) error {

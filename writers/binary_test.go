@@ -79,8 +79,8 @@ func TestParquetRowGroups(t *testing.T) {
 	}
 	reader, err := file.NewParquetReader(bytes.NewReader(content))
 	must(t, err)
-	if reader.NumRowGroups() != 2 {
-		t.Errorf("%d row groups, want 2", reader.NumRowGroups())
+	if reader.NumRowGroups() != 5 {
+		t.Errorf("%d row groups, want 5", reader.NumRowGroups())
 	}
 	columns := []int{7, 8, 14, 21} // id, and a text, a date and a number with nulls
 	once := readParquet(t, vectorOf(t, "parquet", Options{}, rows...), columns...)[1:]

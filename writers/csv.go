@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strings"
 
@@ -143,7 +144,9 @@ func (v *csvVector) encodeRow(out *block, r *models.Row) (err error) {
 	for _, f := range v.fields {
 		switch {
 		case f.Number != nil:
-			b = f.Digits.Append(b, f.Number(r))
+			if x := f.Number(r); !math.IsNaN(x) {
+				b = f.Digits.Append(b, x)
+			}
 		case f.Word:
 			b = append(b, f.Text(r)...)
 		case f.Text != nil:

@@ -15,6 +15,7 @@ import (
 )
 
 func main() {
+	tuneCollector()
 	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
 	if !signal.Ignored(syscall.SIGHUP) { // listening for it would undo nohup
 		signals = append(signals, syscall.SIGHUP)

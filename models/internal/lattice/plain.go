@@ -187,7 +187,10 @@ func (p *unitPut) finish(n *nodes, from int, early bool, spot, up float64) {
 			n.values[0], n.values[1], n.values[2] = v[0], v[1], v[2]
 		}
 		for j := range step {
-			v[j] = max(p.down*v[j]+p.up*v[j+1], payoffs[middle+2*j-(step-1)])
+			// The built-in max, which must look for NaN, would double this loop's time.
+			if v[j] = p.down*v[j] + p.up*v[j+1]; v[j] < payoffs[middle+2*j-(step-1)] {
+				v[j] = payoffs[middle+2*j-(step-1)]
+			}
 		}
 	}
 	n.earlier = v[0]

@@ -45,7 +45,8 @@ func (s *idSet) warm(keys []idKey) {
 	var seen uint64
 	for i := range keys {
 		if slots := s.tables[keys[i].table()].slots; len(slots) > 0 {
-			seen |= slots[keys[i].hash&uint64(len(slots)-1)].rest
+			home, mask := keys[i].hash, uint64(len(slots)-1)
+			seen |= slots[home&mask].rest | slots[(home+4)&mask].rest // a search often runs on into the next cache line
 		}
 	}
 	s.warmed = seen
@@ -92,7 +93,8 @@ func (t *idTable) find(key idKey) *idSlot {
 
 func (t *idTable) grow() {
 	old := t.slots
-	t.slots = make([]idSlot, max(16, 2*len(old)))
+	// Long strides while they cost little memory: moving the slots costs more than finding them.
+	t.slots = make([]idSlot, max(8, 2*len(old), min(4*len(old), 8192)))
 	for _, slot := range old {
 		if slot.rest != 0 {
 			*t.find(idKey(slot)) = slot

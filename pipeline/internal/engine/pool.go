@@ -28,7 +28,9 @@ type pending struct {
 // tasks a worker are under way, which is what bounds a run's memory.
 func (p Pool) Run(ctx context.Context, produce func(submit func(Task) error) error) error {
 	group, ctx := errgroup.WithContext(ctx)
-	depth := 4 * p.Workers
+	// The queue keeps the other workers busy while one core reads or writes a
+	// long stretch. A lone worker gains nothing by it, and would only lose its cache.
+	depth := min(4+24*(p.Workers-1), 32+4*p.Workers)
 	work, order := make(chan pending, depth), make(chan pending, depth)
 	group.Go(func() error {
 		defer close(work)

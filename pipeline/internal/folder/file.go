@@ -5,48 +5,50 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"hash"
-	"io"
 	"os"
 )
 
 // File is a file of a folder being written, hashed as it goes.
 type File struct {
 	*bufio.Writer
-	tally
-	disk *os.File // nil if only the hash is wanted
+	sink sink
 }
 
-type tally struct {
+// sink is what is under a File's buffer.
+type sink struct {
 	path  string
-	to    io.Writer
+	disk  *os.File // nil if only the hash is wanted
 	hash  hash.Hash
 	bytes int64
 }
 
-func (t *tally) write(p []byte) (int, error) {
-	n, err := t.to.Write(p)
-	t.hash.Write(p[:n])
-	t.bytes += int64(n)
+const (
+	bufferSize     = 256 << 10
+	writebackEvery = 8 << 20
+)
+
+func (s *sink) Write(p []byte) (n int, err error) {
+	if n = len(p); s.disk != nil {
+		if n, err = s.disk.Write(p); s.bytes%writebackEvery+int64(n) >= writebackEvery {
+			startWriteback(s.disk)
+		}
+	}
+	s.hash.Write(p[:n])
+	s.bytes += int64(n)
 	return n, err
 }
 
-type writerFunc func([]byte) (int, error)
-
-func (f writerFunc) Write(p []byte) (int, error) { return f(p) }
-
-const bufferSize = 256 << 10
-
-func newFile(path string, to io.Writer) *File {
-	f := &File{tally: tally{path: path, to: to, hash: sha256.New()}}
-	f.Writer = bufio.NewWriterSize(writerFunc(f.write), bufferSize)
+func newFile(path string, disk *os.File) *File {
+	f := &File{sink: sink{path: path, disk: disk, hash: sha256.New()}}
+	f.Writer = bufio.NewWriterSize(&f.sink, bufferSize)
 	return f
 }
 
 // Unstored is a File that keeps only its Entry.
-func Unstored(path string) *File { return newFile(path, io.Discard) }
+func Unstored(path string) *File { return newFile(path, nil) }
 
 // Finish flushes the file and describes it.
 func (f *File) Finish() (Entry, error) {
 	err := f.Flush()
-	return Entry{f.path, f.bytes, hex.EncodeToString(f.hash.Sum(nil))}, err
+	return Entry{f.sink.path, f.sink.bytes, hex.EncodeToString(f.sink.hash.Sum(nil))}, err
 }

@@ -97,7 +97,7 @@ func tidyOtherDays(out string) {
 func (s *Stage) Close() {
 	_ = s.syncs.Wait()
 	for _, f := range s.files {
-		_ = f.disk.Close()
+		_ = f.sink.disk.Close()
 	}
 	_ = os.RemoveAll(filepath.Dir(s.Dir))
 	_ = s.lock.Unlock()
@@ -114,7 +114,6 @@ func (s *Stage) Create(path string) (*File, error) {
 		return nil, err
 	}
 	f := newFile(path, disk)
-	f.disk = disk
 	s.files = append(s.files, f)
 	return f, nil
 }
@@ -123,7 +122,7 @@ func (s *Stage) Create(path string) (*File, error) {
 func (s *Stage) Finish(f *File) (Entry, error) {
 	entry, err := f.Finish()
 	if err == nil {
-		s.syncs.Go(func() error { return errors.Join(f.disk.Sync(), f.disk.Close()) })
+		s.syncs.Go(func() error { return errors.Join(f.sink.disk.Sync(), f.sink.disk.Close()) })
 	}
 	return entry, err
 }
@@ -184,7 +183,7 @@ func (s *Stage) Withhold(ctx context.Context, drop []Entry) (string, error) {
 func (s *Stage) moveTo(ctx context.Context, path string) error {
 	var dirs []string
 	for _, f := range s.files {
-		dirs = append(dirs, filepath.Dir(f.disk.Name()))
+		dirs = append(dirs, filepath.Dir(f.sink.disk.Name()))
 	}
 	slices.Sort(dirs)
 	for _, dir := range slices.Compact(dirs) {

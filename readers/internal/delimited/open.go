@@ -170,7 +170,9 @@ func (f *file) try(separator byte, score func([]grid.Cell) int) (header, alike i
 			break
 		}
 		cells = block.Store.Cells(block.Records[0], cells)
-		header = max(header, score(cells))
+		if len(cells) > 1 || block.Records[0].Wordy { // scoring is slow, and a lone cell with figures is a row cut by the wrong separator
+			header = max(header, score(cells))
+		}
 		if len(cells) > 1 {
 			counts[len(cells)]++
 			alike = max(alike, counts[len(cells)])

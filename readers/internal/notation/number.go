@@ -58,6 +58,9 @@ func (s *Style) Number(text string, unit Unit) (float64, error) {
 	return x, err
 }
 
+// Plain reads what Number would, if text is only digits with the file's decimal mark.
+func (s *Style) Plain(text string) (float64, bool) { return plain(text, s.mark, 0) }
+
 // Item reads a number within a list. A spreadsheet keeps a list as the text that
 // was typed, so its decimal points stand even in a file of decimal commas.
 func (s *Style) Item(text string, unit Unit) (float64, error) {

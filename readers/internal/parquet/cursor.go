@@ -14,7 +14,9 @@ import (
 	"github.com/valuador/valuador/readers/internal/grid"
 )
 
-const maxBlockRows = 1 << 16
+// decodedRows are read from each column at once, which spreads arrow's cost for a call over many rows.
+// It rounds its buffers up to the next power of two.
+const decodedRows = 4000
 
 // cursor reads one row group at a time and counts every column's values, because
 // arrow goes on to the next group after a page that it cannot read.
@@ -23,35 +25,48 @@ type cursor struct {
 	columns []column
 	// group is the next row group; left counts the rows to come in this one.
 	group, left, read int
+	// decoded holds the rows that have been read and not yet given out.
+	decoded grid.Block
 }
 
 func (c *cursor) Progress() float64 { return float64(c.read) / float64(max(c.table.file.NumRows(), 1)) }
 
 func (c *cursor) Next(n int) (block grid.Block, err error) {
 	defer contain(&err)
-	for c.left == 0 {
-		if c.group == c.table.file.NumRowGroups() {
-			return block, io.EOF
-		}
-		if err := c.startGroup(); err != nil {
+	if len(c.decoded.Records) == 0 {
+		if err := c.decode(); err != nil {
 			return block, err
 		}
 	}
-	n = min(n, c.left, maxBlockRows)
-	store := &columns{width: len(c.table.arrow.Manifest.Fields)}
+	n = min(n, len(c.decoded.Records))
+	block = grid.Block{Records: c.decoded.Records[:n:n], Store: c.decoded.Store}
+	c.decoded.Records = c.decoded.Records[n:]
+	return block, nil
+}
+
+func (c *cursor) decode() error {
+	for c.left == 0 {
+		if c.group == c.table.file.NumRowGroups() {
+			return io.EOF
+		}
+		if err := c.startGroup(); err != nil {
+			return err
+		}
+	}
+	n, store := min(c.left, decodedRows), &columns{width: len(c.table.arrow.Manifest.Fields)}
 	for _, col := range c.columns {
 		get, err := col.next(n, n == c.left)
 		if err != nil {
-			return block, damaged(fmt.Errorf("in column %s, after row %d, %w", col.name, c.read, err))
+			return damaged(fmt.Errorf("in column %s, after row %d, %w", col.name, c.read, err))
 		}
 		store.at, store.getters = append(store.at, col.at), append(store.getters, get)
 	}
-	block = grid.Block{Records: make([]grid.Record, n), Store: store}
+	c.decoded = grid.Block{Records: make([]grid.Record, n), Store: store}
 	for i := range n {
-		block.Records[i] = grid.Record{Line: c.read + i + 1, From: int32(i)}
+		c.decoded.Records[i] = grid.Record{Line: c.read + i + 1, From: int32(i)}
 	}
 	c.read, c.left = c.read+n, c.left-n
-	return block, nil
+	return nil
 }
 
 func (c *cursor) startGroup() (err error) {
@@ -76,12 +91,13 @@ func (t *table) chunk(col *column, group int) (batches, error) {
 		return nil, damaged(err)
 	}
 	split := slices.Contains(chunk.Encodings(), byteStreamSplit)
-	if split || slices.Contains(chunk.Encodings(), parquet.Encodings.DeltaBinaryPacked) {
+	kind := t.arrow.Manifest.Fields[col.at].Field.Type
+	deltas := slices.Contains(chunk.Encodings(), parquet.Encodings.DeltaBinaryPacked) && kind.ID() != arrow.STRING
+	if split || deltas || isPlainText(kind, chunk.Encodings()) {
 		pages, err := t.file.RowGroup(group).GetColumnPageReader(col.leaf)
 		if err != nil {
 			return nil, damaged(err)
 		}
-		kind := t.arrow.Manifest.Fields[col.at].Field.Type
 		if split && !arrow.IsFloating(kind.ID()) {
 			return nil, fmt.Errorf("column %s has the encoding BYTE_STREAM_SPLIT, which is read only for floats. Write the file without it, as Parquet version 1", col.name)
 		}
@@ -130,7 +146,9 @@ func (c *columns) Cells(r grid.Record, into []grid.Cell) []grid.Cell {
 		into = make([]grid.Cell, c.width)
 	}
 	for i, get := range c.getters {
-		into[c.at[i]] = get(int(r.From))
+		// Field by field, since copying the whole would read wide what was just written narrow, and stall.
+		cell, to := get(int(r.From)), &into[c.at[i]]
+		to.Text, to.Number, to.Kind = cell.Text, cell.Number, cell.Kind
 	}
 	return into
 }

@@ -54,7 +54,7 @@ func (j joinedPages) join(page []byte, levels int) *memory.Buffer {
 	return memory.NewBufferBytes(joined)
 }
 
-// fromPages reads a column of floats or 64-bit integers value by value. It is nil for any other.
+// fromPages reads a column of floats, 64-bit integers or text value by value. It is nil for any other.
 func fromPages(column *schema.Column, kind arrow.DataType, pages file.PageReader) batches {
 	if column.MaxRepetitionLevel() > 0 {
 		return nil
@@ -69,6 +69,10 @@ func fromPages(column *schema.Column, kind arrow.DataType, pages file.PageReader
 		return withNulls(reader.ReadBatch, present, built, built.(*array.Float64Builder).Append)
 	case *file.Float32ColumnChunkReader:
 		return withNulls(reader.ReadBatch, present, built, built.(*array.Float32Builder).Append)
+	case *file.ByteArrayColumnChunkReader:
+		if kind.ID() == arrow.STRING {
+			return textBatches(reader, present)
+		}
 	case *file.Int64ColumnChunkReader:
 		switch b := built.(type) {
 		case *array.Int64Builder:
@@ -98,5 +102,31 @@ func withNulls[T any](read func(int64, []T, []int16, []int16) (int64, int, error
 			}
 		}
 		return arrow.NewChunked(built.Type(), []arrow.Array{built.NewArray()}), err
+	}
+}
+
+// isPlainText reports whether a column's texts lie whole in its pages or its dictionary.
+func isPlainText(kind arrow.DataType, encodings []parquet.Encoding) bool {
+	return kind.ID() == arrow.STRING && !slices.Contains(encodings, parquet.Encodings.DeltaByteArray) && !slices.Contains(encodings, parquet.Encodings.DeltaLengthByteArray)
+}
+
+// textBatches lays texts end to end itself, with nulls as empty ones: arrow's builder would take a tenth of a whole run.
+// The values point into their pages, which is safe because the allocator never reuses a buffer.
+func textBatches(reader *file.ByteArrayColumnChunkReader, present int16) batches {
+	values, levels := make([]parquet.ByteArray, decodedRows+1), make([]int16, decodedRows+1)
+	var text []byte
+	return func(n int64) (*arrow.Chunked, error) {
+		total, _, err := reader.ReadBatch(n, values, levels, nil)
+		offsets, next := make([]int32, 1, total+1), values
+		text = text[:0] // the getter keeps the offsets, but copies the text
+		for _, level := range levels[:total] {
+			if level >= present {
+				text, next = append(text, next[0]...), next[1:]
+			}
+			offsets = append(offsets, int32(checked(len(text))))
+		}
+		buffers := []*memory.Buffer{nil, memory.NewBufferBytes(arrow.Int32Traits.CastToBytes(offsets)), memory.NewBufferBytes(text)}
+		texts := array.NewStringData(array.NewData(arrow.BinaryTypes.String, int(total), buffers, nil, 0, 0))
+		return arrow.NewChunked(texts.DataType(), []arrow.Array{texts}), err
 	}
 }

@@ -42,9 +42,9 @@ func presentGetter(values arrow.Array, zone *time.Location) getter {
 	case *array.Float32:
 		return func(i int) grid.Cell { return float(widen(a.Value(i))) }
 	case *array.String:
-		return texts(a.Value, string(a.ValueBytes()))
+		return texts(a.ValueOffsets(), string(a.ValueBytes()))
 	case *array.Binary:
-		return texts(a.ValueString, string(a.ValueBytes()))
+		return texts(a.ValueOffsets(), string(a.ValueBytes()))
 	case *array.FixedSizeBinary:
 		return func(i int) grid.Cell { return fixedText(a.Value(i)) }
 	case *array.Boolean:
@@ -114,11 +114,16 @@ func widen(x float32) float64 {
 
 func date(d models.Date) grid.Cell { return grid.Cell{Kind: grid.Date, Number: float64(d)} }
 
-func texts(value func(int) string, all string) getter {
-	if grid.ASCII(all) {
-		return func(i int) grid.Cell { return grid.Cell{Text: strings.TrimSpace(value(i))} }
+// texts cuts each value from all of them, in which the first starts at offsets[0].
+func texts(offsets []int32, all string) getter {
+	ascii := grid.ASCII(all)
+	return func(i int) grid.Cell {
+		text := all[offsets[i]-offsets[0] : offsets[i+1]-offsets[0]]
+		if text != "" && (!ascii || text[0] <= ' ' || text[len(text)-1] <= ' ') {
+			text = grid.Clean(text)
+		}
+		return grid.Cell{Text: text}
 	}
-	return func(i int) grid.Cell { return grid.Cell{Text: grid.Clean(value(i))} }
 }
 
 // fixedText spells out sixteen bytes as the UUID that they usually are.

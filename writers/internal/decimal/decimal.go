@@ -75,8 +75,11 @@ func (f Format) Append(b []byte, x float64) []byte {
 	if !(size < 1e8-1) || uint(f.Places-1) >= MaxPlaces || cap(b)-len(b) < room {
 		return f.appendByStrconv(b, x)
 	}
-	places, whole := f.placesFor(size), int64(size)
-	fraction, sure := nearest(size-float64(whole), places)
+	places, whole, fraction, sure := f.Places, int64(size), int64(0), true
+	if rest := size - float64(whole); rest != 0 {
+		places = f.placesFor(size)
+		fraction, sure = nearest(rest, places)
+	}
 	if !sure {
 		return f.appendByStrconv(b, x)
 	}

@@ -34,9 +34,27 @@ func AppendDate(b []byte, d models.Date) []byte {
 	if d == 0 {
 		return b
 	}
-	year, month, day := d.Time().Date()
-	return decimal.AppendEight(b, year*10000+int(month)*100+day)
+	if at := uint(d - firstListed); at < uint(len(listed)) {
+		return decimal.AppendEight(b, int(listed[at]))
+	}
+	return decimal.AppendEight(b, digitsOf(d))
 }
+
+func digitsOf(d models.Date) int {
+	year, month, day := d.Time().Date()
+	return year*10000 + int(month)*100 + day
+}
+
+// listed spares the calendar's arithmetic for the 45 years that nearly all dates fall in.
+var (
+	firstListed = models.NewDate(2020, 1, 1)
+	listed      = func() (digits [1 << 14]int32) {
+		for i := range digits {
+			digits[i] = int32(digitsOf(firstListed + models.Date(i)))
+		}
+		return digits
+	}()
+)
 
 // Named finds a field by its English or Spanish header, in any case.
 func Named(name string) (*Field, error) {

@@ -24,8 +24,8 @@ type chunk struct {
 	present, values []byte
 }
 
-// Reset empties the batch and keeps its memory. It comes before the first Add.
-func (b *Batch) Reset() {
+// reset empties the batch and keeps its memory.
+func (b *Batch) reset() {
 	if b.chunks == nil {
 		b.chunks = make([]chunk, len(field.Standard))
 	}
@@ -38,34 +38,59 @@ func (b *Batch) Reset() {
 
 var epoch = models.NewDate(1970, 1, 1)
 
-// Add appends a row, with its numbers rounded as the CSV prints them. An empty cell is a null.
-func (b *Batch) Add(r *models.Row, day models.Date) error {
-	textSize := 0
+// Set fills the batch, with numbers rounded as the CSV prints them. An empty cell is a null.
+func (b *Batch) Set(rows []*models.Row, day models.Date) error {
+	b.reset()
+	b.textSizes = append(b.textSizes, make([]int, len(rows))...)
 	for i, f := range field.Standard {
-		c, present := &b.chunks[i], byte(0)
+		c := &b.chunks[i]
+		c.present = append(c.present, make([]byte, len(rows))...)
 		switch {
 		case f.Number != nil:
-			if x := f.Number(r); !math.IsNaN(x) {
-				present = 1
-				c.values = binary.LittleEndian.AppendUint64(c.values, math.Float64bits(f.Digits.Round(x)))
-			}
-		case f.Text != nil:
-			if text := f.Text(r); text != "" {
-				if !f.Word && !utf8.ValidString(text) {
-					return f.Errorf(r, "%.100q is not valid UTF-8. Check the input's encoding", text)
-				}
-				present, textSize = 1, textSize+len(text)
-				c.values = append(binary.LittleEndian.AppendUint32(c.values, uint32(len(text))), text...)
-			}
+			c.setNumbers(f, rows)
+		case f.Date != nil:
+			c.setDates(f, rows, day)
 		default:
-			if d := f.Date(r, day); d != 0 {
-				present = 1
-				c.values = binary.LittleEndian.AppendUint32(c.values, uint32(d-epoch))
+			if err := c.setTexts(f, rows, b.textSizes); err != nil {
+				return err
 			}
 		}
-		c.present = append(c.present, present)
 	}
-	b.textSizes = append(b.textSizes, textSize)
+	return nil
+}
+
+func (c *chunk) setNumbers(f *field.Field, rows []*models.Row) {
+	values := c.values
+	for i, r := range rows {
+		if x := f.Number(r); !math.IsNaN(x) {
+			c.present[i], values = 1, binary.LittleEndian.AppendUint64(values, math.Float64bits(f.Digits.Round(x)))
+		}
+	}
+	c.values = values
+}
+
+func (c *chunk) setDates(f *field.Field, rows []*models.Row, day models.Date) {
+	values := c.values
+	for i, r := range rows {
+		if d := f.Date(r, day); d != 0 {
+			c.present[i], values = 1, binary.LittleEndian.AppendUint32(values, uint32(d-epoch))
+		}
+	}
+	c.values = values
+}
+
+func (c *chunk) setTexts(f *field.Field, rows []*models.Row, sizes []int) error {
+	values := c.values
+	for i, r := range rows {
+		if text := f.Text(r); text != "" {
+			if !f.Word && !utf8.ValidString(text) {
+				return f.Errorf(r, "%.100q is not valid UTF-8. Check the input's encoding", text)
+			}
+			c.present[i], values = 1, append(binary.LittleEndian.AppendUint32(values, uint32(len(text))), text...)
+			sizes[i] += len(text)
+		}
+	}
+	c.values = values
 	return nil
 }
 

@@ -24,7 +24,8 @@ import (
 const (
 	magic = "PAR1"
 	// A row group ends at this many rows, or sooner if its text is unusually long.
-	groupRows = 1 << 16
+	// It is written between two batches, so a larger one would leave the workers idle.
+	groupRows = 1 << 14
 	groupText = 32 << 20
 )
 
@@ -57,7 +58,7 @@ func NewWriter(w io.Writer) (*Writer, error) {
 		return nil, err
 	}
 	p := &Writer{sink: sink{w: w}, footer: metadata.NewFileMetadataBuilder(schema.NewSchema(root), parquet.NewWriterProperties(properties...), nil)}
-	p.group.Reset()
+	p.group.reset()
 	_, err = io.WriteString(&p.sink, magic)
 	return p, err
 }
@@ -116,7 +117,7 @@ func (p *Writer) writeGroup() error {
 		}
 	}
 	err := group.Finish(size, p.groups)
-	p.group.Reset()
+	p.group.reset()
 	p.rows, p.textSize, p.groups = 0, 0, p.groups+1
 	return err
 }
