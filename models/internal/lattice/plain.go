@@ -92,7 +92,7 @@ func (p *unitPut) exercise(step int) []float64 {
 func (p *unitPut) stray(steps float64) float64 { return p.reach / 2 * math.Sqrt(steps) }
 
 // stretch is the number of steps taken over one range of nodes.
-const stretch = 8 * vec.Pass
+const stretch = 4 * vec.Pass
 
 // induct works back from expiry through the nodes that can move the price. It
 // returns the step at which it stopped, whose nodes fit in one register.
