@@ -1,6 +1,8 @@
 package models
 
 import (
+	"encoding/binary"
+	"errors"
 	"iter"
 	"math"
 	"math/bits"
@@ -129,6 +131,20 @@ func (s *ColumnSet) Add(c Column) {
 
 // Remove takes members out.
 func (s *ColumnSet) Remove(members ...Column) { *s = s.without(setOf(members...)) }
+
+// MarshalBinary lets a series travel between two runs of one release.
+func (s ColumnSet) MarshalBinary() ([]byte, error) {
+	return binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(nil, s.low), s.high), nil
+}
+
+// UnmarshalBinary reads what MarshalBinary writes.
+func (s *ColumnSet) UnmarshalBinary(data []byte) error {
+	if len(data) != 16 {
+		return errors.New("a set of columns takes 16 bytes")
+	}
+	s.low, s.high = binary.LittleEndian.Uint64(data), binary.LittleEndian.Uint64(data[8:])
+	return nil
+}
 
 // first is the lowest member, or NoColumn.
 func (s ColumnSet) first() Column {

@@ -29,10 +29,9 @@ type job struct {
 
 // prepare checks the series and fills in the job.
 func (j *job) prepare(p *Pricer, s *Series) *Fault {
-	*j = job{
-		Pricer: p, series: s, product: productNamed(s.Product), style: cmp.Or(s.Style, European),
-		params: cmp.Or(s.Params, &p.noParams), contract: cmp.Or(s.Contract, &p.noContract),
-	}
+	*j = job{}
+	j.Pricer, j.series, j.product, j.style = p, s, productNamed(s.Product), cmp.Or(s.Style, European)
+	j.params, j.contract = cmp.Or(s.Params, &p.noParams), cmp.Or(s.Contract, &p.noContract)
 	if j.product == nil {
 		return Faultf(Unsupported, ColProduct, "%q is not a product. Run valuador models for the list.", s.Product)
 	}
@@ -68,11 +67,9 @@ func (j *job) readTerms() *Fault {
 	if fault != nil {
 		return fault
 	}
-	j.days = days
-	j.terms = option.Terms{
-		Sign: option.Call, American: j.style == American, Spot: s.Spot, Strike: s.Strike, Vol: s.Vol, Years: years,
-	}
 	t := &j.terms
+	j.days, t.Years, t.Sign, t.American = days, years, option.Call, j.style == American
+	t.Spot, t.Strike, t.Vol = s.Spot, s.Strike, s.Vol
 	t.Rate, t.Yield = j.continuous(s.Rate), j.continuous(s.Yield)
 	if s.Type == Put {
 		t.Sign = option.Put

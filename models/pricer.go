@@ -59,10 +59,6 @@ func (p *Pricer) Value(s *Series, greeks bool) (v Valuation) {
 	if fault != nil {
 		return Valuation{Status: Rejected, Fault: fault}
 	}
-	// Adding zero turns −0 into 0: not every encoding keeps the sign, and no reader wants it.
-	for _, x := range [...]*float64{&v.Price, &v.Delta, &v.Gamma, &v.Vega, &v.Theta, &v.Rho, &v.RhoYield, &v.Spot, &v.Vol, &v.Rate, &v.Yield, &v.Days, &v.Years, &v.Forward} {
-		*x += 0
-	}
 	return v
 }
 
@@ -80,18 +76,7 @@ func (j *job) value(v *Valuation, greeks bool) *Fault {
 	if err != nil {
 		return faultOf(err)
 	}
-	*v = Valuation{
-		Status: OK, Model: j.model.Name, Price: q.Price, StdErr: q.StdErr,
-		Spot: t.Spot, Vol: t.Vol, Rate: t.Rate, Yield: t.Yield, Days: j.days, Years: t.Years, Forward: j.forward,
-		HasInputs: true, HasVol: j.hasVol(), Implied: j.implying,
-	}
-	if j.model.onFuture {
-		v.Yield = 0
-	}
-	if greeks {
-		v.HasGreeks, v.Delta, v.Gamma, v.Theta = true, q.Delta, q.Gamma, q.Theta/j.series.DaysAYear()
-		v.Vega, v.Rho, v.RhoYield = q.Vega/100, q.Rho/100, q.RhoYield/100
-	}
+	j.record(v, &q, greeks)
 	if sum := v.Price + v.Delta + v.Gamma + v.Vega + v.Theta + v.Rho + v.RhoYield; math.IsNaN(sum) || math.IsInf(sum, 0) {
 		return Faultf(Unstable, ColModel, "%s gives no finite result at these inputs. Check them, or use another model.", j.model.Name)
 	}
@@ -102,6 +87,22 @@ func (j *job) value(v *Valuation, greeks bool) *Fault {
 		return fault
 	}
 	return j.compareWithPublished(v)
+}
+
+// record gives the quote in the vector's units. Adding zero turns −0 into 0:
+// not every encoding keeps the sign, and no reader wants it.
+func (j *job) record(v *Valuation, q *option.Quote, greeks bool) {
+	t := &j.terms
+	v.Status, v.Model, v.Price, v.StdErr = OK, j.model.Name, q.Price+0, q.StdErr
+	v.Spot, v.Vol, v.Rate, v.Days, v.Years, v.Forward = t.Spot+0, t.Vol+0, t.Rate+0, j.days+0, t.Years+0, j.forward+0
+	v.HasInputs, v.HasVol, v.Implied, v.HasGreeks = true, j.hasVol(), j.implying, greeks
+	if !j.model.onFuture {
+		v.Yield = t.Yield + 0
+	}
+	if greeks {
+		v.Delta, v.Gamma, v.Theta = q.Delta+0, q.Gamma+0, q.Theta/j.series.DaysAYear()+0
+		v.Vega, v.Rho, v.RhoYield = q.Vega/100+0, q.Rho/100+0, q.RhoYield/100+0
+	}
 }
 
 func (j *job) hasVol() bool { return j.model.Needs.Has(j.volColumn()) }
@@ -139,7 +140,7 @@ func (j *job) enforceBounds(v *Valuation) *Fault {
 	}
 	switch {
 	case miss <= slack:
-		v.Price = nearest
+		v.Price = nearest + 0
 	case j.model.Research:
 		v.warn(Faultf(Arbitrage, ColModel, "%s gives %s, beyond the no-arbitrage bound of %s. Use model auto for a price to book.", v.Model, formatPrice(v.Price), formatPrice(nearest)))
 	default:

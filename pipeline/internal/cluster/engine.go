@@ -7,9 +7,11 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"regexp"
 	"time"
 
+	"github.com/gofrs/flock"
 	"go.temporal.io/api/enums/v1"
 	"go.temporal.io/sdk/client"
 	"go.temporal.io/sdk/temporal"
@@ -26,6 +28,8 @@ type Engine struct {
 	Progress func(share float64, rows int)
 
 	job *job
+	// inUse is held by every run of the job, so that the first to end leaves it to the others.
+	inUse *flock.Flock
 }
 
 // BatchSize implements engine.Engine: a batch is a shard.
@@ -82,7 +86,10 @@ func (e *Engine) cut(ctx context.Context, build string, feed engine.Feed) error 
 	}
 	// File by file, because an earlier run's results may be there, and a damaged shard is mended so.
 	e.job = &job{root, jobName(draft.index), draft.index}
-	err = errors.Join(root.MkdirAll(e.job.name, 0o777), root.WriteFile(draft.name+"/"+indexName, draft.index, 0o666))
+	e.inUse = flock.New(filepath.Join(e.Sharding.Folder, e.job.name, "in-use"), flock.SetPermissions(0o666))
+	err = root.MkdirAll(e.job.name, 0o777)
+	_ = e.inUse.RLock() // storage without locks still serves one run at a time
+	err = errors.Join(err, root.WriteFile(draft.name+"/"+indexName, draft.index, 0o666))
 	for shard := 0; shard < draft.shards() && err == nil; shard++ {
 		err = root.Rename(draft.seriesFile(shard), e.job.seriesFile(shard))
 	}
@@ -184,8 +191,12 @@ func (e *Engine) Close(done bool) {
 	if e.job == nil {
 		return
 	}
-	if done {
-		_ = e.job.root.RemoveAll(e.job.name)
+	if e.inUse != nil {
+		_ = e.inUse.Unlock()
+		alone, err := e.inUse.TryLock()
+		if _ = e.inUse.Unlock(); done && (alone || err != nil) {
+			_ = e.job.root.RemoveAll(e.job.name)
+		}
 	}
 	_ = e.job.root.Close()
 }

@@ -13,11 +13,15 @@ import (
 	"github.com/valuador/valuador/models"
 )
 
+func threeRows(_ context.Context, emit func([]models.Row) error) error {
+	return emit(make([]models.Row, 3))
+}
+
 // cutJob stores a job of one shard, and returns its order, its engine and a worker that shares its folder.
 func cutJob(t *testing.T) (order, *Engine, func(order) error) {
 	e := new(Engine)
 	e.Sharding.Folder = filepath.Join(t.TempDir(), "shards")
-	err := e.cut(t.Context(), "one", func(_ context.Context, emit func([]models.Row) error) error { return emit(make([]models.Row, 3)) })
+	err := e.cut(t.Context(), "one", threeRows)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -73,4 +77,18 @@ func TestWorkerRefusesWhatIsNotItsOwn(t *testing.T) {
 	}
 	wantError(t, work(order{Job: "../" + o.Job, Build: "one"}), "escapes")
 	wantError(t, work(o), "escapes")
+}
+
+func TestAJobStaysUntilItsLastRunEnds(t *testing.T) {
+	_, first, _ := cutJob(t)
+	second := &Engine{Options: first.Options}
+	if err := second.cut(t.Context(), "one", threeRows); err != nil {
+		t.Fatal(err)
+	}
+	for i, e := range []*Engine{first, second} {
+		e.Close(true)
+		if left, _ := os.ReadDir(e.Sharding.Folder); len(left) != 1-i {
+			t.Errorf("after run %d the folder holds %v", i+1, left)
+		}
+	}
 }

@@ -1,9 +1,7 @@
 package controls
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/gob"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -133,16 +131,6 @@ func TestAFloodIsTheSameWhateverTheBatchesWorkersAndMemory(t *testing.T) {
 		if got, file := n.run(t); file != wantFile || fmt.Sprint(got) != fmt.Sprint(want) {
 			t.Errorf("batch, workers and budget of %v give another result", shape)
 		}
-	}
-}
-
-func TestFindingsSurviveEncoding(t *testing.T) {
-	n := badNight()
-	want := New(&n.settings, monday, t.TempDir()).Inspect(append(n.today, book(monday, "stale previous_spot=100")...))
-	var wire bytes.Buffer
-	var got Findings
-	if err := cmp.Or(gob.NewEncoder(&wire).Encode(want), gob.NewDecoder(&wire).Decode(&got)); err != nil || !reflect.DeepEqual(got, want) {
-		t.Errorf("got %+v, %v", got, err)
 	}
 }
 

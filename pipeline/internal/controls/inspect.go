@@ -9,14 +9,14 @@ import (
 )
 
 // Findings is what Inspect learnt from one batch. It shares no memory with the
-// rows, and gob can encode it. Its offsets count from the batch's first record.
+// rows. Its offsets count from the batch's first record.
 type Findings struct {
-	// Bytes is the batch's length in the ledger.
-	Bytes      int64
-	Members    []member
-	Quotes     []farQuote
-	Spots      []sameSpot
-	Candidates []candidate
+	// bytes is the batch's length in the ledger.
+	bytes      int64
+	members    []member
+	quotes     []farQuote
+	spots      []sameSpot
+	candidates []candidate
 }
 
 // member is a vanilla series' place in a chain.
@@ -39,16 +39,16 @@ type sameSpot struct {
 
 // Inspect looks at one batch. It may be called from many goroutines, and changes nothing.
 func (c *Checker) Inspect(rows []models.Row) Findings {
-	f := Findings{Members: make([]member, 0, len(rows))}
+	f := Findings{members: make([]member, 0, len(rows))}
 	var tickets []ticket
 	var model methodCache
 	cutoff := c.sample.cutoff.Load()
 	for i := range rows {
-		s, v, offset := &rows[i].Series, &rows[i].Valuation, f.Bytes
+		s, v, offset := &rows[i].Series, &rows[i].Valuation, f.bytes
 		if v.Rejected() {
 			continue
 		}
-		f.Bytes += int64(ledger.Size(&rows[i]))
+		f.bytes += int64(ledger.Size(&rows[i]))
 		if s.Has(models.ColMarketPrice) && c.on[marketQuote] {
 			c.checkQuote(&f, s, v, offset)
 		}
@@ -56,20 +56,20 @@ func (c *Checker) Inspect(rows []models.Row) Findings {
 			continue
 		}
 		if s.Has(models.ColPreviousSpot) && s.PreviousSpot == v.Spot && c.on[unchangedSpot] {
-			f.Spots = append(f.Spots, sameSpot{offset, ledger.Key(s.Underlying), v.Spot})
+			f.spots = append(f.spots, sameSpot{offset, ledger.Key(s.Underlying), v.Spot})
 		}
 		method, byHand := model.lookUp(v.Model), v.Code() == models.Override
 		if method == research && !byHand {
 			continue // it disagrees with the others by design
 		}
 		if s.Underlying != "" && (s.Product == models.Vanilla || s.Product == "") {
-			f.Members = append(f.Members, member{chainKey(s, v), offset, c.allowance(method, s, v) + unpaidDividends(s, v)})
+			f.members = append(f.members, member{chainKey(s, v), offset, c.allowance(method, s, v) + unpaidDividends(s, v)})
 		}
 		if draw := c.draw(s.ID); draw < cutoff && v.HasVol && v.Years > 0 && !byHand {
 			tickets = append(tickets, ticket{draw, offset, &rows[i]})
 		}
 	}
-	f.Candidates = c.sample.shortlist(tickets)
+	f.candidates = c.sample.shortlist(tickets)
 	return f
 }
 
@@ -80,22 +80,22 @@ func (c *Checker) checkQuote(f *Findings, s *models.Series, v *models.Valuation,
 	t := &c.settings.Tolerances
 	tolerance := t.Quote*math.Abs(s.Spot) + t.QuoteShare*s.MarketPrice + standardErrors*v.StdErr
 	if !fitted && !inSpread && math.Abs(v.Price-s.MarketPrice) > tolerance {
-		f.Quotes = append(f.Quotes, farQuote{offset, v.Price, s.MarketPrice, tolerance})
+		f.quotes = append(f.quotes, farQuote{offset, v.Price, s.MarketPrice, tolerance})
 	}
 }
 
 // Add takes each batch's findings, one at a time and in input order.
 func (c *Checker) Add(f Findings) error {
-	for _, m := range f.Members {
+	for _, m := range f.members {
 		c.members.Add(m.Chain, uint64(c.offset+m.Offset), m.Allowance)
 	}
-	for _, q := range f.Quotes {
+	for _, q := range f.quotes {
 		c.exceptions.raise(marketQuote, c.offset+q.Offset, exception{value: q.Price, expected: q.Quote, tolerance: q.Tolerance})
 	}
-	for _, s := range f.Spots {
+	for _, s := range f.spots {
 		c.spots.unchanged(s.Underlying, s.Spot, c.offset+s.Offset)
 	}
-	c.sample.add(f.Candidates, c.offset)
-	c.offset += f.Bytes
+	c.sample.add(f.candidates, c.offset)
+	c.offset += f.bytes
 	return cmp.Or(c.members.Err(), c.spots.sorter.Err(), c.exceptions.sorter.Err())
 }

@@ -48,8 +48,8 @@ func (f *Facts) Years() float64 {
 	return f.Days / 365
 }
 
-// minRecord is the size of a record whose three texts are empty.
-const minRecord = textsAt + 3 + checksumSize
+// minRecord is the size of a record with no Greeks, whose three texts are empty.
+const minRecord = fixedSize + 3 + checksumSize
 
 // decode fills e from a record of at least minRecord bytes, and reports whether it is sound.
 func (e *Entry) decode(record []byte) bool {
@@ -57,16 +57,20 @@ func (e *Entry) decode(record []byte) bool {
 	if crc32.Checksum(record[:end], castagnoli) != le.Uint32(record[end:]) {
 		return false
 	}
-	fixed := (*[textsAt]byte)(record)
+	fixed := (*[fixedSize]byte)(record)
 	input := func(i int) float64 { return math.Float64frombits(le.Uint64(fixed[inputsAt+8*i:])) }
-	greek := func(i int) float32 { return math.Float32frombits(le.Uint32(fixed[greeksAt+4*i:])) }
 	e.Flags, e.NextExDate = Flags(le.Uint16(fixed[flagsAt:])), models.Date(le.Uint32(fixed[exDateAt:]))
 	e.Price, e.Strike, e.Days, e.Spot = input(0), input(1), input(2), input(3)
 	e.Vol, e.Rate, e.Yield, e.Forward = input(4), input(5), input(6), input(7)
-	e.Delta, e.Gamma, e.Vega, e.Theta = greek(0), greek(1), greek(2), greek(3)
-	e.Rho, e.RhoYield, e.StdErr = greek(4), greek(5), greek(6)
+	e.StdErr = math.Float32frombits(le.Uint32(fixed[stdErrAt:]))
 
-	rest := record[textsAt:end]
+	var greeks [greeksSize]byte
+	rest := record[fixedSize:end]
+	if e.Flags.Has(HasGreeks) {
+		rest = rest[copy(greeks[:], rest):] // if it is too short, no text follows
+	}
+	greek := func(i int) float32 { return math.Float32frombits(le.Uint32(greeks[4*i:])) }
+	e.Delta, e.Gamma, e.Vega, e.Theta, e.Rho, e.RhoYield = greek(0), greek(1), greek(2), greek(3), greek(4), greek(5)
 	for _, text := range [...]*[]byte{&e.ID, &e.Underlying, &e.Reason} {
 		length, n := binary.Uvarint(rest)
 		if n <= 0 || length > uint64(len(rest)-n) {

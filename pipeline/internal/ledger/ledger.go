@@ -11,8 +11,9 @@
 //	 4  uint16     Flags
 //	 6  int32      next ex-dividend date (0001-01-01 is 1), or 0
 //	10  8 float64  price, strike, days, spot, vol, rate, yield, forward
-//	74  7 float32  delta, gamma, vega, theta, rho, rho_yield, standard error
-//	102 3 texts    id, underlying, an override's reason: each a uvarint length and UTF-8
+//	74  float32    standard error
+//	78  6 float32  delta, gamma, vega, theta, rho, rho_yield: only with the flag HasGreeks
+//	    3 texts    id, underlying, an override's reason: each a uvarint length and UTF-8
 //	    uint32     CRC-32C of all the above, as the record's last four bytes
 //
 // Units are those of [models.Valuation]. Readers ignore unknown flags and any
@@ -38,9 +39,9 @@ const (
 	version = 1
 
 	// Where a record's fields start.
-	flagsAt, exDateAt, inputsAt, greeksAt, textsAt = 4, 6, 10, 74, 102
+	flagsAt, exDateAt, inputsAt, stdErrAt, fixedSize = 4, 6, 10, 74, 78
 
-	checksumSize = 4
+	greeksSize, checksumSize = 24, 4
 )
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
@@ -84,7 +85,11 @@ func Size(r *models.Row) int {
 	if r.Valuation.Rejected() {
 		return 0
 	}
-	return textsAt + textSize(r.Series.ID) + textSize(r.Series.Underlying) + textSize(overrideReason(&r.Valuation)) + checksumSize
+	size := fixedSize + textSize(r.Series.ID) + textSize(r.Series.Underlying) + textSize(overrideReason(&r.Valuation)) + checksumSize
+	if r.Valuation.HasGreeks {
+		size += greeksSize
+	}
+	return size
 }
 
 func textSize(text string) int { return (bits.Len(uint(len(text))|1)+6)/7 + len(text) }
@@ -97,7 +102,7 @@ func overrideReason(v *models.Valuation) string {
 }
 
 func encode(record []byte, s *models.Series, v *models.Valuation) {
-	le, fixed := binary.LittleEndian, (*[textsAt]byte)(record)
+	le, fixed := binary.LittleEndian, (*[fixedSize]byte)(record)
 	le.PutUint32(fixed[:], uint32(len(record)))
 	le.PutUint16(fixed[flagsAt:], uint16(flagsOf(s, v)))
 	le.PutUint32(fixed[exDateAt:], uint32(nextExDate(s)))
@@ -108,10 +113,14 @@ func encode(record []byte, s *models.Series, v *models.Valuation) {
 	for i, x := range [...]float64{v.Price, s.Strike, days, v.Spot, v.Vol, v.Rate, v.Yield, v.Forward} {
 		le.PutUint64(fixed[inputsAt+8*i:], math.Float64bits(x))
 	}
-	for i, x := range [...]float64{v.Delta, v.Gamma, v.Vega, v.Theta, v.Rho, v.RhoYield, v.StdErr} {
-		le.PutUint32(fixed[greeksAt+4*i:], math.Float32bits(float32(x)))
+	le.PutUint32(fixed[stdErrAt:], math.Float32bits(float32(v.StdErr)))
+	at := fixedSize
+	if v.HasGreeks {
+		for _, x := range [...]float64{v.Delta, v.Gamma, v.Vega, v.Theta, v.Rho, v.RhoYield} {
+			le.PutUint32(record[at:], math.Float32bits(float32(x)))
+			at += 4
+		}
 	}
-	at := textsAt
 	for _, text := range [...]string{s.ID, s.Underlying, overrideReason(v)} {
 		at += binary.PutUvarint(record[at:], uint64(len(text)))
 		at += copy(record[at:], text)

@@ -138,7 +138,7 @@ func FuzzDecode(f *testing.F) {
 	f.Add([]byte("\x01a\x05b"))
 	f.Add([]byte("\xff\xff\xff\xff\xff\xff\xff\xff\xff\x01"))
 	f.Fuzz(func(t *testing.T, texts []byte) {
-		record := append(make([]byte, textsAt), texts...)
+		record := append(make([]byte, fixedSize), texts...)
 		record = binary.LittleEndian.AppendUint32(record, crc32.Checksum(record, castagnoli))
 		var e Entry
 		if e.decode(record) && len(e.ID)+len(e.Underlying)+len(e.Reason)+3 > len(texts) {

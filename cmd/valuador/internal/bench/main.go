@@ -4,7 +4,7 @@
 //
 //	bench [-python PATH] PROGRAM [quantlib] [pandas] [ratios] [scale] [large]
 //
-// With no part named it runs all but large, which needs 6 GB of disk.
+// With no part named it runs all but large, which needs 8 GB of disk and ten minutes.
 package main
 
 import (

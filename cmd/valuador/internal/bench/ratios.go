@@ -52,38 +52,26 @@ func (b *bench) inFormat(rows int, format string) (string, error) {
 	return path, os.Rename(b.vector(format), path)
 }
 
-func (b *bench) scale() error {
-	fmt.Println("| Vector to vector, two cores | 100,000 series, seconds | A million, seconds | MB | Ratio |\n|---|--:|--:|--:|--:|")
+func (b *bench) scale() error { return b.tenfold(100_000) }
+func (b *bench) large() error { return b.tenfold(1_000_000) }
+
+// tenfold times each format at one size and at ten times that.
+func (b *bench) tenfold(rows int) error {
+	fmt.Printf("| Vector to vector, two cores | %d series, seconds | %d, seconds | MB | Ratio |\n|---|--:|--:|--:|--:|\n", rows, 10*rows)
 	for _, format := range formats {
 		var costs []cost
-		for _, rows := range []int{100_000, 1_000_000} {
+		for _, rows := range []int{rows, 10 * rows} {
 			input, err := b.inFormat(rows, format)
 			if err != nil {
 				return err
 			}
 			c, err := best(func() (cost, error) { return b.once(twoCores, input, "--format", format) })
-			if err != nil {
+			if err := errors.Join(err, os.Remove(input)); err != nil {
 				return err
 			}
 			costs = append(costs, c)
 		}
 		fmt.Printf("| %s | %.2f | %.2f | %.0f | %.1f |\n", format, costs[0].seconds, costs[1].seconds, costs[1].megabytes, costs[1].seconds/costs[0].seconds)
-	}
-	return nil
-}
-
-func (b *bench) large() error {
-	fmt.Println("| Ten million series, vector to vector, one run | Seconds | MB |\n|---|--:|--:|")
-	for _, format := range formats {
-		input, err := b.inFormat(10_000_000, format)
-		if err != nil {
-			return err
-		}
-		c, err := b.once(twoCores, input, "--format", format)
-		if err := errors.Join(err, os.Remove(input)); err != nil {
-			return err
-		}
-		fmt.Printf("| %s | %.1f | %.0f |\n", format, c.seconds, c.megabytes)
 	}
 	return nil
 }
