@@ -24,7 +24,7 @@ lint: ## gofmt, go vet and golangci-lint, on every module
 		(cd $$module && go vet ./... && '$(CURDIR)/bin/golangci-lint' run ./...) || exit 1; \
 	done
 
-bench: build ## beside QuantLib and pandas; PARTS picks some of: quantlib pandas ratios scale large
+bench: build ## beside QuantLib and pandas; PARTS picks some of: quantlib pandas ratios asians scale large
 	go run ./cmd/valuador/internal/bench bin/valuador $(PARTS)
 
 install: ## into Go's bin folder

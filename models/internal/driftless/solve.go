@@ -135,7 +135,8 @@ func (g *grid) step(from, to, implicit float64) {
 	v, z := g.Variance(from, to), g.z
 	last := len(z) - 1
 	u, back, ahead, carried, known := g.u[:len(z)], g.back[:len(z)], g.ahead[:len(z)], g.carried[:len(z)], g.known[:len(z)]
-	carry, sum := 0.0, u[0]
+	// A pivot is the ratio of two leading determinants, whose recurrence need not wait for a division.
+	carry, determinant, sum := 0.0, 1.0, u[0]
 	carried[0], known[0] = carry, sum
 	for i := 1; i < last; i++ {
 		offset := z[i] - v.Centre
@@ -143,9 +144,13 @@ func (g *grid) step(from, to, implicit float64) {
 		b, a := variance*back[i], variance*ahead[i]
 		explicit := u[i] + (1-implicit)*(b*(u[i-1]-u[i])+a*(u[i+1]-u[i]))
 		b, a = implicit*b, implicit*a
-		pivot := 1 / (1 + a + b - b*carry)
-		carry, sum = a*pivot, (explicit+b*sum)*pivot
-		carried[i], known[i] = carry, sum
+		next := (1+a+b)*determinant - b*carry
+		pivot := determinant / next
+		sum = explicit*pivot + b*pivot*sum
+		carried[i], known[i] = a*pivot, sum
+		if carry, determinant = a*determinant, next; determinant > 0x1p500 {
+			carry, determinant = carry*0x1p-500, determinant*0x1p-500
+		}
 	}
 	if g.Stop == nil {
 		for i, next := last-1, u[last]; i > 0; i-- {

@@ -14,6 +14,7 @@ import (
 func (b *bench) ratios() error {
 	fmt.Println("| Ratio | Seconds | To seconds | Is |\n|---|--:|--:|--:|")
 	const tree = "--greeks=false --set model=crr --set steps=1000 "
+	const small = "--greeks=false --set model=crr "
 	for _, r := range []struct {
 		name, cores string
 		rows        int
@@ -23,6 +24,7 @@ func (b *bench) ratios() error {
 		{"1000-step tree: all Greeks to none", oneCore, 20_000, tree + "--greeks=true", tree},
 		{"`pde`: all Greeks to none", oneCore, 10_000, "--set model=pde", "--set model=pde --greeks=false"},
 		{"1000-step tree: one worker to two", twoCores, 100_000, tree + "--workers 1", tree + "--workers 2"},
+		{"100-step tree: AVX2 to the best kernel", oneCore, 400_000, small + "--kernel avx2", small},
 		{"1000-step tree: AVX2 to the best kernel", oneCore, 20_000, tree + "--kernel avx2", tree},
 		{"1000-step tree: no kernel to the best", oneCore, 5_000, tree + "--kernel off", tree},
 	} {
@@ -33,6 +35,25 @@ func (b *bench) ratios() error {
 			return err
 		}
 		fmt.Printf("| %s | %.2f | %.2f | %.2f |\n", r.name, of.seconds, to.seconds, of.seconds/to.seconds)
+	}
+	return nil
+}
+
+// asians times the products whose only peer is the clock.
+func (b *bench) asians() error {
+	fmt.Println("| Arithmetic Asians, one core, no Greeks | Whole run, ms a contract |\n|---|--:|")
+	for _, a := range []struct{ name, style, flags string }{
+		{"Average rate, continuous", "european", "--set product=asian-rate"},
+		{"Average rate, daily fixings", "european", "--set product=asian-rate --set fixings=daily"},
+		{"Average strike, continuous", "european", "--set product=asian-strike --map strike="},
+		{"American average strike", "american", "--set product=asian-strike --map strike="},
+	} {
+		k := book{rows: 1000, style: a.style}
+		c, err := b.ours(oneCore, k, strings.Fields("--greeks=false "+a.flags)...)
+		if err != nil {
+			return err
+		}
+		fmt.Printf("| %s | %.1f |\n", a.name, 1e3*c.seconds/float64(k.rows))
 	}
 	return nil
 }

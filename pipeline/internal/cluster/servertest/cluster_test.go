@@ -11,6 +11,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"go.temporal.io/api/enums/v1"
 	"go.temporal.io/server/temporaltest"
@@ -155,16 +156,25 @@ func TestSamplesAndRisk(t *testing.T) {
 	}
 }
 
-// BenchmarkShard measures what Temporal adds to each shard, with shards that take no time to value.
+// BenchmarkShard measures what Temporal adds to each shard, over a local run of the same book.
 func BenchmarkShard(b *testing.B) {
-	const shards = 1000
-	c := newCluster(b, book(shards, "european,auto,"))
-	c.env = append(c.env, "VALUADOR_CLUSTER_SHARD_SIZE=1")
-	c.worker(program, "--workers", "8")
-	for i := 0; b.Loop(); i++ {
-		c.start(program, append(c.runArgs(), "--out", fmt.Sprint("out", i))...).wantSuccess()
+	const shards = 500
+	for _, size := range []int{1, 1000} {
+		b.Run(fmt.Sprint("series=", size), func(b *testing.B) {
+			c := newCluster(b, book(shards*size, "european,auto,"))
+			c.env = append(c.env, fmt.Sprint("VALUADOR_CLUSTER_SHARD_SIZE=", size))
+			c.worker(program, "--workers", "8")
+			var added time.Duration
+			for i := 0; b.Loop(); i++ {
+				began := time.Now()
+				c.start(program, append([]string{"--out", fmt.Sprint("local", i)}, localArgs...)...).wantSuccess()
+				local := time.Since(began)
+				c.start(program, append(c.runArgs(), "--out", fmt.Sprint("remote", i))...).wantSuccess()
+				added += time.Since(began) - 2*local
+			}
+			b.ReportMetric(1e3*added.Seconds()/float64(b.N*shards), "ms/shard")
+		})
 	}
-	b.ReportMetric(float64(b.Elapsed().Milliseconds())/float64(b.N*shards), "ms/shard")
 }
 
 // slowBook has trees that take tens of milliseconds each, a rejected row and a repeated id.
