@@ -5,14 +5,13 @@ import (
 	"runtime/debug"
 )
 
-// ballast is never touched, so it takes no memory, but the collector counts it.
-var ballast []byte
-
 // tuneCollector has garbage collected less often than by default while the heap
-// is small, where that costs time, and more often once it is large, where it costs memory.
-func tuneCollector() {
-	if os.Getenv("GOGC") == "" {
-		ballast = make([]byte, 40<<20)
-		debug.SetGCPercent(40)
+// is small, where that costs time, and more often once it is large, where it costs
+// memory. The ballast is never touched, so it takes none, but the collector counts it while it is kept alive.
+func tuneCollector() (ballast []byte) {
+	if os.Getenv("GOGC") != "" {
+		return nil
 	}
+	debug.SetGCPercent(40)
+	return make([]byte, 40<<20)
 }
