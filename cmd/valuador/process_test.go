@@ -101,28 +101,23 @@ func TestSameBytesWhateverTheWorkersOrKernel(t *testing.T) {
 
 func TestKillAtAnyMoment(t *testing.T) {
 	n := newNight(t, 2000, "european,,")
-	began := time.Now()
 	n.wait(n.start(), 0)
+	began := time.Now()
+	n.wait(n.start("--set", "serie=timed"), 0)
 	whole, struck := time.Since(began), 0
-	const moments = 16
+	const moments = 24
 	for i := range moments {
 		cmd := n.start("--set", fmt.Sprint("serie=", i)) // a new revision each time
-		n.waitFor("out/.20260302.staging")
-		time.Sleep(whole * time.Duration(i) / moments)
+		time.Sleep(whole * time.Duration(i) / (moments - 4))
 		_ = cmd.Process.Kill()
 		if _ = cmd.Wait(); !cmd.ProcessState.Exited() {
 			struck++
 		}
 		n.wantWhole()
-		if i == 0 && len(n.glob("out/.20260302.staging")) > 0 {
-			// Leave one for another day, too.
-			if err := os.Mkdir(filepath.Join(n.dir, "out", ".20260227.staging"), 0o777); err != nil {
-				t.Fatal(err)
-			}
-		}
-		if cmd.ProcessState.Exited() {
-			break // later kills would come too late as well
-		}
+	}
+	// What a killed run of another day left goes too.
+	if err := os.Mkdir(filepath.Join(n.dir, "out", ".20260227.staging"), 0o777); err != nil {
+		t.Fatal(err)
 	}
 	before := n.wantWhole()
 	n.wait(n.start("--set", "serie=last"), 0)

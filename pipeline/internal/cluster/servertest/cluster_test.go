@@ -34,12 +34,16 @@ func TestKilledWorker(t *testing.T) {
 
 func TestRestartedRunJoins(t *testing.T) {
 	c := newCluster(t, slowBook(400))
-	c.worker(program)
+	worker := c.worker(program)
 	first := c.start(program, c.runArgs()...)
+	c.waitForWorkflow(first)
 	c.waitForResults(2)
+	worker.signal(syscall.SIGSTOP) // so that the workflow cannot end between the two runs
 	first.signal(syscall.SIGKILL)
 	first.wait()
 	second := c.start(program, c.runArgs()...)
+	c.waitForWorkflow(second)
+	worker.signal(syscall.SIGCONT)
 	c.wantSameAsLocal(second)
 	if a, b := first.workflowLine(), second.workflowLine(); a != b {
 		t.Errorf("the second run did not join the first's workflow:\n%s\n%s", a, b)
@@ -177,9 +181,9 @@ func BenchmarkShard(b *testing.B) {
 	}
 }
 
-// slowBook has trees that take tens of milliseconds each, a rejected row and a repeated id.
+// slowBook has trees that take about ten milliseconds each, a rejected row and a repeated id.
 func slowBook(rows int) string {
-	return book(rows, "american,crr,20000") + "bad,put,100,x,0.3,0.05,90,,,\nS1,put,100,95,0.3,0.05,90,,,\n"
+	return book(rows, "american,crr,100000") + "bad,put,100,x,0.3,0.05,90,,,\nS1,put,100,95,0.3,0.05,90,,,\n"
 }
 
 func book(rows int, styleModelSteps string) string {
