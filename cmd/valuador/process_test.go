@@ -181,12 +181,12 @@ func TestRunsOfOneDayDoNotCollide(t *testing.T) {
 	}
 }
 
-// fullDisk runs the program on a real file system of $1 KB, then gives it room and runs it again.
+// fullDisk runs the program on a real file system with $1 KB free, then gives it room and runs it again.
 const fullDisk = `size=$1; shift
-mkdir -p out && mount -t tmpfs -o size=${size}k tmpfs out || exit 90
+mkdir -p out && mount -t tmpfs -o size=4096k tmpfs out && head -c $(((4096 - size) * 1024)) /dev/zero >out/.filler || exit 90
 valuador "$@"; first=$?
 case $first,$(ls out) in 0,20260302|1,) ;; *) ls -R out; exit 91;; esac
-mount -o remount,size=64m out && valuador "$@" && valuador verify out/20260302/r001 || exit 92
+rm out/.filler && valuador "$@" && valuador verify out/20260302/r001 || exit 92
 test "$(ls -A out | grep -v lock)" = 20260302 || exit 93
 exit $first`
 
