@@ -4,8 +4,7 @@ import (
 	"math"
 	"sync"
 
-	"gonum.org/v1/gonum/integrate/quad"
-
+	"github.com/valuador/valuador/models/internal/analytic"
 	"github.com/valuador/valuador/models/internal/vec"
 )
 
@@ -63,13 +62,13 @@ func (d design) build() *scheme {
 		s.scales = append(s.scales, 1/product)
 	}
 	s.collocate(d.rows)
-	s.far.addPanel(0, math.Pi/2, legendre(d.points))
+	s.far.addPanel(0, math.Pi/2, analytic.Legendre(d.points))
 	s.far.interpolate(s, 1)
 	edge := 0.0
 	for next := 0x1p-14; next < 0.2; edge, next = next, 4*next {
 		s.near.addPanel(edge, next, panelGauss())
 	}
-	s.near.addPanel(edge, math.Pi/2, legendre(d.points))
+	s.near.addPanel(edge, math.Pi/2, analytic.Legendre(d.points))
 	s.near.interpolate(s, 1)
 	return s
 }
@@ -87,7 +86,7 @@ func (d design) buildFine() *scheme {
 // collocate shrinks one rule to the time to expiry of each node.
 func (s *scheme) collocate(rows int) {
 	var r rule
-	r.addPanel(0, math.Pi/2, legendre(rows))
+	r.addPanel(0, math.Pi/2, analytic.Legendre(rows))
 	n := len(s.roots)
 	inner, points := rows*n, (rows+1)*n
 	grid, basis := vec.Sized(nil, 3*points), vec.Sized(nil, inner*n)
@@ -127,23 +126,14 @@ type rule struct {
 	basis []float64
 }
 
-// gauss is a Gauss-Legendre rule on (0, 1).
-type gauss struct{ points, weights []float64 }
-
-func legendre(n int) gauss {
-	g := gauss{make([]float64, n), make([]float64, n)}
-	quad.Legendre{}.FixedLocations(g.points, g.weights, 0, 1)
-	return g
-}
-
-var panelGauss = sync.OnceValue(func() gauss { return legendre(vec.Lanes) })
+var panelGauss = sync.OnceValue(func() analytic.Rule { return analytic.Legendre(vec.Lanes) })
 
 // addPanel covers the angles from low to high.
-func (r *rule) addPanel(low, high float64, g gauss) {
-	for i, x := range g.points {
+func (r *rule) addPanel(low, high float64, g analytic.Rule) {
+	for i, x := range g.Points {
 		sin, cos := math.Sincos(low + x*(high-low))
 		r.roots, r.rootsLeft = append(r.roots, sin), append(r.rootsLeft, cos)
-		r.weights = append(r.weights, 2*sin*cos*(high-low)*g.weights[i])
+		r.weights = append(r.weights, 2*sin*cos*(high-low)*g.Weights[i])
 	}
 }
 

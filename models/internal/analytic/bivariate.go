@@ -1,10 +1,6 @@
 package analytic
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/integrate/quad"
-)
+import "math"
 
 // CDF2 is the probability that two standard normals with correlation rho end
 // below a and b, to an absolute 1e-15 (Genz 2004). The limits may be infinite,
@@ -33,9 +29,9 @@ func beyondIndependence(a, b, rho float64) float64 {
 		rule = legendre12
 	}
 	angle, sum := math.Asin(rho), 0.0
-	for _, node := range rule {
-		sin := math.Sin(angle * node.x)
-		sum += node.weight * math.Exp((sin*a*b-(a*a+b*b)/2)/(1-sin*sin))
+	for i, x := range rule.Points {
+		sin := math.Sin(angle * x)
+		sum += rule.Weights[i] * math.Exp((sin*a*b-(a*a+b*b)/2)/(1-sin*sin))
 	}
 	return sum * angle / (2 * math.Pi)
 }
@@ -54,24 +50,13 @@ func shortOfLockstep(a, b, rho float64) float64 {
 	if tail := CDF(-gap / span); tail > 0 {
 		sum -= math.Exp(-ab/2) * tail / invSqrt2Pi * gap * (1 - c*gap2*(1-d*gap2/5)/3)
 	}
-	for _, node := range legendre20 {
-		x2 := span2 * node.x * node.x
+	for i, x := range legendre20.Points {
+		x2 := span2 * x * x
 		r := math.Sqrt(1 - x2)
 		exact, series := math.Exp(-gap2/(2*x2)-ab/(1+r))/r, math.Exp(-(gap2/x2+ab)/2)*(1+c*x2*(1+d*x2))
-		sum += span * node.weight * (exact - series)
+		sum += span * legendre20.Weights[i] * (exact - series)
 	}
 	return max(sum, 0) / (2 * math.Pi)
 }
 
-type legendreNode struct{ x, weight float64 }
-
-var legendre6, legendre12, legendre20 = legendreRule(6), legendreRule(12), legendreRule(20)
-
-// legendreRule is the Gauss-Legendre rule on [0, 1].
-func legendreRule(n int) []legendreNode {
-	rule := make([]legendreNode, n)
-	for i := range rule {
-		rule[i].x, rule[i].weight = quad.Legendre{}.FixedLocationSingle(n, i, 0, 1)
-	}
-	return rule
-}
+var legendre6, legendre12, legendre20 = Legendre(6), Legendre(12), Legendre(20)

@@ -20,7 +20,7 @@ const (
 	reach = 7.0
 )
 
-var panelRule = newRule(panelPoints)
+var panelRule = analytic.Legendre(panelPoints)
 
 // panel holds the probability at each of its points.
 type panel [panelPoints]float64
@@ -34,7 +34,7 @@ type density struct {
 // each visits the points, by their distance from the barrier.
 func (d *density) each(visit func(x float64, probability *float64)) {
 	for i := range d.panels {
-		for k, point := range panelRule.points {
+		for k, point := range panelRule.Points {
 			visit((float64(d.first+i)+point)*panelWidth, &d.panels[i][k])
 		}
 	}
@@ -69,10 +69,10 @@ func newMove(drift, tilt, gap float64) *move {
 	m := &move{first: panelAt(mean - spread)}
 	m.blocks = make([][panelPoints]panel, panelAt(mean+spread)+2-m.first)
 	for n := range m.blocks {
-		for to, end := range panelRule.points {
-			for from, start := range panelRule.points {
+		for to, end := range panelRule.Points {
+			for from, start := range panelRule.Points {
 				distance := (float64(m.first+n) + end - start) * panelWidth
-				m.blocks[n][to][from] = analytic.PDF((distance-mean)/width) / width * panelRule.weights[to] * panelWidth
+				m.blocks[n][to][from] = analytic.PDF((distance-mean)/width) / width * panelRule.Weights[to] * panelWidth
 			}
 		}
 	}
@@ -107,7 +107,7 @@ func (b *Barrier) atCloses(t *option.Terms, w walk) outcome {
 		if last == 0 {
 			k := 0
 			next.each(func(x float64, probability *float64) {
-				*probability = analytic.PDF((x-mean)/width) / width * panelRule.weights[k%panelPoints] * panelWidth
+				*probability = analytic.PDF((x-mean)/width) / width * panelRule.Weights[k%panelPoints] * panelWidth
 				k++
 			})
 		} else {

@@ -8,30 +8,19 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/integrate/quad"
-
 	"github.com/valuador/valuador/models/internal/analytic"
 )
 
 // tail is how many standard deviations hold all of a normal law, to rounding.
 const tail = 8.5
 
-// rule is a Gauss-Legendre rule on [0, 1].
-type rule struct{ points, weights []float64 }
-
-func newRule(n int) rule {
-	r := rule{make([]float64, n), make([]float64, n)}
-	quad.Legendre{}.FixedLocations(r.points, r.weights, 0, 1)
-	return r
-}
-
-var tenPoints = newRule(10)
+var tenPoints = analytic.Legendre(10)
 
 // integral is that of a smooth f from a to b.
 func integral(f func(float64) float64, a, b float64) float64 {
 	sum := 0.0
-	for i, x := range tenPoints.points {
-		sum += tenPoints.weights[i] * f(a+(b-a)*x)
+	for i, x := range tenPoints.Points {
+		sum += tenPoints.Weights[i] * f(a+(b-a)*x)
 	}
 	return sum * (b - a)
 }
