@@ -78,14 +78,21 @@ func productNamed(name string) *Product {
 	return nil
 }
 
-// modelNamed ignores case, and takes a space or an underscore for a hyphen.
+// ModelName is the series' model as the table of models spells it.
+func (s *Series) ModelName() string { return tidyName(s.Model) }
+
+// tidyName ignores case, and takes a space or an underscore for a hyphen.
+func tidyName(name string) string {
+	return strings.ToLower(strings.ReplaceAll(strings.ReplaceAll(name, "_", "-"), " ", "-"))
+}
+
 func (p *Product) modelNamed(name string) *Model {
 	for _, m := range p.Models {
 		if m.Name == name {
 			return m
 		}
 	}
-	if tidy := strings.ToLower(strings.ReplaceAll(strings.ReplaceAll(name, "_", "-"), " ", "-")); tidy != name {
+	if tidy := tidyName(name); tidy != name {
 		return p.modelNamed(tidy)
 	}
 	return nil

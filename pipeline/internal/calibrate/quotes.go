@@ -83,7 +83,7 @@ func FromSurface(r *resolve.Resolver, date models.Date, underlying string) (Quot
 
 // value finds the Black-Scholes volatility of a row, even one that is to be valued by heston.
 func value(p *models.Pricer, row *models.Row) {
-	if row.Series.Model != "black-76" {
+	if row.Series.ModelName() != "black-76" {
 		row.Series.Model = models.Auto
 	}
 	if !row.Valuation.Rejected() {

@@ -64,7 +64,7 @@ func resamples(s *models.Series) bool {
 
 // fillHistory gives the closes to a model that resamples them.
 func fillHistory(s *models.Series, a *asset) {
-	if !s.Has(models.ColLaw) && !s.Has(models.ColGrowth) && len(a.closes) > 0 && modelName(s) == actuarial {
+	if !s.Has(models.ColLaw) && !s.Has(models.ColGrowth) && len(a.closes) > 0 && s.ModelName() == actuarial {
 		s.SetText(models.ColLaw, models.LawHistory, models.FromHistory)
 	}
 	if resamples(s) {

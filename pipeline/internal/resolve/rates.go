@@ -58,7 +58,7 @@ func isOnFuture(s *models.Series) bool {
 	if s.Model == "" {
 		return false
 	}
-	name := modelName(s)
+	name := s.ModelName()
 	return name == "black-76" || name == "bachelier"
 }
 

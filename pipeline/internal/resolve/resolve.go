@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/valuador/valuador/config"
 	"github.com/valuador/valuador/models"
@@ -111,11 +110,6 @@ func (r *Resolver) identify(s *models.Series) *models.Fault {
 }
 
 func isVanilla(s *models.Series) bool { return s.Product == "" || s.Product == models.Vanilla }
-
-// modelName is the row's model as the table of models spells it.
-func modelName(s *models.Series) string {
-	return strings.ToLower(strings.ReplaceAll(strings.ReplaceAll(s.Model, "_", "-"), " ", "-"))
-}
 
 // Curves lists the zero curves by name.
 func (r *Resolver) Curves() []*market.Curve {

@@ -92,7 +92,7 @@ func newRule(f config.Rule, number int, o *readers.Options) (r *rule, err error)
 
 // checkModel finds a misspelt model on the day that it is filed, not on the day that its rule comes into force.
 func checkModel(sets *models.Series) error {
-	name := modelName(sets)
+	name := sets.ModelName()
 	for _, p := range models.Products() {
 		if name == "" || name == models.Auto || slices.ContainsFunc(p.Models, func(m *models.Model) bool { return m.Name == name }) {
 			return nil
@@ -143,7 +143,7 @@ func (r *rule) matches(s *selectors) bool {
 
 // columnsFor is what the rule offers a series.
 func (r *rule) columnsFor(s *models.Series) *models.Series {
-	if r.sets.Model != "" && s.Model != "" && modelName(s) != modelName(&r.sets) {
+	if r.sets.Model != "" && s.Model != "" && s.ModelName() != r.sets.ModelName() {
 		return &r.setsForOthers
 	}
 	return &r.sets

@@ -85,7 +85,7 @@ func (r *Resolver) underlyingsInNeed(each func(do func(s *models.Series)) error)
 
 // isQuoted reports whether the series has a market price and a model whose volatility means what the others' does.
 func isQuoted(s *models.Series) bool {
-	return s.Has(models.ColMarketPrice) && isVanilla(s) && usesVol(s) && (s.Model == "" || !slices.Contains(researchModels, modelName(s)))
+	return s.Has(models.ColMarketPrice) && isVanilla(s) && usesVol(s) && (s.Model == "" || !slices.Contains(researchModels, s.ModelName()))
 }
 
 var researchModels = func() (names []string) {

@@ -37,7 +37,7 @@ func usesVol(s *models.Series) bool {
 	if s.Model == "" {
 		return true
 	}
-	name := modelName(s)
+	name := s.ModelName()
 	return !slices.Contains(modelsWithoutVol, name) && (name != actuarial || !resamples(s))
 }
 
