@@ -51,10 +51,10 @@ func (r *Reader) readHeader() error {
 	switch {
 	case err != nil:
 		return err
-	case string(header[:len(magic)]) != magic:
+	case string(header[:len(magic)]) != magic || header[len(magic)] == 0:
 		return r.damaged(0)
-	case header[len(magic)] != version:
-		return fmt.Errorf("%s is in format %d, and this release reads format %d. Use the release that wrote it, or a later one", r.file.Name(), header[len(magic)], version)
+	case header[len(magic)] > version:
+		return fmt.Errorf("%s is in format %d, and this release reads up to %d. Use the release that wrote it, or a later one", r.file.Name(), header[len(magic)], version)
 	}
 	return nil
 }

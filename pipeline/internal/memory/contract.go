@@ -7,28 +7,35 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"sort"
 
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
 )
 
-// Files of contracts. Each is the 18 bytes "valuador contracts", the size of a record as a uint16, and then
-// records by rising key. A record is a [Contract], little-endian with no padding; later releases may lengthen it.
+// A file of contracts is the 18 bytes "valuador contracts", the size of a record as a uint16, and then
+// records by rising key. A record is a [Contract], little-endian with no padding.
+//
+// The size is the record's version. A release may add fields at the end of Contract, and nowhere else, and zero
+// must mean "not known" in each: a shorter record is read with zeros there, and a longer one without its extra fields.
 const (
-	// ContractsName has what a ledger cannot tell the next day: states, exotic terms, symbols' expiries, and inputs from before a doubt.
+	// ContractsName holds what the next day needs and the ledger lacks: states, exotic terms, symbols' expiries, and inputs from before a doubt.
 	ContractsName = "contracts.bin"
-	// ChangedName has the entries of the last published ledger that differ from the rows of the day that keeps it.
+	// ChangedName holds the entries of yesterday's ledger that differ from today's rows, so that a replay needs no other folder.
 	ChangedName = "changed.bin"
 
-	magic = "valuador contracts"
+	magic      = "valuador contracts"
+	headerSize = len(magic) + 2
+	// firstRecordSize is the size of the first version. A file with shorter records is damaged.
+	firstRecordSize = 206
 )
 
 // Series is a series' plain terms and its inputs on one day.
 type Series struct {
-	// Key is the 64-bit XXH3 of its id, and Underlying the [ledger.Key] of that.
+	// Key is the 64-bit XXH3 of the id, and Underlying the [ledger.Key] of the underlying's name.
 	Key, Underlying uint64
-	// Dividends is the value of those due by expiry. An input that is not known is 0.
+	// Dividends is the value of the dividends due by expiry. An input that is not known is 0.
 	Strike, Spot, Vol, Rate, Yield, Forward, Dividends float64
 	Date, Expiry, NextExDate                           models.Date
 	Flags                                              ledger.Flags
@@ -44,7 +51,7 @@ const (
 	Exotic Marks = 1 << iota
 	// Undated is a symbol that names no year.
 	Undated
-	// Stated says that the state goes back to something that the closes cannot tell.
+	// Stated says that the state was once given in a row, so it cannot be rebuilt from the closes alone.
 	Stated
 	// New is a series that was not published before. Its Spot is its underlying's.
 	New
@@ -59,7 +66,7 @@ type Contract struct {
 	// Terms and Levels are hashes of an exotic contract's other terms: those that a split leaves alone, and those that it restates.
 	Terms, Levels     uint64
 	Barrier, Barrier2 float64
-	// State is that before StateDate, when the asset that it follows stood at StateSpot. Cells is the state that the row gave then.
+	// State covers the days before StateDate, on which the watched asset stood at StateSpot. Cells is the state that the row gave on that day.
 	State, Cells Path
 	StateSpot    float64
 	StateDate    models.Date
@@ -71,15 +78,13 @@ type Contract struct {
 // Path is a [models.State] with no pointer.
 type Path struct {
 	Min, Max, Average, Shout float64
-	// Hit is 1 if it was, −1 if it was not, and 0 if that is not known.
+	// Hit is 1 if the barrier was touched, −1 if it was not, and 0 if that is not known.
 	Hit int8
 }
 
-var recordSize = binary.Size(Contract{})
-
 // AppendHeader starts a file of contracts.
 func AppendHeader(b []byte) []byte {
-	return binary.LittleEndian.AppendUint16(append(b, magic...), uint16(recordSize))
+	return binary.LittleEndian.AppendUint16(append(b, magic...), uint16(binary.Size(Contract{})))
 }
 
 // Append adds a record.
@@ -91,13 +96,12 @@ func (c *Contract) Append(b []byte) []byte {
 const (
 	// mostInMemory is the size of the largest file that is read whole.
 	mostInMemory = 32 << 20
-	// perBlock is how many records of a larger one are read to find one.
+	// perBlock is how many records are read to find one key.
 	perBlock = 16
 )
 
 // Index finds contracts in a file. It is safe for concurrent use, and a nil one is empty.
 type Index struct {
-	path        string
 	file        *os.File
 	whole       []byte
 	size, count int
@@ -113,7 +117,7 @@ func OpenIndex(path string) (*Index, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	x := &Index{path: path, file: file}
+	x := &Index{file: file}
 	if err = x.load(); err != nil || x.count == 0 {
 		x.Close()
 		return nil, err
@@ -122,16 +126,17 @@ func OpenIndex(path string) (*Index, error) {
 }
 
 func (x *Index) load() error {
-	header := AppendHeader(nil)
+	damaged := fmt.Errorf("%s is damaged or cut short. Run valuador verify on its folder, and restore it from a copy", x.file.Name())
 	info, err := x.file.Stat()
 	if err != nil {
 		return err
 	}
+	header := make([]byte, headerSize)
 	_, err = io.ReadFull(x.file, header)
 	x.size = int(binary.LittleEndian.Uint16(header[len(magic):]))
-	body := info.Size() - int64(len(header))
-	if err != nil || !bytes.HasPrefix(header, []byte(magic)) || x.size < recordSize || body%int64(x.size) != 0 {
-		return fmt.Errorf("%s is damaged or cut short. Run valuador verify on its folder, and restore it from a copy", x.path)
+	body := info.Size() - int64(headerSize)
+	if err != nil || !bytes.HasPrefix(header, []byte(magic)) || x.size < firstRecordSize || body%int64(x.size) != 0 {
+		return damaged
 	}
 	if x.count = int(body / int64(x.size)); body <= mostInMemory {
 		x.whole = make([]byte, body)
@@ -143,6 +148,9 @@ func (x *Index) load() error {
 			x.firsts = append(x.firsts, binary.LittleEndian.Uint64(block))
 		}
 	}
+	if !slices.IsSorted(x.firsts) {
+		return damaged
+	}
 	return err
 }
 
@@ -152,14 +160,18 @@ func (x *Index) records(first, n int) ([]byte, error) {
 		return x.whole[first*x.size:][:n*x.size], nil
 	}
 	data := make([]byte, n*x.size)
-	_, err := x.file.ReadAt(data, int64(len(magic)+2)+int64(first)*int64(x.size))
+	_, err := x.file.ReadAt(data, int64(headerSize)+int64(first)*int64(x.size))
 	return data, err
 }
 
-func decode(record []byte) (*Contract, error) {
-	c := new(Contract)
-	_, err := binary.Decode(record, binary.LittleEndian, c)
-	return c, err
+// decode reads a record of any version.
+func decode[Record any](stored []byte) (*Record, error) {
+	record := new(Record)
+	if lacking := binary.Size(record) - len(stored); lacking > 0 {
+		stored = slices.Concat(stored, make([]byte, lacking))
+	}
+	_, err := binary.Decode(stored, binary.LittleEndian, record)
+	return record, err
 }
 
 // Find is nil if no contract has the key.
@@ -170,7 +182,7 @@ func (x *Index) Find(key uint64) (*Contract, error) {
 	block, err := x.records(perBlock*(sort.Search(len(x.firsts), func(i int) bool { return x.firsts[i] > key })-1), perBlock)
 	for ; err == nil && len(block) > 0; block = block[x.size:] {
 		if binary.LittleEndian.Uint64(block) == key {
-			return decode(block)
+			return decode[Contract](block[:x.size])
 		}
 	}
 	return nil, err
@@ -191,7 +203,7 @@ func (x *Index) Cursor() func() (*Contract, error) {
 		}
 		record := block[:x.size]
 		block, at = block[x.size:], at+1
-		return decode(record)
+		return decode[Contract](record)
 	}
 }
 

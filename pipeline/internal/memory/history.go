@@ -15,7 +15,7 @@ type History struct {
 	Splits []market.Split
 	// Tabled says that a history table has given it closes.
 	Tabled bool
-	// Vouched is the last day on which a person released it as it stood.
+	// Vouched is the last day on which a person released a withheld day with these closes, and so accepted them.
 	Vouched models.Date
 	// Nights counts the published days in a row on which a close was contradicted.
 	Nights int
@@ -77,14 +77,14 @@ func (h *History) Set(c Close) {
 	}
 }
 
-// storedHistory has columns, which take a third of the space.
+// storedHistory is a History in the file. Its closes are stored by column, which takes a third of the space.
 type storedHistory struct {
 	Name    string         `json:"name"`
 	Tabled  bool           `json:"tabled,omitempty"`
 	Vouched models.Date    `json:"vouched,omitempty"`
 	Nights  int            `json:"nights,omitempty"`
 	Splits  []market.Split `json:"splits,omitempty"`
-	// Each close is of so many days after the one before it, and the first is of First.
+	// First is the date of the first close, and Gaps are the days from the close before to each one.
 	First     models.Date `json:"first,omitempty"`
 	Gaps      []int       `json:"gaps,omitempty"`
 	Prices    []float64   `json:"prices,omitempty"`

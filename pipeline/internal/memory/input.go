@@ -23,7 +23,7 @@ const (
 	Correlation Kind = "correlation"
 	// CurveName is the name of the curve that gives an underlying's series their rate.
 	CurveName Kind = "curve"
-	// Quotes are all those of an underlying's series, as one hash.
+	// Quotes is one hash of all the quotes of an underlying's series.
 	Quotes Kind = "quotes"
 )
 
@@ -52,7 +52,7 @@ const (
 // Input is a number, a curve or a surface, as points.
 type Input struct {
 	Key
-	// Date is the day that it is of, and from which Days count.
+	// Date is the day on which the input was observed. Days count from it.
 	Date   models.Date `json:"date"`
 	Source string      `json:"source,omitempty"`
 

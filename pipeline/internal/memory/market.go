@@ -1,7 +1,8 @@
 // Package memory is what one published day hands to the next: its inputs as they were
 // last found sound, its underlyings' closes, and its contracts' terms and states.
 //
-// Its files are stored formats: every release must read what an earlier one wrote.
+// Its files are stored formats: every release must read what an earlier one wrote. A release may add fields, and
+// kinds of JSON line, provided that an absent one means "not known". Readers skip those that they do not know.
 package memory
 
 import (
@@ -21,19 +22,19 @@ import (
 // MarketName is a file of JSON lines: the [Day], and then each [Input] and each [History].
 const MarketName = "market.jsonl"
 
-// Market is a published day's, as the next day needs it.
+// Market is what the next day needs to know of a day's market.
 type Market struct {
 	Day
 	Inputs    map[Key]*Input
 	Histories map[string]*History
 }
 
-// Day says which day a memory is of.
+// Day is the first line of the file: the date, and where the rest came from.
 type Day struct {
 	Date models.Date `json:"date"`
-	// Skimmed says that it was made from the inputs of a folder of format 1.
+	// Skimmed says that the memory was rebuilt from the inputs of a folder of format 1, which stored none.
 	Skimmed bool `json:"skimmed,omitempty"`
-	// Sources are the latest days that it rests on, oldest first. A run adds the one that it takes it from.
+	// Sources are the latest revisions that the memory was built from, oldest first. A run adds the revision that it read it from.
 	Sources []Source `json:"sources,omitempty"`
 	// Files are the series files, and Undated the overrides that bore no date.
 	Files   []File             `json:"files,omitempty"`
@@ -44,7 +45,7 @@ type Day struct {
 type Source struct {
 	Date     models.Date `json:"date"`
 	Revision int         `json:"revision"`
-	// Checksum is its manifest's.
+	// Checksum is that of the revision's manifest.
 	Checksum string `json:"manifest_sha256"`
 }
 
@@ -54,12 +55,12 @@ type File struct {
 	Rows int    `json:"rows"`
 }
 
-// NewMarket is empty.
+// NewMarket returns a market with no inputs.
 func NewMarket(date models.Date) *Market {
 	return &Market{Day{Date: date}, map[Key]*Input{}, map[string]*History{}}
 }
 
-// Input is nil if there is none, as it is in a nil market.
+// Input finds an input, or returns nil. m may be nil.
 func (m *Market) Input(kind Kind, name string) *Input {
 	if m == nil {
 		return nil
@@ -72,7 +73,7 @@ func (m *Market) Keys() []Key {
 	return slices.SortedFunc(maps.Keys(m.Inputs), func(a, b Key) int { return cmp.Or(cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Name, b.Name)) })
 }
 
-// line has one of its fields.
+// line is one line of the file. Exactly one of its fields is set.
 type line struct {
 	Day     *Day           `json:"day,omitempty"`
 	Input   *Input         `json:"input,omitempty"`
@@ -103,7 +104,7 @@ func ReadDay(path string) (*Day, error) {
 	return l.Day, json.NewDecoder(file).Decode(&l)
 }
 
-// Correct takes in the spots that a later revision of one of the market's earlier days published, and its splits.
+// Correct takes in the spots and splits of an earlier day that was revised after this memory was made.
 func (m *Market) Correct(revised *Market) {
 	for name, theirs := range revised.Histories {
 		if h := m.Histories[name]; h != nil {
@@ -141,6 +142,8 @@ func ReadMarket(path string) (*Market, error) {
 	}
 	if !errors.Is(err, io.EOF) {
 		return nil, fmt.Errorf("%s is damaged: %w", path, err)
+	} else if m.Date == 0 {
+		return nil, fmt.Errorf("%s is damaged: it names no day", path)
 	}
 	return m, nil
 }
