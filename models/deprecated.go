@@ -23,6 +23,21 @@ func Columns() iter.Seq[Column] {
 	return slices.Values(slices.DeleteFunc(slices.Collect(AllColumns()), func(c Column) bool { return c >= ColumnLimit }))
 }
 
+// Contract is the type of [Series.Contract].
+//
+// Deprecated: Use [ExoticColumns]. The contract itself is a [contract.Contract].
+type Contract = ExoticColumns
+
+// Basis is what a price rests on.
+//
+// Deprecated: Use [Dependencies].
+type Basis = Dependencies
+
+// Basis lists a series' inputs.
+//
+// Deprecated: Use [Pricer.Dependencies].
+func (p *Pricer) Basis(s *Series) Dependencies { return p.Dependencies(s) }
+
 // Past is what [Series.Season] reads: an underlying's Closes, and whether a date IsBusinessDay.
 //
 // Deprecated: Give the pricer a Market.
@@ -38,7 +53,7 @@ func (s *Series) Season(past Past) *Fault {
 	if _, _, f := s.Term(); f != nil || s.IsVanilla() {
 		return f
 	}
-	c := s.contract()
+	c := s.exotic()
 	if c.WatchDates = nil; c.FixingSchedule != "" {
 		c.Fixings = nil
 	}

@@ -9,8 +9,8 @@ import (
 	"github.com/valuador/valuador/models/market"
 )
 
-// Contract holds a series' columns of exotic products and of Bermudan exercise.
-type Contract struct {
+// ExoticColumns holds a series' columns of exotic products and of Bermudan exercise.
+type ExoticColumns struct {
 	ExerciseDates []Date
 	// StartDate is when the contract began, and with it the monitoring of a barrier or an extreme.
 	StartDate Date
@@ -28,6 +28,8 @@ type Contract struct {
 	WatchDates []Date
 
 	RunningMin, RunningMax, ShoutLevel float64
+	// Carried is the state that [Series.Carry] gave, which is no column.
+	Carried State
 
 	Cash, Power, Strike2, Fee float64
 	Type2                     string

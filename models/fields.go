@@ -45,26 +45,26 @@ var (
 		ColRateSpeed:      func(s *Series) *float64 { return &s.params().RateSpeed },
 		ColRateMean:       func(s *Series) *float64 { return &s.params().RateMean },
 		ColRateVol:        func(s *Series) *float64 { return &s.params().RateVol },
-		ColAverageSoFar:   func(s *Series) *float64 { return &s.contract().AverageSoFar },
-		ColBarrier:        func(s *Series) *float64 { return &s.contract().Barrier },
-		ColBarrier2:       func(s *Series) *float64 { return &s.contract().Barrier2 },
-		ColRebate:         func(s *Series) *float64 { return &s.contract().Rebate },
-		ColRunningMin:     func(s *Series) *float64 { return &s.contract().RunningMin },
-		ColRunningMax:     func(s *Series) *float64 { return &s.contract().RunningMax },
-		ColShoutLevel:     func(s *Series) *float64 { return &s.contract().ShoutLevel },
-		ColCash:           func(s *Series) *float64 { return &s.contract().Cash },
-		ColPower:          func(s *Series) *float64 { return &s.contract().Power },
-		ColStrike2:        func(s *Series) *float64 { return &s.contract().Strike2 },
-		ColFee:            func(s *Series) *float64 { return &s.contract().Fee },
-		ColForeignRate:    func(s *Series) *float64 { return &s.contract().ForeignRate },
-		ColFXVol:          func(s *Series) *float64 { return &s.contract().FXVol },
-		ColFXRate:         func(s *Series) *float64 { return &s.contract().FXRate },
-		ColSpot2:          func(s *Series) *float64 { return &s.contract().Spot2 },
-		ColVol2:           func(s *Series) *float64 { return &s.contract().Vol2 },
-		ColYield2:         func(s *Series) *float64 { return &s.contract().Yield2 },
-		ColCorrelation:    func(s *Series) *float64 { return &s.contract().Correlation },
-		ColWeight:         func(s *Series) *float64 { return &s.contract().Weight },
-		ColWeight2:        func(s *Series) *float64 { return &s.contract().Weight2 },
+		ColAverageSoFar:   func(s *Series) *float64 { return &s.exotic().AverageSoFar },
+		ColBarrier:        func(s *Series) *float64 { return &s.exotic().Barrier },
+		ColBarrier2:       func(s *Series) *float64 { return &s.exotic().Barrier2 },
+		ColRebate:         func(s *Series) *float64 { return &s.exotic().Rebate },
+		ColRunningMin:     func(s *Series) *float64 { return &s.exotic().RunningMin },
+		ColRunningMax:     func(s *Series) *float64 { return &s.exotic().RunningMax },
+		ColShoutLevel:     func(s *Series) *float64 { return &s.exotic().ShoutLevel },
+		ColCash:           func(s *Series) *float64 { return &s.exotic().Cash },
+		ColPower:          func(s *Series) *float64 { return &s.exotic().Power },
+		ColStrike2:        func(s *Series) *float64 { return &s.exotic().Strike2 },
+		ColFee:            func(s *Series) *float64 { return &s.exotic().Fee },
+		ColForeignRate:    func(s *Series) *float64 { return &s.exotic().ForeignRate },
+		ColFXVol:          func(s *Series) *float64 { return &s.exotic().FXVol },
+		ColFXRate:         func(s *Series) *float64 { return &s.exotic().FXRate },
+		ColSpot2:          func(s *Series) *float64 { return &s.exotic().Spot2 },
+		ColVol2:           func(s *Series) *float64 { return &s.exotic().Vol2 },
+		ColYield2:         func(s *Series) *float64 { return &s.exotic().Yield2 },
+		ColCorrelation:    func(s *Series) *float64 { return &s.exotic().Correlation },
+		ColWeight:         func(s *Series) *float64 { return &s.exotic().Weight },
+		ColWeight2:        func(s *Series) *float64 { return &s.exotic().Weight2 },
 	}
 	textFields = fields[string]{
 		ColID:            func(s *Series) *string { return &s.ID },
@@ -87,37 +87,37 @@ var (
 		ColDensity:       func(s *Series) *string { return &s.params().Density },
 		ColLaw:           func(s *Series) *string { return &s.params().Law },
 		ColRateProcess:   func(s *Series) *string { return &s.params().RateProcess },
-		ColFixings:       func(s *Series) *string { return &s.contract().FixingSchedule },
-		ColAverage:       func(s *Series) *string { return &s.contract().Average },
-		ColBarrierType:   func(s *Series) *string { return &s.contract().BarrierType },
-		ColBarrierHit:    func(s *Series) *string { return &s.contract().BarrierHit },
-		ColMonitoring:    func(s *Series) *string { return &s.contract().Monitoring },
-		ColType2:         func(s *Series) *string { return &s.contract().Type2 },
-		ColUnderlying2:   func(s *Series) *string { return &s.contract().Underlying2 },
+		ColFixings:       func(s *Series) *string { return &s.exotic().FixingSchedule },
+		ColAverage:       func(s *Series) *string { return &s.exotic().Average },
+		ColBarrierType:   func(s *Series) *string { return &s.exotic().BarrierType },
+		ColBarrierHit:    func(s *Series) *string { return &s.exotic().BarrierHit },
+		ColMonitoring:    func(s *Series) *string { return &s.exotic().Monitoring },
+		ColType2:         func(s *Series) *string { return &s.exotic().Type2 },
+		ColUnderlying2:   func(s *Series) *string { return &s.exotic().Underlying2 },
 		ColFit:           func(s *Series) *string { return &s.Fit },
 		ColClient:        func(s *Series) *string { return &s.Client },
 		ColVolModel:      func(s *Series) *string { return &s.VolModel },
-		ColPaid:          func(s *Series) *string { return &s.contract().Paid },
+		ColPaid:          func(s *Series) *string { return &s.exotic().Paid },
 		ColMargining:     func(s *Series) *string { return &s.Margining },
 		ColCalendar:      func(s *Series) *string { return &s.Calendar },
 	}
 	dateFields = fields[Date]{
 		ColDate:         func(s *Series) *Date { return &s.AsOf },
 		ColExpiry:       func(s *Series) *Date { return &s.Expiry },
-		ColStartDate:    func(s *Series) *Date { return &s.contract().StartDate },
-		ColAverageStart: func(s *Series) *Date { return &s.contract().AverageStart },
-		ColExpiry2:      func(s *Series) *Date { return &s.contract().Expiry2 },
-		ColChoiceDate:   func(s *Series) *Date { return &s.contract().ChoiceDate },
+		ColStartDate:    func(s *Series) *Date { return &s.exotic().StartDate },
+		ColAverageStart: func(s *Series) *Date { return &s.exotic().AverageStart },
+		ColExpiry2:      func(s *Series) *Date { return &s.exotic().Expiry2 },
+		ColChoiceDate:   func(s *Series) *Date { return &s.exotic().ChoiceDate },
 	}
 	datesFields = fields[[]Date]{
-		ColExerciseDates: func(s *Series) *[]Date { return &s.contract().ExerciseDates },
-		ColFixings:       func(s *Series) *[]Date { return &s.contract().Fixings },
+		ColExerciseDates: func(s *Series) *[]Date { return &s.exotic().ExerciseDates },
+		ColFixings:       func(s *Series) *[]Date { return &s.exotic().Fixings },
 	}
 	textsFields = fields[[]string]{
-		ColUnderlyings: func(s *Series) *[]string { return &s.contract().Underlyings },
+		ColUnderlyings: func(s *Series) *[]string { return &s.exotic().Underlyings },
 	}
 	numbersFields = fields[[]float64]{
-		ColWeights: func(s *Series) *[]float64 { return &s.contract().Weights },
+		ColWeights: func(s *Series) *[]float64 { return &s.exotic().Weights },
 	}
 )
 
@@ -145,9 +145,9 @@ func (s *Series) params() *Params {
 	return s.Params
 }
 
-func (s *Series) contract() *Contract {
+func (s *Series) exotic() *ExoticColumns {
 	if s.Contract == nil {
-		s.Contract = new(Contract)
+		s.Contract = new(ExoticColumns)
 	}
 	return s.Contract
 }

@@ -167,3 +167,25 @@ func (s *Series) Under(shock Shock, base *Valuation) Series {
 	moved.Shock = shock
 	return moved
 }
+
+// Dependencies are what a price rests on: its Uses of the market, and the State of its contract.
+type Dependencies = pricing.Dependencies
+
+// Use is one input of a price: its Column, the Name of its underlying or curve, and where it is From.
+type Use = pricing.Use
+
+// Dependencies lists a series' inputs, as far as they can be read.
+func (p *Pricer) Dependencies(s *Series) Dependencies {
+	if p.translate(s) != nil {
+		return Dependencies{}
+	}
+	return p.pricer().Dependencies(&p.row.Request, p.Market)
+}
+
+// Bounds are the prices between which a series offers no arbitrage, at any volatility. They are infinite if its terms cannot be read.
+func (p *Pricer) Bounds(s *Series) (low, high float64) {
+	if p.translate(s) != nil {
+		return math.Inf(-1), math.Inf(1)
+	}
+	return p.pricer().Bounds(&p.row.Request, p.Market)
+}

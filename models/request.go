@@ -104,14 +104,16 @@ func (t *translation) translateExotic(s *Series) error {
 	if c := foreignTerms(product, t.Stated).First(); c != NoColumn {
 		return Faultf(BadValue, c, "%s is not a term of product %s. Set the product, clear the cell, or pass --map %s= to ignore the column.", s.Format(c), product.Name, c)
 	}
-	x, in := cmp.Or(s.Contract, new(Contract)), &t.Inputs
+	x, in := cmp.Or(s.Contract, new(ExoticColumns)), &t.Inputs
 	t.Contract.Start, t.Contract.ExerciseDates = x.StartDate, x.ExerciseDates
 	if product.Name == Vanilla {
 		return nil
 	}
 	in.Spot2, in.Vol2, in.Yield2, in.Correlation = s.given(ColSpot2, &x.Spot2), s.given(ColVol2, &x.Vol2), s.given(ColYield2, &x.Yield2), s.given(ColCorrelation, &x.Correlation)
 	in.ForeignRate, in.FXVol, in.Members, in.Correlations = s.given(ColForeignRate, &x.ForeignRate), s.given(ColFXVol, &x.FXVol), x.Assets, x.Correlations
-	t.Contract.Payoff, err = pricing.ReadPayoff(product, cells{s})
+	t.Carried = x.Carried.Columns()
+	t.Given, t.Stated = t.Given.Or(t.Carried), t.Stated.Without(t.Carried)
+	t.Contract.Payoff, err = pricing.ReadPayoff(product, cells{s}, x.Carried)
 	if trigger := pricing.TriggerOf(t.Contract.Payoff); trigger != nil {
 		trigger.Closes = x.WatchDates
 	}
@@ -134,8 +136,10 @@ func (s *Series) checkOwnExtremes() *Fault {
 	if p, _ := pricing.ProductNamed(s.Product); p == nil || !p.Takes.Has(ColRunningMin) {
 		return nil
 	}
-	from := s.Origin(ColSpot)
-	own := func(c Column) bool { return s.Origin(c) == from && (from == FromCell || from == FromSet) }
+	from, carried := s.Origin(ColSpot), s.Contract.Carried.Columns()
+	own := func(c Column) bool {
+		return !carried.Has(c) && s.Origin(c) == from && (from == FromCell || from == FromSet)
+	}
 	switch c := s.Contract; {
 	case own(ColRunningMin) && c.RunningMin > s.Spot:
 		return Faultf(BadValue, ColRunningMin, "%s is above the spot, %s. Correct one of them.", s.Format(ColRunningMin), s.Format(ColSpot))

@@ -63,7 +63,7 @@ type Series struct {
 	// Params and Contract are nil until one of their columns is set, so that a
 	// plain series does not pay for them.
 	Params   *Params
-	Contract *Contract
+	Contract *ExoticColumns
 
 	// Shock is the scenario in which it is valued; see [Series.Under].
 	Shock Shock

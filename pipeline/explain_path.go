@@ -40,7 +40,7 @@ func (e *explanation) fixings(all []models.Close) {
 			e.Line(fixing.Date.String(), value, "the spot")
 		case fixing.Price == 0:
 			e.Line(fixing.Date.String(), "unknown", "no close in the history; average_so_far covers it")
-		case s.Has(models.ColAverageSoFar):
+		case s.Has(models.ColAverageSoFar) || s.Contract != nil && s.Contract.Carried.Average != 0:
 			e.Line(fixing.Date.String(), value, "the history's close; average_so_far was used instead")
 		default:
 			e.Line(fixing.Date.String(), value, "the history's close")

@@ -14,11 +14,13 @@ type Row interface {
 	Field(col.Column) col.Field
 }
 
-// ReadPayoff makes an exotic product's payoff from a row.
-func ReadPayoff(product *Product, row Row) (contract.Payoff, error) {
+// ReadPayoff makes an exotic product's payoff from a row, and from a carried state that outranks its cells.
+func ReadPayoff(product *Product, row Row, carried State) (contract.Payoff, error) {
 	payoff, fields := product.copyPayoff(nil)
 	for _, f := range fields {
-		if row.Has(f.Column) {
+		if part := carried.field(f.Column); !part.IsZero() {
+			f.Take(part)
+		} else if row.Has(f.Column) {
 			f.Take(row.Field(f.Column))
 			if err := fault.Check(f); err != nil {
 				return nil, err

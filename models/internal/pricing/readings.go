@@ -103,10 +103,12 @@ func (r *readings) addAsset(p *pricing, a *asset, c assetColumns) {
 	r.add(c.vol, a.vol, a.volFrom, vol)
 }
 
-// addState lists the payoff's fields that were not given, and that the history has filled.
+// addState lists the payoff's fields that earlier days or the history have filled.
 func (r *readings) addState(p *pricing) {
 	for _, f := range p.fields {
 		switch {
+		case p.Carried.Has(f.Column):
+			*r = append(*r, Reading{Column: f.Column, Value: f.String(), From: col.FromEarlier})
 		case p.Given.Has(f.Column) || f.IsZero() || f.Numbers != nil:
 		case f.Column == col.AverageSoFar || p.began():
 			*r = append(*r, Reading{f.Column, f.String(), col.FromHistory, describeCloses(p.monitored())})

@@ -25,6 +25,8 @@ type Request struct {
 	// Stated are the columns that were given for this very contract. The others
 	// were offered to many, and are ignored where they do not apply.
 	Given, Stated col.ColumnSet
+	// Carried are the columns of the payoff's state that came from earlier days.
+	Carried col.ColumnSet
 }
 
 // Method says how a contract is valued. The zero value is the most accurate model.

@@ -13,39 +13,48 @@ type State struct {
 	Min, Max, Average, Shout float64
 }
 
-// number is the field of a column, or nil.
-func (s *State) number(c col.Column) *float64 {
+var stateColumns = col.SetOf(col.BarrierHit, col.RunningMin, col.RunningMax, col.AverageSoFar, col.ShoutLevel)
+
+// field is the part of the state that a column holds. It is empty for any other column.
+func (s *State) field(c col.Column) (f col.Field) {
 	switch c {
+	case col.BarrierHit:
+		f.Text = (*string)(&s.Hit)
 	case col.RunningMin:
-		return &s.Min
+		f.Number = &s.Min
 	case col.RunningMax:
-		return &s.Max
+		f.Number = &s.Max
 	case col.AverageSoFar:
-		return &s.Average
+		f.Number = &s.Average
 	case col.ShoutLevel:
-		return &s.Shout
+		f.Number = &s.Shout
 	}
-	return nil
+	return f
+}
+
+// Columns are those of the parts that are known.
+func (s State) Columns() (known col.ColumnSet) {
+	if s == (State{}) {
+		return known
+	}
+	for c := range stateColumns.All() {
+		if !s.field(c).IsZero() {
+			known.Add(c)
+		}
+	}
+	return known
 }
 
 func (p *pricing) state() (s State) {
 	for _, f := range p.fields {
-		if x := s.number(f.Column); x != nil {
-			*x = *f.Number
-		} else if f.Column == col.BarrierHit {
-			s.Hit = contract.Hit(*f.Text)
-		}
+		s.field(f.Column).Take(f)
 	}
 	return s
 }
 
 func (p *pricing) setState(s State) {
 	for _, f := range p.fields {
-		if x := s.number(f.Column); x != nil {
-			*f.Number = *x
-		} else if f.Column == col.BarrierHit {
-			*f.Text = string(s.Hit)
-		}
+		f.Take(s.field(f.Column))
 	}
 }
 

@@ -9,8 +9,8 @@ import (
 	"github.com/valuador/valuador/models/market"
 )
 
-// Basis is what a price rests on.
-type Basis struct {
+// Dependencies are what a price rests on.
+type Dependencies struct {
 	Uses []Use
 	// Days run to the last day that bears on the price. AllTerms says that it reads the market at other terms too.
 	Days     float64
@@ -41,8 +41,8 @@ func (pricer *Pricer) tolerate() {
 	}
 }
 
-// Basis lists a contract's inputs, as far as they can be read.
-func (pricer *Pricer) Basis(r *Request, m *market.Snapshot) (b Basis) {
+// Dependencies lists a contract's inputs, as far as they can be read.
+func (pricer *Pricer) Dependencies(r *Request, m *market.Snapshot) (b Dependencies) {
 	defer pricer.tolerate()
 	p := &pricer.pricing
 	if p.begin(pricer, r, m) != nil || p.findNamedModel() != nil {
@@ -80,14 +80,14 @@ func (pricer *Pricer) Basis(r *Request, m *market.Snapshot) (b Basis) {
 	return b
 }
 
-func (b *Basis) addCurve(c *market.Curve) {
+func (b *Dependencies) addCurve(c *market.Curve) {
 	if c != nil {
 		b.Uses = append(b.Uses, Use{Column: col.Rate, Name: market.Key(c.Name)})
 	}
 }
 
 // addFit adds the fitted curve and forwards, and the tables that the fit began from where the row's own inputs left it to them.
-func (b *Basis) addFit(p *pricing, own *market.Inputs) {
+func (b *Dependencies) addFit(p *pricing, own *market.Inputs) {
 	name, given := p.asset.Name, cmp.Or(p.asset.Given.Spot, new(market.Spot))
 	if p.curve != nil {
 		b.Uses = append(b.Uses, Use{Column: col.Rate, Name: market.Key(p.curve.Name), Implied: true})
@@ -104,7 +104,7 @@ func (b *Basis) addFit(p *pricing, own *market.Inputs) {
 	}
 }
 
-func (b *Basis) addAsset(p *pricing, a *asset, name string, tableDividends bool) {
+func (b *Dependencies) addAsset(p *pricing, a *asset, name string, tableDividends bool) {
 	add := func(c col.Column, from col.Origin) {
 		implied := from == col.FromSmile || a.Fit != nil && (from == col.FromSurface || from == col.FromForwards)
 		b.Uses = append(b.Uses, Use{Column: c, Name: name, From: from, Spot: a.spot, Implied: implied})
