@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/calendar"
 )
@@ -25,7 +26,9 @@ type Resolution struct {
 	Fit bool `json:"fit"`
 	// Interpolation is "smooth" or "linear": how a vols table or a smile is read between its points.
 	Interpolation string `json:"interpolation"`
-	// FirstRelease is set only to replay a folder of format 1.
+	// Format, if not zero, reads and values by the conventions of that format of published folder, to replay one.
+	Format format.Version `json:"-"`
+	// Deprecated: FirstRelease is the same as a Format of 1.
 	FirstRelease bool `json:"-"`
 }
 
@@ -108,6 +111,9 @@ type Volatility struct {
 	Minimum int     `json:"minimum"`
 	Decay   float64 `json:"decay"`
 }
+
+// Conventions is the format whose conventions the settings ask for.
+func (r *Resolution) Conventions() format.Version { return r.Format.OrFirst(r.FirstRelease) }
 
 func defaultResolution() Resolution {
 	return Resolution{Interpolation: "smooth", Volatility: Volatility{Method: "plain", Window: 252, Minimum: 20, Decay: 0.94}}

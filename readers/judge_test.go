@@ -130,11 +130,11 @@ func TestWhichCellsAreRead(t *testing.T) {
 }
 
 func TestTheFirstReleaseJudgedNothing(t *testing.T) {
-	first := Options{FirstRelease: true}
+	first := Options{Format: 1}
 	judgeAll(t, map[string]judged{
 		"placeholders": {"id,IV,best_bid;a,0.00001,1", first, "id=a vol=0.00001"},
 		"days":         {"dt,id,spot;20260227,a,8;20260302,b,9", first, "id=a spot=8; id=b spot=9"},
-		"maps":         {"id,days,T;a,5,0.5", Options{FirstRelease: true, Map: []string{"years=T"}}, "id=a days=5 years=0.5"},
+		"maps":         {"id,days,T;a,5,0.5", Options{Format: 1, Map: []string{"years=T"}}, "id=a days=5 years=0.5"},
 	})
 	if got := readContent(t, fixtureContent(t, "sources/cboe.csv"), first); strings.Contains(got.rows[0], "spot") || !strings.Contains(got.rows[0], "vol=0 ") {
 		t.Errorf("a profile was applied: %s", got.rows[0])

@@ -6,6 +6,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/readers/internal/decode"
@@ -33,7 +34,9 @@ type Options struct {
 	Percent, Where []string
 
 	DateOrder, Decimal, Encoding, Sheet string
-	// FirstRelease reads as the first release did, to replay what it published.
+	// Format, if not zero, reads by the conventions of that format of published folder, to replay one.
+	Format format.Version
+	// Deprecated: FirstRelease is the same as a Format of 1.
 	FirstRelease bool
 	AllowStale   bool
 	// Calendars are those that the settings add or change, by their names in capitals.

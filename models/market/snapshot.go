@@ -16,6 +16,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models/calendar"
 )
 
@@ -56,7 +57,9 @@ type Conventions struct {
 	History   HistoryMethod
 	// Linear reads surfaces by [Surface.Vol], and not smoothly.
 	Linear bool
-	// FirstRelease values as the first release did, to replay what it published.
+	// Format, if not zero, values by the conventions of that format of published folder, to replay one.
+	Format format.Version
+	// Deprecated: FirstRelease is the same as a Format of 1.
 	FirstRelease bool
 }
 
@@ -69,6 +72,7 @@ func NewSnapshot(date calendar.Date, data *Data, conventions Conventions) (*Snap
 		m.calendars[Key(name)] = &calendar.Calendar{Closed: slices.Clone(c.Closed), Open: slices.Clone(c.Open), Rule: c.Rule}
 	}
 	m.conventions, m.conventions.Calendars = conventions, nil
+	m.conventions.Format = conventions.Format.OrFirst(conventions.FirstRelease)
 	for name, c := range data.Curves {
 		if c == nil || len(c.Days) == 0 || len(c.Days) != len(c.Rates) || !slices.IsSorted(c.Days) {
 			return nil, fmt.Errorf("curve %s needs at least one point, with a rate for each and the days rising", name)

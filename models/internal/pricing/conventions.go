@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/models/contract"
 	"github.com/valuador/valuador/models/internal/col"
@@ -79,7 +80,7 @@ func (p *pricing) checkForward() error {
 // isEveOfExDate reports whether today is an American call's last chance to be exercised for a dividend.
 func (p *pricing) isEveOfExDate() bool {
 	t := &p.terms
-	if !t.American || t.Sign != option.Call || len(t.Dividends) == 0 || p.payoff != nil || p.market.Conventions().FirstRelease {
+	if !t.American || t.Sign != option.Call || len(t.Dividends) == 0 || p.payoff != nil || !p.market.Conventions().Format.Has(format.ExDateExercise) {
 		return false
 	}
 	const longestClosure = 5

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models/contract"
 	"github.com/valuador/valuador/models/internal/col"
 	"github.com/valuador/valuador/models/internal/fault"
@@ -31,7 +32,7 @@ func autoVanilla(p *pricing) *Model {
 		if m := autoAmerican(p); m != nil {
 			return m
 		}
-	case p.style == contract.American && !p.market.Conventions().FirstRelease:
+	case p.style == contract.American && p.market.Conventions().Format.Has(format.TrinomialDefault):
 		return trinomialLattice
 	}
 	return grid

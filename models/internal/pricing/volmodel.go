@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/models/contract"
 	"github.com/valuador/valuador/models/internal/col"
@@ -56,7 +57,7 @@ func (p *pricing) isPlain() bool {
 
 // asksFlat can be asked before the market is read.
 func (p *pricing) asksFlat() bool {
-	return p.Method.VolModel == flat.String() || p.market.Conventions().FirstRelease
+	return p.Method.VolModel == flat.String() || !p.market.Conventions().Format.Has(format.VolModels)
 }
 
 func (p *pricing) askedVolModel() volModel {

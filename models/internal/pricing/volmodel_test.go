@@ -269,7 +269,7 @@ func TestEachAssetIsOnItsOwnCurves(t *testing.T) {
 }
 
 func TestFlatIsThePriceAtTheExpirysOwnNumbers(t *testing.T) {
-	d, first := curvedDesk(t), newDesk(t, curvedMarket(t, market.Conventions{FirstRelease: true}, nil))
+	d, first := curvedDesk(t), newDesk(t, curvedMarket(t, market.Conventions{Format: 1}, nil))
 	for _, contract := range exoticContracts {
 		if strings.Contains(contract, "spot2") || strings.Contains(contract, threeAssets) {
 			continue

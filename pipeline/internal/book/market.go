@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/pipeline/internal/engine"
 	"github.com/valuador/valuador/pipeline/internal/snapshot"
@@ -21,7 +22,7 @@ func (b *Book) buildMarket(ctx context.Context, m *config.Method, builder *snaps
 
 // scanSound is a [snapshot.Scan].
 func (b *Book) scanSound(ctx context.Context, inspect snapshot.Inspect) error {
-	ids, repeatsCount := new(idSet), b.Market().Conventions().FirstRelease
+	ids, repeatsCount := new(idSet), !b.Market().Conventions().Format.Has(format.RepeatsIgnored)
 	return b.Pool.Run(ctx, func(submit func(engine.Task) error) error {
 		return b.cut(func() int { return largestBatch }, nil, func(next batch) error {
 			return submit(func(_ context.Context, p *models.Pricer) (func() error, error) {

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/pipeline/internal/doubt"
@@ -37,7 +38,7 @@ func beginNight(m *config.Method, night *Night, data *market.Data) (_ *doubt.Nig
 			return nil, err
 		}
 	}
-	return doubt.Begin(m, night != nil && !m.FirstRelease, past, data), nil
+	return doubt.Begin(m, night != nil && m.Conventions().Has(format.InputChecks), past, data), nil
 }
 
 // checkInputs finds the market's doubts, once it is built. A first night with nothing to compare its rows with needs no pass over them.

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/pipeline/internal/doubt"
@@ -41,7 +42,7 @@ type twin struct {
 
 // newTwins is nil if no series of the book could be a twin.
 func newTwins(b *Book, columns models.ColumnSet) *twins {
-	if b.Market().Conventions().FirstRelease || !columns.Has(models.ColVol) && !columns.Has(models.ColMarketPrice) && !columns.Has(models.ColQuoteAsk) {
+	if !b.Market().Conventions().Format.Has(format.Twins) || !columns.Has(models.ColVol) && !columns.Has(models.ColMarketPrice) && !columns.Has(models.ColQuoteAsk) {
 		return nil
 	}
 	return &twins{book: b}

@@ -92,7 +92,7 @@ func TestOnlyASoundSeriesOfTheSameTermsIsATwin(t *testing.T) {
 		t.Errorf("a surface comes first: got %+v", rows["C"].Valuation)
 	}
 	var first config.Method
-	first.FirstRelease = true
+	first.Format = 1
 	if _, rows := valueBook(t, first, inNeed+sound, nil); rows["C"].Valuation.Fault == nil {
 		t.Errorf("the first release had no twins: got %+v", rows["C"].Valuation)
 	}

@@ -11,6 +11,7 @@ import (
 	"strconv"
 
 	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/pipeline/internal/memory"
@@ -105,7 +106,7 @@ func Begin(m *config.Method, checks bool, past *memory.Market, data *market.Data
 		Limits: Limits(m.Controls.Inputs), Past: past, UndatedIDs: data.Undated, method: m, date: m.Date, off: !checks,
 		histories: map[string]*memory.History{}, disputed: map[string][]memory.Close{}, previous: map[string]float64{}, doubts: map[memory.Key][]*Doubt{}, names: map[string]bool{},
 	}
-	if !n.off || past != nil || m.FirstRelease {
+	if !n.off || past != nil || !m.Conventions().Has(format.InputChecks) {
 		n.mergeHistories(data)
 	}
 	if past != nil {

@@ -9,6 +9,7 @@ import (
 	"math"
 	"sync"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
 )
@@ -31,7 +32,7 @@ func New(day *market.Snapshot, scan Scan) *Reviewer { return &Reviewer{market: d
 
 // Review makes a warning of each valued row that is in doubt, and gives fuller advice on rejected ones.
 func (r *Reviewer) Review(ctx context.Context, rows []models.Row) error {
-	if r.market.Conventions().FirstRelease {
+	if !r.market.Conventions().Format.Has(format.InputChecks) {
 		return nil
 	}
 	for i := range rows {

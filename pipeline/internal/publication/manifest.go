@@ -14,12 +14,13 @@ import (
 	"strings"
 
 	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/pipeline/internal/book"
 )
 
 // FormatVersion is the layout of the folders that this release publishes. Every earlier one stays readable.
-const FormatVersion = 2
+const FormatVersion = int(format.Current)
 
 // Names within a published folder.
 const (
@@ -193,8 +194,9 @@ func readManifest(dir, name string) (*Manifest, error) {
 			return nil, fmt.Errorf("%s lists %q, which is outside the folder", path, use.Profile)
 		}
 	}
-	if m.FormatVersion == 1 {
-		m.Settings.Interpolation, m.Settings.FirstRelease = "linear", true
+	m.Settings.Format = format.Version(m.FormatVersion)
+	if !m.Settings.Format.Has(format.SmoothSurfaces) {
+		m.Settings.Interpolation = "linear"
 	}
 	return &m, nil
 }

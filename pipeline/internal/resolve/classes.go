@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/models/market"
@@ -52,10 +53,10 @@ func (b byStyle) of(root string) *class {
 	return b.american
 }
 
-// newOCCClasses adds the style to some defaults. The first release took every OCC symbol for European.
-func newOCCClasses(defaults models.Series, firstRelease bool) byStyle {
+// newOCCClasses gives an American and a European class with the same defaults. Unless styled, neither sets a style.
+func newOCCClasses(defaults models.Series, styled bool) byStyle {
 	b := byStyle{&class{defaults: defaults, origin: models.FromSymbol}, &class{defaults: defaults, origin: models.FromSymbol}}
-	if !firstRelease {
+	if styled {
 		b.american.defaults.SetText(models.ColStyle, models.American, models.FromSymbol)
 		b.european.defaults.SetText(models.ColStyle, models.European, models.FromSymbol)
 	}
@@ -70,7 +71,8 @@ func newClasses(m *config.Method, days *calendar.Calendar) classes {
 	occ.SetText(models.ColCurrency, "USD", models.FromSymbol)
 	occ.SetText(models.ColCalendar, string(calendar.US), models.FromSymbol)
 	occ.SetText(models.ColContractSize, "100", models.FromSymbol)
-	cs.occ, cs.occStyle = newOCCClasses(occ, m.FirstRelease), newOCCClasses(models.Series{}, m.FirstRelease)
+	styled := m.Conventions().Has(format.OCCStyles)
+	cs.occ, cs.occStyle = newOCCClasses(occ, styled), newOCCClasses(models.Series{}, styled)
 	terms := map[string]config.Class{}
 	for _, c := range slices.Concat(m.Classes, builtInClasses) {
 		terms[c.Class] = merge(terms[c.Class], c)

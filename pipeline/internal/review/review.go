@@ -13,6 +13,7 @@ import (
 
 	"github.com/zeebo/xxh3"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/pipeline/internal/doubt"
@@ -157,7 +158,7 @@ func (r *Review) override(p *models.Pricer, row *models.Row, note *Note) {
 	if note.Override = found; !found {
 		return
 	}
-	if len(note.Doubts) == 0 && !r.tables.Conventions().FirstRelease {
+	if len(note.Doubts) == 0 && r.tables.Conventions().Format.Has(format.InputChecks) {
 		if low, high := p.Bounds(&row.Series); o.Price < low || o.Price > high {
 			bound := min(max(o.Price, low), high)
 			d := doubt.New(doubt.Override, memory.Terms, id, "The override of %v, %v, is beyond the no-arbitrage bound of %.5g, and is refused. Correct it.", id, o.Price, bound)

@@ -45,7 +45,7 @@ func (b *Builder) Conventions() market.Conventions {
 	if m.Volatility.Method == "ewma" {
 		history.Decay = m.Volatility.Decay
 	}
-	return market.Conventions{Calendars: Calendars(m), History: history, Linear: m.Interpolation == "linear", FirstRelease: m.FirstRelease}
+	return market.Conventions{Calendars: Calendars(m), History: history, Linear: m.Interpolation == "linear", Format: m.Conventions()}
 }
 
 // Calendars are those that the settings add or change. Mexico's is always among them.

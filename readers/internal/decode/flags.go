@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/readers/internal/grid"
@@ -20,9 +21,13 @@ type Options struct {
 	Date                                models.Date
 	Set, Map, Empty, Percent, Where     []string
 	DateOrder, Decimal, Encoding, Sheet string
+	Format                              format.Version
 	FirstRelease, AllowStale            bool
 	Calendars                           map[string]calendar.Calendar
 }
+
+// Has reports whether the files are read by a convention.
+func (o *Options) Has(c format.Convention) bool { return o.Format.OrFirst(o.FirstRelease).Has(c) }
 
 // The values that --decimal and --date-order take.
 var (

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/readers/internal/grid"
 	"github.com/valuador/valuador/readers/internal/header"
 )
@@ -40,7 +41,7 @@ func partitionsOf(folders string) (found []partition) {
 // AddPartitions adds the columns of the file's path, and of its place in a zip archive, after the
 // sheet's own. A column that the sheet has itself wins, and after that the innermost folder.
 func (l *Layout) AddPartitions() {
-	if l.Headings == nil || l.File.Options.FirstRelease {
+	if l.Headings == nil || !l.File.Options.Has(format.PartitionColumns) {
 		return
 	}
 	folders := path.Join(path.Dir(filepath.ToSlash(l.File.Name)), path.Dir(l.Sheet.Name))

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/readers/internal/layout"
 	"github.com/valuador/valuador/readers/internal/names"
@@ -209,7 +210,7 @@ func (r *reader) tableByHeaders(in layout.Input) ([]source, error) {
 		case errors.Is(err, table.ErrNoTable):
 		case err != nil:
 			return nil, err
-		case def.later && r.options.FirstRelease:
+		case def.later && !r.options.Has(format.MoreTables):
 		case def == quotesTable:
 			if fitting == nil || namesSeries(s) && !slices.Contains(fitting, overridesTable) {
 				fitting = []*Definition{def}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/readers/internal/decode"
@@ -21,7 +22,7 @@ type Definition struct {
 	spec table.Spec
 	// dated says that the table is of one day, which its date column or its file's name may give.
 	dated bool
-	// later marks a table that the first release did not read.
+	// later marks a table that format 1 did not read.
 	later bool
 	// A table that has several forms must also pass fits. needs describes the forms.
 	fits  func(*sheet) bool
@@ -113,7 +114,7 @@ func Read(files []layout.Input, o *decode.Options, named []string) (Market, erro
 	}
 	var quotes []QuoteSheet
 	for _, src := range sources {
-		if src.def.later && o.FirstRelease {
+		if src.def.later && !o.Has(format.MoreTables) {
 			continue
 		} else if src.def == quotesTable {
 			quotes = append(quotes, QuoteSheet{src.in, src.sheet, src.date(o.Date)})

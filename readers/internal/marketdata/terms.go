@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 )
 
@@ -63,7 +64,7 @@ func termOf(at row) volTerm {
 		case !given:
 		case field == volYears:
 			return volTerm{days: 365 * n}
-		case n != math.Trunc(n) && !s.options.FirstRelease && !saysDays.MatchString(s.Header(field)):
+		case n != math.Trunc(n) && s.options.Has(format.MoreVolForms) && !saysDays.MatchString(s.Header(field)):
 			at.failf(field, "%v is no whole number of days. Write a tenor such as 3M, or head the column years or days", n)
 		default:
 			return volTerm{days: n}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/readers/internal/header"
 	"github.com/valuador/valuador/readers/internal/names"
 	"github.com/valuador/valuador/readers/internal/notation"
@@ -26,7 +27,7 @@ func (s *sheet) volColumns() []volColumn {
 		if columns := s.termColumns(); columns != nil {
 			return columns
 		}
-	case slices.ContainsFunc(termFields, s.Has) && !s.rowsHavePoints() && !s.options.FirstRelease:
+	case slices.ContainsFunc(termFields, s.Has) && !s.rowsHavePoints() && s.options.Has(format.MoreVolForms):
 		if columns := s.strikeColumns(); columns != nil {
 			return columns
 		}
@@ -82,7 +83,7 @@ func (s *sheet) deltaColumns() []volColumn {
 	for _, f := range s.Others() {
 		label := volMark.ReplaceAllString(s.Header(f), "")
 		switch point, ok := pointCalled(label); {
-		case !ok || point.isSpread() && s.options.FirstRelease:
+		case !ok || point.isSpread() && !s.options.Has(format.MoreVolForms):
 		case point.isSpread():
 			spreads = append(spreads, volColumn{field: f, point: point})
 		case label != s.Header(f):
@@ -120,7 +121,7 @@ func (s *sheet) checkUnread(read []volColumn) {
 			unread = append(unread, title)
 		}
 	}
-	if unread != nil && !s.options.FirstRelease {
+	if unread != nil && s.options.Has(format.MoreVolForms) {
 		s.keep(fmt.Errorf("%s: these columns look like quotes, but cannot be read: %s. Rename or remove them. A vols table needs %s", s.source, names.List(unread), volForms))
 	}
 }

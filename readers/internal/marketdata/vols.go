@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/readers/internal/header"
@@ -164,7 +165,7 @@ func deltaOf(at row, sideKnown bool) (float64, bool) {
 
 // moneynessOf reads the strike over the spot: 1.05, 105% or 105.
 func moneynessOf(at row) volPoint {
-	if at.sheet.options.FirstRelease || !at.sheet.Has(volMoneyness) {
+	if !at.sheet.options.Has(format.MoreVolForms) || !at.sheet.Has(volMoneyness) {
 		return volPoint{}
 	} else if strings.EqualFold(at.text(volMoneyness), "atm") {
 		return volPoint{byMoneyness, 1}

@@ -55,7 +55,7 @@ func TestRiskReversalsAndButterflies(t *testing.T) {
 		wantQuotes(t, text, surfaceOf(t, text, readers.Options{Percent: []string{"vol"}}), true,
 			market.VolQuote{Days: 31, At: -0.35, Vol: 0.1015}, market.VolQuote{Days: 31, Vol: 0.1}, market.VolQuote{Days: 31, At: 0.35, Vol: 0.0995})
 	}
-	wantQuotes(t, "first release", surfaceOf(t, "days,ATM,25RR\n31,0.1,0.02\n", readers.Options{FirstRelease: true}), true, want[2])
+	wantQuotes(t, "first release", surfaceOf(t, "days,ATM,25RR\n31,0.1,0.02\n", readers.Options{Format: 1}), true, want[2])
 }
 
 func TestSmallSpreadsDoNotMakePercentagesFractions(t *testing.T) {

@@ -3,6 +3,7 @@ package series
 import (
 	"slices"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/readers/internal/decode"
 	"github.com/valuador/valuador/readers/internal/filter"
@@ -11,7 +12,7 @@ import (
 // rebind settles the cells of a sheet that holds series, so that the file's style can be detected from them.
 func (p *Plan) rebind() {
 	for _, g := range p.legs {
-		if !p.File.Options.FirstRelease {
+		if p.File.Options.Has(format.JudgedColumns) {
 			g.Rebind()
 		}
 		p.Use(g.cells()...)
@@ -30,7 +31,7 @@ func (p *Plan) finish() (err error) {
 		}
 	}
 	for _, g := range p.legs {
-		if !p.File.Options.FirstRelease {
+		if p.File.Options.Has(format.JudgedColumns) {
 			p.judge(g)
 		}
 		p.describe(g)
@@ -83,7 +84,7 @@ func (p *Plan) describe(g *leg) {
 // knowable are the columns that a row may have once it is complete. A symbol, with the rules that it leads to, can give any.
 func (p *Plan) knowable() models.ColumnSet {
 	columns := p.Columns
-	if !p.File.Options.FirstRelease && slices.ContainsFunc([]models.Column{models.ColSymbol, models.ColID, models.ColSerie, models.ColUnderlying}, columns.Has) {
+	if p.File.Options.Has(format.LateFilter) && slices.ContainsFunc([]models.Column{models.ColSymbol, models.ColID, models.ColSerie, models.ColUnderlying}, columns.Has) {
 		for c := range models.AllColumns() {
 			columns.Add(c)
 		}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/readers/internal/decode"
 	"github.com/valuador/valuador/readers/internal/header"
@@ -56,7 +57,7 @@ func (f *File) recognise(in layout.Input, o *decode.Options, set *models.Series,
 		sheets = append(sheets, p.Layout)
 	}
 	candidates := []*profile.Profile{given}
-	if given == nil && o.FirstRelease {
+	if given == nil && !o.Has(format.BuiltInProfiles) {
 		candidates = nil
 	} else if given == nil {
 		candidates = profile.Builtin()

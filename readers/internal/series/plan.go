@@ -4,6 +4,7 @@ package series
 import (
 	"slices"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/readers/internal/decode"
 	"github.com/valuador/valuador/readers/internal/filter"
@@ -58,7 +59,7 @@ func newPlan(l *layout.Layout, set *models.Series, form *profile.Form) *Plan {
 		p.Columns = p.Columns.Or(p.form.Columns())
 	}
 	var records [][]grid.Cell
-	if !l.File.Options.FirstRelease {
+	if l.File.Options.Has(format.JudgedColumns) {
 		records = l.Peek()
 	}
 	for _, side := range sides {

@@ -3,6 +3,7 @@ package series
 import (
 	"slices"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/readers/internal/decode"
 	"github.com/valuador/valuador/readers/internal/grid"
@@ -33,10 +34,10 @@ func (p *Plan) Rows(rows []models.Row, block grid.Block, complete func(*models.R
 	return rows
 }
 
-// keeps completes a row, and reports whether it meets the conditions. The first release tested them first.
+// keeps completes a row, and reports whether it meets the conditions.
 func (p *Plan) keeps(row *models.Row, g *leg, cells []grid.Cell, complete func(*models.Row)) bool {
-	late := p.File.Options.FirstRelease
-	if !late {
+	completeFirst := p.File.Options.Has(format.LateFilter)
+	if completeFirst {
 		complete(row)
 	}
 	for i := range g.conditions {
@@ -44,7 +45,7 @@ func (p *Plan) keeps(row *models.Row, g *leg, cells []grid.Cell, complete func(*
 			return false
 		}
 	}
-	if late {
+	if !completeFirst {
 		complete(row)
 	}
 	return true

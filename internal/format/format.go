@@ -1,0 +1,62 @@
+// Package format is the table of the formats of published folders, and of the conventions that each one follows.
+//
+// A folder is replayed by the conventions of its own format. So a change that would alter an earlier folder's
+// prices or rejections gets a [Convention] here, and the code asks [Version.Has] at the one place where it matters.
+package format
+
+// Version is a folder's format_version. The zero value stands for [Current].
+type Version int
+
+// Current is the format that this release publishes.
+const Current Version = 2
+
+// Convention is a way of reading, valuing or checking that some earlier format did not have.
+type Convention int
+
+// The conventions, in the order of a night.
+const (
+	BuiltInProfiles  Convention = iota // A built-in profile applies itself to a file that it recognises.
+	PartitionColumns                   // A folder named column=value gives its files that column.
+	JudgedColumns                      // Columns are checked against their cells, and bound again if they were mistaken.
+	LateFilter                         // --where tests a row after its symbol and the rules have completed it.
+	MoreTables                         // The tables of forwards, quotes and corporate actions are read.
+	MoreVolForms                       // A vols table may have spreads, moneyness or a column for each strike, and no column is left unread.
+	OCCStyles                          // An OCC symbol says whether its option is American.
+	RepeatsIgnored                     // A row that repeats an id is no evidence for a smile or a fit.
+	SmoothSurfaces                     // A surface is read smoothly between its points, unless the settings say linear.
+	Twins                              // A series may take its volatility from the call or put of the same strike.
+	ExDateExercise                     // An American call may be exercised on the eve of an ex-date.
+	TrinomialDefault                   // The trinomial tree, not the grid, values an American option that no faster model takes.
+	VolModels                          // An exotic may be valued on the whole surface, and not at one flat volatility.
+	InputChecks                        // Inputs are checked against each other and against earlier days.
+)
+
+// added lists the conventions that each format added to those of the one before.
+var added = [Current + 1][]Convention{
+	2: {
+		BuiltInProfiles, PartitionColumns, JudgedColumns, LateFilter, MoreTables, MoreVolForms, OCCStyles, RepeatsIgnored,
+		SmoothSurfaces, Twins, ExDateExercise, TrinomialDefault, VolModels, InputChecks,
+	},
+}
+
+// lacking has, for each format, a bit for each convention that came after it.
+var lacking = func() (bits [Current + 1]uint64) {
+	for v := Current - 1; v > 0; v-- {
+		bits[v] = bits[v+1]
+		for _, c := range added[v+1] {
+			bits[v] |= 1 << c
+		}
+	}
+	return bits
+}()
+
+// Has reports whether the folders of a format follow a convention.
+func (v Version) Has(c Convention) bool { return v <= 0 || v > Current || lacking[v]&(1<<c) == 0 }
+
+// OrFirst is format 1 if first is set. It serves the deprecated FirstRelease fields of the exported settings.
+func (v Version) OrFirst(first bool) Version {
+	if first {
+		return 1
+	}
+	return v
+}
