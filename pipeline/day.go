@@ -11,7 +11,7 @@ import (
 	"github.com/valuador/valuador/config"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/pipeline/internal/book"
-	"github.com/valuador/valuador/pipeline/internal/controls"
+	"github.com/valuador/valuador/pipeline/internal/checks/prices"
 	"github.com/valuador/valuador/pipeline/internal/fitted"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
 	"github.com/valuador/valuador/pipeline/internal/publication"
@@ -60,7 +60,7 @@ func (r *run) value(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	checker, e := controls.New(&r.Controls, r.Date, r.stage.Scratch), engineFor(r.Settings, r.env, r.Greeks)
+	checker, e := prices.New(&r.Controls, r.Date, r.stage.Scratch), engineFor(r.Settings, r.env, r.Greeks)
 	defer checker.Close()
 	defer func() { e.Close(err == nil) }()
 	counts, err := b.Value(ctx, e, func(rows []models.Row) (func() error, error) {
@@ -103,10 +103,10 @@ func (r *run) add(name string, write func(io.Writer) error) error {
 	return err
 }
 
-func (r *run) writeExceptions(ctx context.Context, checker *controls.Checker, b *book.Book, previous string) error {
+func (r *run) writeExceptions(ctx context.Context, checker *prices.Checker, b *book.Book, previous string) error {
 	counts := &r.manifest.Counts
 	absent := lacking(&r.Method, keptFiles(r.stage.Dir, r.manifest.Inputs))
-	in := controls.Inputs{
+	in := prices.Inputs{
 		Ledger: filepath.Join(r.stage.Dir, ledger.Name), Previous: previous, Read: counts.Read, Rejected: counts.Rejected, Doubtful: counts.Doubtful, Pool: b.Pool,
 		OfInputs: func(vanished int) []writers.Exception { return r.inputExceptions(b, absent, vanished) },
 	}

@@ -8,9 +8,8 @@ import (
 	"strings"
 
 	"github.com/valuador/valuador/pipeline/internal/book"
-	"github.com/valuador/valuador/pipeline/internal/doubt"
+	"github.com/valuador/valuador/pipeline/internal/checks"
 	"github.com/valuador/valuador/pipeline/internal/memory"
-	"github.com/valuador/valuador/pipeline/internal/review"
 	"github.com/valuador/valuador/writers"
 )
 
@@ -21,8 +20,8 @@ const shownDoubts, loggedDoubts, shownNames = 20, 5, 5
 
 // inputExceptions lists them by control. Vanished counts the series that have lost their price.
 func (r *run) inputExceptions(b *book.Book, lacking []string, vanished int) (all []writers.Exception) {
-	causes := b.Minutes.Causes(len(r.Where) == 0)
-	if b.Checks.On(doubt.LostFile) {
+	causes := b.Causes.List(len(r.Where) == 0)
+	if b.Checks.On(checks.LostFile) {
 		causes = append(causes, r.lostFiles(b, lacking, vanished)...)
 	}
 	for _, c := range causes {
@@ -30,12 +29,12 @@ func (r *run) inputExceptions(b *book.Book, lacking []string, vanished int) (all
 			Control: string(c.Control), ID: c.ID, Underlying: c.Underlying, Value: c.Value, Expected: c.Expected, Tolerance: c.Tolerance, Message: c.Text(),
 		})
 	}
-	slices.SortStableFunc(causes, func(a, b *review.Cause) int { return b.Series - a.Series })
+	slices.SortStableFunc(causes, func(a, b *checks.Cause) int { return b.Series - a.Series })
 	for i, c := range causes[:min(len(causes), shownDoubts)] {
 		if i < loggedDoubts {
 			r.env.Log.Warn(c.Text(), "control", c.Control)
 		}
-		if c.Control != doubt.LostFile && c.Control != doubt.Override {
+		if c.Control != checks.LostFile && c.Control != checks.Override {
 			r.day.Doubts = append(r.day.Doubts, writers.Doubt{Control: string(c.Control), Input: string(c.Kind), Name: c.Subject(), Series: c.Series, Message: c.Message})
 		}
 	}
@@ -54,9 +53,9 @@ func rowsByName(files []memory.File) map[string]int {
 }
 
 // lostFiles are those that the settings require, the days that are damaged, and the last day's series files that have taken live series with them.
-func (r *run) lostFiles(b *book.Book, lacking []string, vanished int) (lost []*review.Cause) {
+func (r *run) lostFiles(b *book.Book, lacking []string, vanished int) (lost []*checks.Cause) {
 	add := func(series int, format string, args ...any) {
-		lost = append(lost, &review.Cause{Doubt: doubt.New(doubt.LostFile, "", "", format, args...), Series: series})
+		lost = append(lost, &checks.Cause{Finding: checks.Findingf(checks.LostFile, "", "", format, args...), Series: series})
 	}
 	for _, what := range lacking {
 		add(0, "The day has no %v, which controls.require names. Ask the sender, and run again.", what)
@@ -102,9 +101,9 @@ func (r *run) noteGaps(b *book.Book) {
 	}
 	add(writers.DamagedDay, len(unread), unread)
 	add(writers.NewInput, len(b.Checks.Unchecked), b.Checks.Unchecked)
-	_, divided := b.Minutes.Tally.Shared()
+	_, divided := b.Causes.Tally.Shared()
 	divided = slices.DeleteFunc(divided, func(name string) bool { return b.Market().Underlying(name).Spot != nil })
-	if add(writers.SeveralSpots, len(divided), divided); b.Minutes.Tally.TooMany {
+	if add(writers.SeveralSpots, len(divided), divided); b.Causes.Tally.TooMany {
 		add(writers.TooMany, 1, nil)
 	}
 	add(writers.ControlsOff, len(r.Controls.Off), r.Controls.Off)

@@ -107,7 +107,7 @@ func (r *run) skim(ctx context.Context, dir string, m *publication.Manifest, pas
 		return err
 	}
 	past.Market, past.close = b.Memory(), b.Close
-	past.Skimmed, past.contracts = true, func(w io.Writer) error { return b.Minutes.WriteContracts(ctx, w) }
+	past.Skimmed, past.contracts = true, func(w io.Writer) error { return b.Causes.WriteContracts(ctx, w) }
 	return nil
 }
 
@@ -215,7 +215,7 @@ func (r *run) writeMarket(ctx context.Context, b *book.Book) error {
 	if err != nil {
 		return err
 	}
-	return r.add(publication.MemoryDir+memory.ContractsName, func(w io.Writer) error { return b.Minutes.WriteContracts(ctx, w) })
+	return r.add(publication.MemoryDir+memory.ContractsName, func(w io.Writer) error { return b.Causes.WriteContracts(ctx, w) })
 }
 
 // findLaterDays lists the later revisions that were valued without this one, since each day rests on the one before.

@@ -150,7 +150,7 @@ func (e *explanation) valuation(standing *event) {
 		v.Warn(final.Fault)
 	}
 	for _, note := range notes {
-		for _, d := range note.Doubts {
+		for _, d := range note.Findings {
 			if v.Fault == nil || d.Message != v.Fault.Text {
 				e.Line("Doubt", d.Message)
 			}

@@ -13,12 +13,11 @@ import (
 	"github.com/valuador/valuador/config"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/checks"
 	"github.com/valuador/valuador/pipeline/internal/engine"
 	"github.com/valuador/valuador/pipeline/internal/memory"
-	"github.com/valuador/valuador/pipeline/internal/misread"
 	"github.com/valuador/valuador/pipeline/internal/quotes"
 	"github.com/valuador/valuador/pipeline/internal/resolve"
-	"github.com/valuador/valuador/pipeline/internal/review"
 	"github.com/valuador/valuador/pipeline/internal/snapshot"
 	"github.com/valuador/valuador/readers"
 )
@@ -39,10 +38,10 @@ type Book struct {
 	Pool engine.Pool
 	// Progress, if set, hears of the share of the book and the rows that Value has finished.
 	Progress func(share float64, rows int)
-	// Checks holds the rows to the market's doubts and to earlier days. Minutes and Files are those of the last Value.
-	Checks  *review.Review
-	Minutes *review.Minutes
-	Files   []memory.File
+	// Checks holds the rows to the market's doubts and to earlier days. Causes and Files are those of the last Value.
+	Checks *checks.Night
+	Causes *checks.Causes
+	Files  []memory.File
 
 	inputs  []readers.Input
 	options *readers.Options
@@ -50,7 +49,6 @@ type Book struct {
 	// profiles and used have one for each input: what it was given, which may be nil, and what it is read with.
 	profiles []*readers.Profile
 	used     []UsedProfile
-	reviewer func() *misread.Reviewer
 	// These are nil if there is no quotes table, and if no series could have a twin.
 	quotes *quotes.Table
 	twins  *twins
@@ -58,7 +56,7 @@ type Book struct {
 	couldFit bool
 	night    *Night
 	// tally is nil unless the rows' spots were read before they were valued.
-	tally *review.Tally
+	tally *checks.Tally
 
 	mu sync.Mutex
 	// unread holds the first files, still open from Open, since a large workbook is slow to open twice.
@@ -79,7 +77,6 @@ func ReaderOptions(m *config.Method) *readers.Options {
 // Open reads the market data and every file's header, so that a bad file fails before any series is valued.
 func Open(ctx context.Context, m *config.Method, files Files, pool engine.Pool, log *slog.Logger) (*Book, error) {
 	b := &Book{inputs: files.Series, options: ReaderOptions(m), Pool: pool, log: log, unread: map[int]*readers.Book{}}
-	b.reviewer = sync.OnceValue(b.newReviewer)
 	if err := b.loadProfiles(files.Profiles); err != nil {
 		return nil, err
 	}
@@ -121,7 +118,8 @@ func (b *Book) open(ctx context.Context, m *config.Method, files Files) error {
 		return err
 	}
 	b.night = cmp.Or(files.Night, new(Night))
-	if b.Checks, err = review.New(night, builder.Tables, b.Resolver, b.night.Earlier); err != nil {
+	b.Checks = night
+	if err = night.Open(builder.Tables, b.Resolver, b.night.Earlier); err != nil {
 		return err
 	}
 	b.Checks.Learns, b.Checks.Released = b.night.Scratch != "", b.night.Released
@@ -169,7 +167,7 @@ func (b *Book) readHeaders(quoted []readers.QuoteTable) (columns models.ColumnSe
 // Close releases the files that no pass has read.
 func (b *Book) Close() {
 	b.Checks.Close()
-	b.Minutes.Close()
+	b.Causes.Close()
 	for i := range keptOpen {
 		if file := b.takeUnread(i); file != nil {
 			_ = file.Close()

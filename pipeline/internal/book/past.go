@@ -11,11 +11,10 @@ import (
 	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
-	"github.com/valuador/valuador/pipeline/internal/doubt"
+	"github.com/valuador/valuador/pipeline/internal/checks"
 	"github.com/valuador/valuador/pipeline/internal/engine"
 	"github.com/valuador/valuador/pipeline/internal/extsort"
 	"github.com/valuador/valuador/pipeline/internal/memory"
-	"github.com/valuador/valuador/pipeline/internal/review"
 )
 
 // Night says that a book is a whole day's, whose inputs are checked.
@@ -31,19 +30,19 @@ type Night struct {
 }
 
 // beginNight extends the tables with what earlier days knew.
-func beginNight(m *config.Method, night *Night, data *market.Data) (_ *doubt.Night, err error) {
+func beginNight(m *config.Method, night *Night, data *market.Data) (_ *checks.Night, err error) {
 	var past *memory.Market
 	if night != nil && night.Earlier != "" {
 		if past, err = memory.ReadMarket(filepath.Join(night.Earlier, memory.MarketName)); err != nil {
 			return nil, err
 		}
 	}
-	return doubt.Begin(m, night != nil && m.Conventions().Has(format.InputChecks), past, data), nil
+	return checks.Begin(m, night != nil && m.Conventions().Has(format.InputChecks), past, data), nil
 }
 
 // checkInputs finds the market's doubts, once it is built. A first night with nothing to compare its rows with needs no pass over them.
 func (b *Book) checkInputs(ctx context.Context, columns models.ColumnSet) (err error) {
-	night, tally := b.night, new(review.Tally)
+	night, tally := b.night, new(checks.Tally)
 	hasCloses := slices.ContainsFunc(b.Market().Underlyings(), func(u *market.Underlying) bool { return u.Closes != nil })
 	hasQuotes := columns.Has(models.ColMarketPrice) || columns.Has(models.ColQuoteAsk)
 	scan := func(inspect func([]models.Row) func() error) error { return b.scanWith(ctx, inspect) }
@@ -63,12 +62,12 @@ func (b *Book) checkInputs(ctx context.Context, columns models.ColumnSet) (err e
 	return err
 }
 
-// Judge is [review.Review.Judge], and also passes a twin's doubts on to the series that took its volatility.
-func (b *Book) Judge(p *models.Pricer, rows []models.Row, notes []review.Note) []review.Note {
-	return b.twins.passDoubts(rows, b.Checks.Judge(p, rows, notes))
+// Judge is [checks.Night.CheckRows], and also passes a twin's doubts on to the series that took its volatility.
+func (b *Book) Judge(p *models.Pricer, rows []models.Row, notes []checks.Note) []checks.Note {
+	return b.twins.passDoubts(rows, b.Checks.CheckRows(p, rows, notes))
 }
 
-// scanWith is a [review.Scan].
+// scanWith is a [checks.Scan].
 func (b *Book) scanWith(ctx context.Context, inspect func([]models.Row) (take func() error)) error {
 	return b.Pool.Run(ctx, func(submit func(engine.Task) error) error {
 		return b.cut(func() int { return largestBatch }, nil, func(next batch) error {
@@ -86,9 +85,9 @@ func (b *Book) scanWith(ctx context.Context, inspect func([]models.Row) (take fu
 
 // Memory is what the day hands on of its market, once it has been valued.
 func (b *Book) Memory() *memory.Market {
-	shared, _ := b.Minutes.Tally.Shared()
+	shared, _ := b.Causes.Tally.Shared()
 	m := b.Checks.Memory(shared, b.night.Released)
-	m.Files, m.Undated = b.Files, b.Minutes.Undated()
+	m.Files, m.Undated = b.Files, b.Causes.Undated()
 	return m
 }
 

@@ -8,8 +8,7 @@ import (
 	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
-	"github.com/valuador/valuador/pipeline/internal/doubt"
-	"github.com/valuador/valuador/pipeline/internal/review"
+	"github.com/valuador/valuador/pipeline/internal/checks"
 )
 
 // twins gives a side with no volatility that of the other side at its strike and expiry, as put-call parity does.
@@ -37,7 +36,7 @@ type twin struct {
 	place models.Place
 	vol   float64
 	// doubts are of its inputs, and so of its volatility.
-	doubts []*doubt.Doubt
+	doubts []*checks.Finding
 }
 
 // newTwins is nil if no series of the book could be a twin.
@@ -103,7 +102,7 @@ func (t *twins) fill(ctx context.Context, rows []models.Row) error {
 }
 
 // passDoubts makes a price doubtful if the twin that gave its volatility is, and appends a note of it.
-func (t *twins) passDoubts(rows []models.Row, notes []review.Note) []review.Note {
+func (t *twins) passDoubts(rows []models.Row, notes []checks.Note) []checks.Note {
 	for i := 0; t != nil && i < len(rows); i++ {
 		s, v := &rows[i].Series, &rows[i].Valuation
 		if s.Origin(models.ColVol) != models.FromTwin || v.Rejected() || v.Code() == models.Doubtful || v.Code() == models.Override {
@@ -111,7 +110,7 @@ func (t *twins) passDoubts(rows []models.Row, notes []review.Note) []review.Note
 		}
 		if doubts := t.wanted[pairOf(s, true)].doubts; len(doubts) > 0 {
 			v.Warn(&models.Fault{Code: models.Doubtful, Text: doubts[0].Message})
-			notes = append(notes, review.Note{Row: i, Doubts: doubts})
+			notes = append(notes, checks.Note{Row: i, Findings: doubts})
 		}
 	}
 	return notes
@@ -154,8 +153,8 @@ func (t *twins) search(ctx context.Context) error {
 			return nil
 		}
 		found := &twin{id: strings.Clone(row.Series.ID), place: row.Place, vol: row.Valuation.Vol}
-		for _, note := range t.book.Checks.Judge(pricer, []models.Row{*row}, nil) {
-			found.doubts = note.Doubts
+		for _, note := range t.book.Checks.CheckRows(pricer, []models.Row{*row}, nil) {
+			found.doubts = note.Findings
 		}
 		p.underlying = strings.Clone(p.underlying)
 		return func() {

@@ -10,10 +10,9 @@ import (
 	"time"
 
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/checks"
 	"github.com/valuador/valuador/pipeline/internal/engine"
 	"github.com/valuador/valuador/pipeline/internal/memory"
-	"github.com/valuador/valuador/pipeline/internal/misread"
-	"github.com/valuador/valuador/pipeline/internal/review"
 )
 
 // Sink takes a valued batch in two steps. It is called in a worker, where it
@@ -43,7 +42,7 @@ const (
 type buffers struct {
 	rows  []models.Row
 	keys  []idKey
-	notes []review.Note
+	notes []checks.Note
 }
 
 var bufferPool = sync.Pool{New: func() any { return new(buffers) }}
@@ -65,11 +64,7 @@ func (b *Book) complete(row *models.Row) {
 
 // Review has valued rows checked for inputs that were misread.
 func (b *Book) Review(ctx context.Context, rows []models.Row) error {
-	return b.reviewer().Review(ctx, rows)
-}
-
-func (b *Book) newReviewer() *misread.Reviewer {
-	return misread.New(b.Market(), func(ctx context.Context, visit func([]models.Row) error) error { return b.Scan(ctx, 0, visit) })
+	return b.Checks.CheckMisreads(rows, func(visit func([]models.Row) error) error { return b.Scan(ctx, 0, visit) })
 }
 
 // Scan passes the resolved rows to visit, in order and not valued. Batches hold size records, or any number if it is 0.
@@ -102,8 +97,8 @@ func (b *Book) Value(ctx context.Context, e engine.Engine, sink Sink) (Counts, e
 		Book: b, engine: e, sink: sink,
 		files: make([]fileTally, max(len(b.inputs), 1)),
 	}
-	b.Minutes.Close()
-	b.Minutes = b.Checks.NewMinutes(b.tally, b.night.space())
+	b.Causes.Close()
+	b.Causes = b.Checks.NewCauses(b.tally, b.night.space())
 	v.size.Store(1)
 	err = b.Pool.Run(ctx, func(submit func(engine.Task) error) error {
 		number := -1
@@ -186,7 +181,7 @@ func (v *valuing) commit(next batch, work *buffers, filtered int, commit func() 
 	if v.Progress != nil {
 		v.Progress(next.share, v.counts.Read)
 	}
-	return errors.Join(v.Minutes.Take(work.rows, work.notes), commit())
+	return errors.Join(v.Causes.Take(work.rows, work.notes), commit())
 }
 
 func (v *valuing) rejectRepeats(work *buffers) (found bool) {

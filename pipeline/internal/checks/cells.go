@@ -1,0 +1,155 @@
+package checks
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/ledger"
+	"github.com/valuador/valuador/pipeline/internal/memory"
+)
+
+// This file checks the inputs that a row gives in its own cells, against those of its last sound price.
+
+// isFar spares most rows a logarithm. It is false for NaN and for zero.
+func isFar(a, b, least float64) bool {
+	return a > 0 && b > 0 && (a > b*(1+least) || b > a*(1+least))
+}
+
+// moves compares a row's own numbers with the old ones, of which ratio shares have become one.
+func (n *Night) moves(old, now *memory.Series, name string, ratio float64) (found []*Finding) {
+	weekdays := Weekdays(old.Date, n.date)
+	moved := func(kind memory.Kind, now, was, tolerance float64) {
+		found = append(found, Moved(memory.Key{Kind: kind, Name: name}, now, was, old.Date, tolerance))
+	}
+	spot, forward := old.Spot/ratio, old.Forward/ratio
+	known := old.Spot != 0 && !old.Marks.Has(memory.New)
+	if isFar(now.Spot, spot, n.Limits.Spot) || isFar(now.Forward, forward, n.Limits.Spot) {
+		limit := n.Limits.OfSpot(old.Vol, weekdays)
+		if old.Marks.Has(memory.New) {
+			limit = n.Limits.OfSpot(math.Inf(1), weekdays)
+		}
+		if Distance(now.Spot, spot) > limit {
+			found = append(found, SpotMoved(name, now.Spot, spot, old.Date, limit))
+		} else if Distance(now.Forward, forward) > limit {
+			moved(memory.Forward, now.Forward, forward, limit*forward)
+		}
+	}
+	if known && old.Flags.Has(ledger.HasVol) && isFar(now.Vol+1e-9, old.Vol+1e-9, n.Limits.Vol-1) {
+		days := float64(max(old.Expiry-n.date, 0))
+		limit := n.Limits.OfVol(max(days, 1), weekdays, Distance(now.Spot, spot))
+		if old.Expiry == 0 {
+			days, limit = 365, n.Limits.OfVol(0, weekdays, Distance(now.Spot, spot))
+		}
+		if VolMove(now.Vol, old.Vol) > limit && matters(old, days, now.Vol) {
+			moved(memory.Vol, now.Vol, old.Vol, old.Vol*math.Expm1(limit))
+		}
+	}
+	if known && math.Abs(now.Rate-old.Rate) > n.Limits.Rate && math.Abs(now.Rate-old.Rate) > n.Limits.OfRate(old.Rate, weekdays) {
+		moved(memory.Curve, now.Rate, old.Rate, n.Limits.OfRate(old.Rate, weekdays))
+	}
+	if known && math.Abs(now.Yield-old.Yield) > n.Limits.Rate && math.Abs(now.Yield-old.Yield) > n.Limits.OfRate(old.Yield, weekdays) {
+		moved(memory.Yield, now.Yield, old.Yield, n.Limits.OfRate(old.Yield, weekdays))
+	}
+	if due := old.Dividends / ratio; due > 0 && old.NextExDate > n.date {
+		if limit := n.Limits.OfDividend(due, now.Dividends, spot); now.Dividends == 0 || math.Abs(now.Dividends-due) > limit {
+			moved(memory.Dividend, now.Dividends, due, limit)
+		}
+	}
+	return found
+}
+
+// matters reports whether another volatility moves a call by 0.1% of the forward. Far from the money, a source's volatilities are mostly noise.
+func matters(old *memory.Series, days, vol float64) bool {
+	if !(old.Strike > 0 && old.Forward > 0) || old.Marks.Has(memory.Exotic) {
+		return true
+	}
+	moneyness := old.Strike / old.Forward
+	return math.Abs(blackCall(moneyness, days, vol)-blackCall(moneyness, days, old.Vol)) > leastEffect
+}
+
+// leastEffect is a share of the forward.
+const leastEffect = 1e-3
+
+// blackCall is undiscounted, and a share of the forward. Moneyness is strike ÷ forward.
+func blackCall(moneyness, days, vol float64) float64 {
+	stdDev := max(vol*math.Sqrt(days/365), 1e-9)
+	d1 := -math.Log(moneyness)/stdDev + stdDev/2
+	return distuv.UnitNormal.CDF(d1) - moneyness*distuv.UnitNormal.CDF(d1-stdDev)
+}
+
+// lostCells flags the inputs that a row gave itself, and now leaves to the market. A quote is as good as a volatility.
+func lostCells(old, now *memory.Series) ledger.Flags {
+	lost := old.Flags &^ now.Flags & ownInputs
+	if now.Flags&(ledger.OwnVol|ledger.Implied) != 0 {
+		lost &^= ledger.OwnVol | ledger.Implied
+	}
+	return lost
+}
+
+// losses doubts a lost cell if what takes its place is the history, or is another number.
+func (n *Night) losses(row *models.Row, old *memory.Series, lost ledger.Flags, basis *models.Basis) (found []*Finding) {
+	v, file := &row.Valuation, ""
+	if row.Place.Source != nil {
+		file = row.Place.Source.File
+	}
+	add := func(when bool, kind memory.Kind, now, was float64) {
+		if when {
+			d := Findingf(Source, kind, file, "The row gives no %v, and gave %v on %v; it is now %v. Look for a lost column or cell in %v.", kind, was, old.Date, now, file)
+			found = append(found, d.Of(now, was, math.NaN()))
+		}
+	}
+	volFrom := func(from models.Origin) bool {
+		return slices.ContainsFunc(basis.Uses, func(u models.Use) bool { return u.Column == models.ColVol && u.From == from })
+	}
+	least := n.Limits.Rate / 20
+	add(lost&(ledger.OwnVol|ledger.Implied) != 0 && volFrom(models.FromHistory) ||
+		lost.Has(ledger.OwnVol) && volFrom(models.FromSurface) && math.Abs(v.Vol-old.Vol) > 10*least, memory.Vol, v.Vol, old.Vol)
+	add(lost.Has(ledger.OwnRate) && math.Abs(v.Rate-old.Rate) > least, memory.Curve, v.Rate, old.Rate)
+	add(lost.Has(ledger.OwnYield) && math.Abs(v.Yield-old.Yield) > least, memory.Yield, v.Yield, old.Yield)
+	add(lost.Has(ledger.OwnDividends) && old.Dividends > 0 && old.NextExDate > n.date && v.NextExDate == 0 && v.Yield < old.Yield+least, memory.Dividend, 0, old.Dividends)
+	return found
+}
+
+// ownDoubts are those of a valued row's own cells.
+func (n *Night) ownDoubts(row *models.Row, old *memory.Contract, basis *models.Basis) (found []*Finding) {
+	s, v := &row.Series, &row.Valuation
+	name := market.Key(s.Underlying)
+	// A spot that the underlying's rows share has been checked as the underlying's.
+	ownSpot := s.Has(models.ColSpot) && !v.Fitted && !(Distance(s.Spot, n.SpotOf(name)) <= SameSpot)
+	if ownSpot && isFar(s.Spot, s.PreviousSpot, n.Limits.Spot) && !math.IsNaN(stated(s).Spot) {
+		if limit := n.Limits.OfSpot(v.Vol, 1); Distance(s.Spot, s.PreviousSpot) > limit && Distance(s.Spot, s.PreviousSpot/n.Ratio(name, n.date-1)) > limit {
+			d := Findingf(Move, memory.Spot, name, "The spot is %v, and its previous_spot %v. Correct one of them or, if it has split, add that to the actions table.", s.Spot, s.PreviousSpot)
+			found = append(found, d.Of(s.Spot, s.PreviousSpot, limit*s.PreviousSpot))
+		}
+	}
+	if !n.binds(old) {
+		return found
+	}
+	now := stated(s)
+	if !ownSpot {
+		now.Spot = n.SpotOf(name) // which still excuses a volatility's move
+	}
+	if !v.Fitted {
+		moves := n.moves(&old.Series, &now, name, n.Ratio(name, old.Date))
+		moves = slices.DeleteFunc(moves, func(d *Finding) bool { return d.Kind == memory.Spot && !ownSpot })
+		found = slices.Concat(found, moves, n.losses(row, &old.Series, lostCells(&old.Series, &now), basis))
+	}
+	if d := n.changedTerms(s, old, &now); d != nil {
+		return append(found, d)
+	}
+	if c := row.Carried; c != nil && c.Doubt != nil && c.Gap {
+		found = append(found, Findingf(Source, memory.Closes, name, "%v", c.Doubt.Text))
+	} else if c != nil && c.Doubt != nil {
+		found = append(found, Findingf(Contradiction, memory.State, s.ID, "%v", c.Doubt.Text))
+	}
+	return found
+}
+
+// binds is false for a contract that has expired, whose id may go to another, and once a change has been doubted for long enough.
+func (n *Night) binds(old *memory.Contract) bool {
+	return old != nil && (old.Expiry == 0 || old.Expiry >= n.date) && int(old.Nights) < n.Limits.Nights
+}

@@ -1,0 +1,161 @@
+package checks
+
+import (
+	"encoding/binary"
+	"math"
+	"slices"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/models/calendar"
+	"github.com/valuador/valuador/pipeline/internal/memory"
+)
+
+// keptPrints is for how many published days an input's values are remembered.
+const keptPrints = 30
+
+func printOf(in *memory.Input) uint32 {
+	data := make([]byte, 0, 8*len(in.Values))
+	for _, x := range in.Values {
+		data = binary.LittleEndian.AppendUint64(data, math.Float64bits(x))
+	}
+	return uint32(xxh3.Hash(data))
+}
+
+// unchanged counts the published days in a row on which an input had today's values. Earlier are the prints before those.
+func (n *Night) unchanged(in *memory.Input) (days int, earlier []uint32) {
+	if old := n.Past.Input(in.Kind, in.Name); old != nil {
+		earlier = old.Prints
+	}
+	for today := printOf(in); len(earlier) > 0 && earlier[len(earlier)-1] == today; days++ {
+		earlier = earlier[:len(earlier)-1]
+	}
+	return days, earlier
+}
+
+func (n *Night) frozenSpot(in *memory.Input) *Finding {
+	switch days, _ := n.unchanged(in); {
+	case days >= n.Limits.Frozen:
+		return Findingf(Frozen, memory.Spot, in.Name, "The spot of %v has stood at %v for %d published days. Check that it is being updated.", in.Name, in.Value(), days+1)
+	case days > 0 && n.histories[in.Name] != nil && Distance(in.Value(), n.histories[in.Name].On(n.date).Price) > 0:
+		return oldSpot(in, n.Past.Date)
+	}
+	return nil
+}
+
+func oldSpot(in *memory.Input, of models.Date) *Finding {
+	return Findingf(Frozen, memory.Spot, in.Name, "The spot of %v, %v, is that of %v. Check that the file is today's.", in.Name, in.Value(), of).Of(in.Value(), math.NaN(), math.NaN())
+}
+
+// findStaleSpots finds the spots that are an earlier day's. One may repeat by chance, but not
+// with its previous_spot too, and not along with all the others or with most of many.
+func (n *Night) findStaleSpots(spots []*memory.Input) map[string]*Finding {
+	const many, lookBack = 8, 60
+	stale, repeats, known := map[string]*Finding{}, map[models.Date][]*memory.Input{}, 0
+	for _, in := range spots {
+		h := n.histories[in.Name]
+		if h == nil {
+			continue
+		}
+		end, _ := h.Find(n.date)
+		if end > 0 {
+			known++
+		}
+		if end == 0 || h.On(n.date).Price == in.Value() && h.Closes[end-1].Value() != in.Value() {
+			continue
+		}
+		previous := n.previous[in.Name]
+		for i := max(end-lookBack, 0); i < end; i++ {
+			if c := h.Closes[i]; isPrice(c, in.Value()) {
+				repeats[c.Date] = append(repeats[c.Date], in)
+				if i > 0 && previous > 0 && isPrice(h.Closes[i-1], previous) && !isPrice(h.Closes[end-1], previous) && n.isCopy(h, i, end, previous) {
+					stale[in.Name] = oldSpot(in, c.Date)
+				}
+			}
+		}
+	}
+	var day models.Date
+	for date, same := range repeats {
+		if most := len(repeats[day]); len(same) > most || len(same) == most && date > day {
+			day = date
+		}
+	}
+	if same := repeats[day]; len(same) > 1 && len(same) == known || len(same) >= many && 2*len(same) > known {
+		for _, in := range same {
+			stale[in.Name] = oldSpot(in, day)
+		}
+	}
+	for _, d := range stale {
+		d.Common = len(stale) > 1
+	}
+	return stale
+}
+
+func isPrice(c memory.Close, price float64) bool { return c.Price == price || c.Published == price }
+
+// isCopy allows for a missed day, whose close is not known and may by chance be that previous_spot.
+func (n *Night) isCopy(h *memory.History, at, end int, previous float64) bool {
+	return h.Closes[end-1].Date >= n.businessDayBefore() || Distance(previous, h.Closes[at].Value()) > SameSpot
+}
+
+// LeastPoints are too many for a curve, a surface or a chain of quotes to repeat by chance.
+const LeastPoints = 8
+
+// checkFrozenTables doubts a curve, a surface or forwards that used to change every day and have
+// stopped, or that are back to an earlier day's. One that never moved is taken to be set by hand.
+func (n *Night) checkFrozenTables() {
+	found := map[memory.Kind][]*Finding{}
+	for _, key := range n.today.Keys() {
+		in := n.today.Inputs[key]
+		if !hasPrints(in) || len(in.Days) == 0 || n.doubts[key] != nil {
+			continue
+		}
+		days, earlier := n.unchanged(in)
+		atOnce := days > 0 && len(in.Values) >= LeastPoints && changedDaily(earlier, 4) && !n.isHolidaySomewhere()
+		since := slices.Index(earlier, printOf(in))
+		switch {
+		case atOnce || days >= n.Limits.Frozen && changedDaily(earlier, 3):
+			found[key.Kind] = append(found[key.Kind], Findingf(Frozen, key.Kind, key.Name,
+				"The %v of %v used to change every day, and are the same as on %v. Check that the table is today's.", plural[key.Kind], called(key.Name), n.Past.Date))
+		case days == 0 && since >= 0 && len(in.Values) >= LeastPoints && len(slices.Compact(slices.Clone(earlier[since:]))) > 2 && n.before(key.Kind, key.Name) != nil:
+			d := Findingf(Frozen, key.Kind, key.Name, "The %v of %v are those of %d published days ago. Check that the table is today's.", plural[key.Kind], called(key.Name), len(earlier)-since)
+			found[key.Kind] = append(found[key.Kind], d)
+		}
+	}
+	for _, doubts := range found {
+		n.raiseTogether(doubts)
+	}
+}
+
+// checkFrozenQuotes doubts a chain whose every quote is that of one earlier day. A fit would follow it, spot and all.
+func (n *Night) checkFrozenQuotes() {
+	var found []*Finding
+	for _, key := range n.today.Keys() {
+		if old := n.before(key.Kind, key.Name); key.Kind == memory.Quotes && old != nil && slices.Contains(old.Prints, printOf(n.today.Inputs[key])) && !n.isHolidaySomewhere() {
+			found = append(found, Findingf(Frozen, key.Kind, key.Name, "Every quote of %v is the same as on an earlier published day. Check that the file is today's.", key.Name))
+		}
+	}
+	n.raiseTogether(found)
+}
+
+func (n *Night) raiseTogether(doubts []*Finding) {
+	for _, d := range doubts {
+		d.Common = len(doubts) > 1
+		n.raise(d)
+	}
+}
+
+func hasPrints(in *memory.Input) bool {
+	return in.Kind == memory.Spot || in.Kind == memory.Quotes || len(in.Days) > 0 && in.Kind != memory.Dividend && !in.IsImplied()
+}
+
+// changedDaily reports whether each of the last so many prints differs from the one before it.
+func changedDaily(prints []uint32, days int) bool {
+	return len(prints) >= days && len(slices.Compact(slices.Clone(prints[len(prints)-days:]))) == days
+}
+
+// isHolidaySomewhere reports whether a foreign table may rightly be yesterday's.
+func (n *Night) isHolidaySomewhere() bool {
+	return slices.ContainsFunc(calendar.Rules(), func(rule calendar.Rule) bool { return !n.market.Calendar(string(rule)).IsBusinessDay(n.date) })
+}

@@ -1,0 +1,97 @@
+package checks
+
+import (
+	"math"
+
+	"github.com/valuador/valuador/internal/format"
+	"github.com/valuador/valuador/models"
+)
+
+// CheckMisreads makes a warning of each valued row that is in doubt, and gives fuller advice on rejected ones.
+func (n *Night) CheckMisreads(rows []models.Row, scan func(visit func([]models.Row) error) error) error {
+	if !n.market.Conventions().Format.Has(format.InputChecks) {
+		return nil
+	}
+	for i := range rows {
+		row := &rows[i]
+		s, v := &row.Series, &row.Valuation
+		if v.Rejected() && v.Code() != models.NoSolution {
+			n.advise(row)
+			continue
+		}
+		spot := v.Spot
+		if v.Rejected() {
+			spot = n.givenSpot(s)
+		}
+		if scale := scaleOf(s, spot); scale != near || takesSetSpot(s) {
+			if n.census.once.Do(func() { n.census.err = n.takeCensus(scan) }); n.census.err != nil {
+				return n.census.err
+			}
+			n.checkSetSpot(row)
+			n.checkStrike(row, scale, spot)
+		}
+		if checkVol(row); row.Doubt != nil && v.Status == models.OK {
+			v.Warn(row.Doubt)
+		}
+	}
+	return nil
+}
+
+// givenSpot is zero if the series has none.
+func (n *Night) givenSpot(s *models.Series) float64 {
+	if s.Has(models.ColSpot) {
+		return s.Spot
+	} else if spot := n.market.Underlying(s.Underlying).Spot; spot != nil {
+		return spot.Price
+	}
+	return s.Forward
+}
+
+func (n *Night) checkSetSpot(row *models.Row) {
+	if names := n.census.shareSetSpot; len(names) > 1 && takesSetSpot(&row.Series) {
+		row.Doubtf(models.ColSpot, "%g comes from --set, and serves several underlyings, such as %s and %s. Give each its own in a column or the spots table, or keep one with --where underlying=%s.",
+			row.Series.Spot, names[0], names[1], names[0])
+	}
+}
+
+// checkStrike refuses strikes that are all far above the spot. Those far below it are only doubted, as a few are listed to stand in for the share.
+func (n *Night) checkStrike(row *models.Row, scale scale, spot float64) {
+	const text = "%g is %.3g times the spot, %g, and so are the strikes beside it. Check the spot or, if the strikes are in another unit, give them a scale in a --profile."
+	switch strike := row.Series.Strike; {
+	case scale == near || !n.census.isUsual(row, scale) || row.Doubt != nil && row.Doubt.Column == models.ColSpot:
+	case scale == farAbove || row.Valuation.Rejected():
+		row.Valuation = models.Valuation{}
+		row.Reject(models.Faultf(models.OutOfRange, models.ColStrike, text, strike, strike/spot, spot))
+	default:
+		row.Doubtf(models.ColStrike, text, strike, strike/spot, spot)
+	}
+}
+
+// A price contradicts a quote if it misses it by the spread, and by these shares of the quote and of the spot besides.
+const quoteShare, spotShare = 0.25, 0.002
+
+// checkVol doubts a row's own volatility if its own quote contradicts it, and an exchange's unless the quote confirms it.
+func checkVol(row *models.Row) {
+	s, v := &row.Series, &row.Valuation
+	from := s.Origins[models.ColVol]
+	if from != models.FromExchange && (from != models.FromCell || !s.Has(models.ColMarketPrice) && !s.Has(models.ColQuoteAsk)) {
+		return
+	}
+	if !v.HasVol || v.Vol != s.Vol || v.Years == 0 || v.Research {
+		return
+	}
+	quote := s.Quote()
+	mid, quoted := quote.Mid()
+	miss := math.Abs(v.Price - mid)
+	if quote.Bid != nil && quote.Ask != nil && s.QuoteAsk > 0 {
+		miss = min(miss, max(s.QuoteBid-v.Price, v.Price-s.QuoteAsk)-math.Abs(s.QuoteAsk-s.QuoteBid))
+	}
+	switch {
+	case from == models.FromExchange && !quoted:
+		row.Doubtf(models.ColVol, "%g is the exchange's own, and the row has no bid and ask to confirm it. Pass --fit to value it from the other series' quotes.", s.Vol)
+	case from == models.FromExchange && quote.Excludes(v.Price):
+		row.Doubtf(models.ColVol, "%g is the exchange's own, and gives a price outside the bid and ask, which no volatility meets. Check the spot, rate and yield, or pass --fit.", s.Vol)
+	case quoted && mid > 0 && miss > quoteShare*mid+spotShare*math.Abs(v.Spot)+5*v.StdErr:
+		row.Doubtf(models.ColVol, "%g gives a price of %.6g, and the row's own quote is %.6g. Correct one of them, or pass --map vol= to imply the volatility from the quote.", s.Vol, v.Price, mid)
+	}
+}

@@ -1,0 +1,123 @@
+package prices
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/ledger"
+	"github.com/valuador/valuador/writers"
+)
+
+const maxMoves = 20
+
+// comparison runs the controls against the last published day.
+type comparison struct {
+	*Checker
+	elapsed float64
+	// split has the keys of the underlyings that have, and before looks up their series.
+	split  map[uint64]bool
+	before *ledger.Reader
+	// biggest is in order, the largest first.
+	biggest []move
+}
+
+// move is a change of price, whose size is its share of the spot.
+type move struct {
+	offset                    int64
+	size, old, now, explained float64
+}
+
+// compareDays returns the biggest moves.
+func (c *Checker) compareDays(ctx context.Context, in *Inputs) ([]writers.Move, error) {
+	if in.Previous == "" {
+		return nil, nil
+	}
+	today, err := ledger.Open(in.Ledger)
+	if err != nil {
+		return nil, err
+	}
+	defer today.Close()
+	days := comparison{Checker: c, elapsed: float64(c.date - in.PreviousDate)}
+	previous, err := ledger.Open(in.Previous)
+	if err == nil && len(in.Split) > 0 {
+		days.split = map[uint64]bool{}
+		for _, name := range in.Split {
+			days.split[ledger.Key(name)] = true
+		}
+		if days.before, err = ledger.Open(in.Previous); err == nil {
+			defer days.before.Close()
+		}
+	}
+	if err == nil {
+		defer previous.Close()
+		err = ledger.Join(ctx, previous, today, c.space, days.compare)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("comparing with %s (controls %s, %s and %s): %w",
+			in.PreviousDate, controlNames[unexplainedMove], controlNames[unchangedSpot], controlNames[vanished], err)
+	}
+	var moves []writers.Move
+	for _, m := range days.biggest {
+		e, err := today.At(m.offset)
+		if err != nil {
+			return nil, err
+		}
+		moves = append(moves, writers.Move{ID: string(e.ID), Underlying: string(e.Underlying), Old: m.old, New: m.now, Explained: m.explained})
+	}
+	return moves, nil
+}
+
+func (c *comparison) compare(old, now *ledger.Facts) {
+	if c.on[unchangedSpot] {
+		c.spots.compare(old, now)
+	}
+	switch {
+	case old == nil:
+	case c.split[old.UnderlyingKey] && (now != nil || c.isNamedByStrike(old)):
+	case now != nil:
+		c.checkMove(old, now)
+	case old.Days >= c.elapsed:
+		if c.vanished++; c.on[vanished] {
+			c.exceptions.raise(vanished, old.Offset, exception{value: math.NaN(), expected: old.Price, tolerance: math.NaN()})
+		}
+	}
+}
+
+// isNamedByStrike reports whether an id is an exchange's symbol or was built from the terms, and so changes with a split.
+func (c *comparison) isNamedByStrike(old *ledger.Facts) bool {
+	e, err := c.before.At(old.Offset)
+	return err == nil && (market.IsSymbol(string(e.ID)) || bytes.Count(e.ID, []byte("_")) >= 2)
+}
+
+func (c *comparison) checkMove(old, now *ledger.Facts) {
+	change, explained := now.Price-old.Price, math.NaN()
+	if ledger.CanAttribute(old, now) {
+		a, t := ledger.Attribute(old, now, c.elapsed, c.date), &c.settings.Tolerances
+		explained = a.Explained()
+		tolerance := t.Move*math.Abs(now.Spot) + t.MoveShare*a.Gross + a.Doubt + standardErrors*float64(old.StdErr+now.StdErr)
+		// A doubtful input has its own exception.
+		if math.Abs(change-explained) > tolerance && c.on[unexplainedMove] && !(old.Flags | now.Flags).Has(ledger.Doubtful) {
+			c.exceptions.raise(unexplainedMove, now.Offset, exception{value: change, expected: explained, tolerance: tolerance})
+		}
+	}
+	if change != 0 {
+		scale := cmp.Or(now.Spot, old.Spot, now.Strike, old.Price, now.Price)
+		c.rank(move{now.Offset, math.Abs(change / scale), old.Price, now.Price, explained})
+	}
+}
+
+func (c *comparison) rank(m move) {
+	if len(c.biggest) == maxMoves && m.size < c.biggest[maxMoves-1].size {
+		return
+	}
+	at, _ := slices.BinarySearchFunc(c.biggest, m, func(a, b move) int {
+		return cmp.Or(cmp.Compare(b.size, a.size), cmp.Compare(a.offset, b.offset))
+	})
+	c.biggest = slices.Insert(c.biggest, at, m)
+	c.biggest = c.biggest[:min(len(c.biggest), maxMoves)]
+}

@@ -1,0 +1,100 @@
+package prices
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/ledger"
+)
+
+// Findings is what Inspect learnt from one batch. It shares no memory with the
+// rows. Its offsets count from the batch's first record.
+type Findings struct {
+	// bytes is the batch's length in the ledger.
+	bytes      int64
+	members    []member
+	quotes     []farQuote
+	spots      []sameSpot
+	candidates []candidate
+}
+
+// member is a vanilla series' place in a chain.
+type member struct {
+	Chain  uint64
+	Offset int64
+	Leeway leeway
+}
+
+type farQuote struct {
+	Offset                  int64
+	Price, Quote, Tolerance float64
+}
+
+type sameSpot struct {
+	Offset     int64
+	Underlying uint64
+	Spot       float64
+}
+
+// Inspect looks at one batch. It may be called from many goroutines, and changes nothing.
+func (c *Checker) Inspect(rows []models.Row) Findings {
+	f := Findings{members: make([]member, 0, len(rows))}
+	var tickets []ticket
+	cutoff := c.sample.cutoff.Load()
+	for i := range rows {
+		s, v, offset := &rows[i].Series, &rows[i].Valuation, f.bytes
+		if v.Rejected() {
+			continue
+		}
+		f.bytes += int64(ledger.Size(&rows[i]))
+		if quote, quoted := s.Quote().Mid(); quoted && c.on[marketQuote] {
+			c.checkQuote(&f, s, v, quote, offset)
+		}
+		if !v.HasInputs {
+			continue
+		}
+		if v.PreviousSpot != 0 && v.PreviousSpot == v.Spot && c.on[unchangedSpot] {
+			f.spots = append(f.spots, sameSpot{offset, ledger.Key(s.Underlying), v.Spot})
+		}
+		byHand := v.Code() == models.Override
+		if v.Research && !byHand || v.Code() == models.Doubtful && v.Fault != rows[i].Doubt {
+			continue // it disagrees with the others by design, or for a cause that has its own exception
+		}
+		if s.IsVanilla() {
+			f.members = append(f.members, member{chainKey(s, v), offset, c.leewayOf(s, v)})
+		}
+		if draw := c.draw(s.ID); draw < cutoff && v.HasVol && v.Years > 0 && !byHand {
+			tickets = append(tickets, ticket{draw, offset, &rows[i]})
+		}
+	}
+	f.candidates = c.sample.shortlist(tickets)
+	return f
+}
+
+// checkQuote passes a price that lies between the bid and the ask, however wide they are.
+func (c *Checker) checkQuote(f *Findings, s *models.Series, v *models.Valuation, quote float64, offset int64) {
+	fitted := v.Implied && v.Years > 0 && v.Code() != models.Override
+	inSpread := s.Has(models.ColQuoteBid) && s.Has(models.ColQuoteAsk) && v.Price >= s.QuoteBid && v.Price <= s.QuoteAsk
+	t := &c.settings.Tolerances
+	tolerance := t.Quote*math.Abs(v.Spot) + t.QuoteShare*quote + standardErrors*v.StdErr
+	if !fitted && !inSpread && math.Abs(v.Price-quote) > tolerance {
+		f.quotes = append(f.quotes, farQuote{offset, v.Price, quote, tolerance})
+	}
+}
+
+// Add takes each batch's findings, one at a time and in input order.
+func (c *Checker) Add(f Findings) error {
+	for _, m := range f.members {
+		c.members.Add(m.Chain, uint64(c.offset+m.Offset), m.Leeway)
+	}
+	for _, q := range f.quotes {
+		c.exceptions.raise(marketQuote, c.offset+q.Offset, exception{value: q.Price, expected: q.Quote, tolerance: q.Tolerance})
+	}
+	for _, s := range f.spots {
+		c.spots.unchanged(s.Underlying, s.Spot, c.offset+s.Offset)
+	}
+	c.sample.add(f.candidates, c.offset)
+	c.offset += f.bytes
+	return cmp.Or(c.members.Err(), c.spots.sorter.Err(), c.exceptions.sorter.Err())
+}

@@ -1,0 +1,69 @@
+package checks
+
+import (
+	"math"
+
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/ledger"
+	"github.com/valuador/valuador/pipeline/internal/memory"
+)
+
+// This file checks a series' own quote, by the volatility that it implies.
+
+// hasVol is false for a volatility that was read from other series' quotes, and for a quote that was at its floor. Neither is a guide.
+func hasVol(old *memory.Series) bool {
+	const leastVol = 0.01
+	return old.Flags&(ledger.Implied|ledger.OwnVol) != 0 && old.Vol >= leastVol && old.Spot > 0 && old.Forward > 0 && old.Strike > 0 && old.Expiry != 0
+}
+
+// quoteMayHaveMoved spares a survey the search for a volatility. It errs towards true.
+func (s *survey) quoteMayHaveMoved(old *memory.Series, now *surveyed, ratio float64) bool {
+	if now.quote == 0 || !hasVol(old) {
+		return false
+	}
+	forward := old.Forward / ratio
+	if now.Forward > 0 {
+		forward = now.Forward
+	} else if now.Spot > 0 {
+		forward = old.Forward * now.Spot / old.Spot
+	} else if spot := s.tabled[now.Underlying]; spot > 0 {
+		forward = old.Forward * spot / old.Spot
+	}
+	days, moneyness := float64(max(old.Expiry-s.date, 0)), now.Strike/forward
+	call := now.quote / forward * math.Exp(old.Rate*days/365)
+	if now.Flags.Has(ledger.Put) {
+		call += 1 - moneyness
+	}
+	factor := math.Sqrt(s.Limits.Vol)
+	return math.Abs(call-blackCall(moneyness, days, old.Vol)) > leastEffect &&
+		(call > blackCall(moneyness, days, old.Vol*factor) || call < blackCall(moneyness, days, old.Vol/factor))
+}
+
+// quoteMoves doubts an implied volatility whose move is worth more than the quote's spread. In
+// the money it must be worth far more, since a spot of another minute upsets it there.
+func (n *Night) quoteMoves(p *models.Pricer, row *models.Row, old *memory.Series) []*Finding {
+	s, v := &row.Series, &row.Valuation
+	if !hasVol(old) || !(v.Forward > 0 && v.Days > 0) || !stated(s).Flags.Has(ledger.Implied) {
+		return nil
+	}
+	name, moneyness, least := market.Key(s.Underlying), s.Strike/v.Forward, 2*leastEffect
+	if put := s.Type == models.Put; (moneyness > 1) == put || (old.Strike > old.Forward) == put {
+		least = 10 * leastEffect
+	}
+	if s.Has(models.ColQuoteAsk) {
+		least += (s.QuoteAsk - s.QuoteBid) / v.Forward
+	}
+	limit := n.Limits.OfVol(v.Days, Weekdays(old.Date, n.date), Distance(v.Spot, old.Spot/n.Ratio(name, old.Date)))
+	if VolMove(v.Vol, old.Vol) <= limit {
+		return nil
+	}
+	// The series' own model says what the move is worth: near early exercise, that is far less than Black's does.
+	before := *s
+	before.SetNumber(models.ColVol, old.Vol, models.FromCell)
+	if was := p.Value(&before, false); was.Rejected() || math.Abs(v.Price-was.Price) <= least*v.Forward {
+		return nil
+	}
+	d := Findingf(Move, memory.Vol, name, "The quote of %v implies a volatility of %v, and that was %v on %v. Check it, and its unit.", s.ID, v.Vol, old.Vol, old.Date)
+	return []*Finding{d.Of(v.Vol, old.Vol, old.Vol*math.Expm1(limit))}
+}

@@ -1,0 +1,159 @@
+package checks
+
+import (
+	"math"
+	"slices"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/models/calendar"
+	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/ledger"
+	"github.com/valuador/valuador/pipeline/internal/memory"
+)
+
+// methodStyle marks, in what stated returns, a style that comes from the method and not from the row.
+const methodStyle memory.Marks = 1 << 15
+
+// stated is a series as its row gives it. An input that it leaves to the market is NaN.
+func stated(s *models.Series) memory.Series {
+	nan := math.NaN()
+	now := memory.Series{
+		Key: keyOf(s.ID), Underlying: ledger.Key(s.Underlying), Date: s.Date, Expiry: s.Expiry, Strike: s.Strike, Flags: ledger.FlagsOf(s, &models.Valuation{}),
+		Spot: nan, Vol: nan, Rate: nan, Yield: nan, Forward: nan, Dividends: nan,
+	}
+	if from := s.Origin(models.ColStyle); from != models.FromCell && from != models.FromDefault {
+		now.Marks |= methodStyle
+	}
+	if !s.IsVanilla() {
+		now.Marks |= memory.Exotic
+	}
+	var model *models.Model
+	if s.Model != "" {
+		if model = s.NamedModel(); model != nil && model.Needs.Has(models.ColNormalVol) {
+			return now // its prices may pass through zero, so ratios say nothing
+		}
+	}
+	take := func(field *float64, c models.Column, value float64) {
+		if s.Has(c) {
+			*field = value
+		}
+	}
+	take(&now.Spot, models.ColSpot, s.Spot)
+	take(&now.Forward, models.ColForward, s.Forward)
+	if now.Flags.Has(ledger.OwnVol) {
+		now.Vol = s.Vol
+	} else if _, quoted := s.Quote().Mid(); quoted {
+		now.Flags |= ledger.Implied
+	}
+	if s.Margining == "" {
+		take(&now.Rate, models.ColRate, continuous(s, s.Rate))
+	}
+	if s.Margining == "" && !s.Has(models.ColForward) && (model == nil || !model.OnFuture) {
+		take(&now.Yield, models.ColYield, continuous(s, s.Yield))
+	}
+	if s.Has(models.ColDividends) {
+		now.Dividends = dividendsDue(s)
+	}
+	return now
+}
+
+func continuous(s *models.Series, rate float64) float64 {
+	if s.RateBasis == "" {
+		return rate
+	}
+	days, years, _ := s.Term()
+	return calendar.Clock{DayCount: calendar.DayCount(s.DayCount)}.Continuous(rate, calendar.Compounding(s.RateBasis), calendar.Term{Days: days, Years: years})
+}
+
+func dividendsDue(s *models.Series) (due float64) {
+	days, _, _ := s.Term()
+	for _, d := range s.Dividends {
+		if d.ExDate > s.Date && float64(d.ExDate-s.Date) <= days {
+			due += d.Amount
+		}
+	}
+	return due
+}
+
+const ownInputs = ledger.OwnVol | ledger.Implied | ledger.OwnRate | ledger.OwnYield | ledger.OwnDividends
+
+// published is a series as a ledger holds it. The inputs of a price that was doubtful, or set by hand, are no guide.
+func published(key uint64, f *ledger.Facts, date models.Date) memory.Series {
+	old := memory.Series{Key: key, Underlying: f.UnderlyingKey, Date: date, Strike: f.Strike, Flags: f.Flags}
+	if f.Days == math.Trunc(f.Days) {
+		old.Expiry = date + models.Date(f.Days)
+	}
+	if !f.Flags.Has(ledger.HasInputs) || f.Flags&(ledger.Doubtful|ledger.Overridden) != 0 {
+		old.Flags &^= ownInputs
+		return old
+	}
+	old.Spot, old.Vol, old.Rate, old.Yield, old.Forward, old.NextExDate = f.Spot, f.Vol, f.Rate, f.Yield, f.Forward, f.NextExDate
+	if f.NextExDate != 0 && float64(f.NextExDate-date) <= f.Days {
+		old.Dividends = f.DividendsDue()
+	}
+	return old
+}
+
+// notTerms are the columns of exotic products that change from day to day, or that are compared apart from the hashes.
+var notTerms = setOf(models.ColType, models.ColStrike, models.ColBarrier, models.ColBarrier2, models.ColExerciseDates,
+	models.ColSpot, models.ColSpot2, models.ColVol2, models.ColYield2, models.ColCorrelation, models.ColForeignRate, models.ColFXVol).Or(stateColumns)
+
+func setOf(columns ...models.Column) (set models.ColumnSet) {
+	for _, c := range columns {
+		set.Add(c)
+	}
+	return set
+}
+
+func productOf(s *models.Series) *models.Product {
+	if i := slices.IndexFunc(models.Products(), func(p *models.Product) bool { return p.Name == s.Product }); i >= 0 {
+		return models.Products()[i]
+	}
+	return new(models.Product)
+}
+
+// hashTerms goes by the columns' names and values, which later releases keep. Levels are the numbers, which a split may restate.
+func hashTerms(s *models.Series) (terms, levels uint64) {
+	product := productOf(s)
+	terms = xxh3.HashString(product.Name)
+	for c := range product.Needs.Or(product.Takes).And(s.Given).Without(notTerms).All() {
+		switch value := s.Format(c); c.Spec().Kind {
+		case models.KindNumber, models.KindNumbers:
+			if value != "0" {
+				levels += xxh3.HashString(c.String() + "=" + value)
+			}
+		default:
+			terms += xxh3.HashString(c.String() + "=" + market.Key(value))
+		}
+	}
+	return terms, levels
+}
+
+// isRestated allows a level to be rounded when a split restates it. Otherwise only a single-precision column may move it.
+func isRestated(old, now, ratio float64) bool {
+	slack := 1e-6
+	if ratio != 1 {
+		slack = 0.01
+	}
+	return math.Abs(now*ratio-old) <= slack*math.Abs(old)
+}
+
+func barriersOf(s *models.Series) (barrier, barrier2 float64) {
+	if s.Contract == nil {
+		return 0, 0
+	}
+	return s.Contract.Barrier, s.Contract.Barrier2
+}
+
+// isUndated reports whether the expiry is that of a MexDer symbol, which names a month and no year.
+func isUndated(s *models.Series) bool {
+	return s.Serie != "" && s.Origin(models.ColExpiry) == models.FromSymbol
+}
+
+// hasExpired reports whether an undated symbol has been read as next year's.
+func (n *Night) hasExpired(old *memory.Series, expiry models.Date) bool {
+	const mostOfAYear = 300
+	return old.Expiry != 0 && old.Expiry < n.date && expiry-old.Expiry > mostOfAYear
+}

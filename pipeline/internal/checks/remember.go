@@ -1,0 +1,137 @@
+package checks
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/memory"
+)
+
+// The closes that are remembered: at most five years of a history table's, fewer if there are thousands of
+// underlyings, and otherwise enough to check a spot by. A contract's state does not need them, since it carries over.
+const mostCloses, allCloses, fewCloses = 1300, 2_000_000, 65
+
+// forgottenAfter is for how many days an underlying with no spot and no close is remembered.
+const forgottenAfter = 400
+
+// Memory is what the day hands on. Shared has spots that Check was not given. Released says that a person has accepted the doubts.
+func (n *Night) Memory(shared map[string]Shared, released bool) *memory.Market {
+	n.observe(shared)
+	next := memory.NewMarket(n.date)
+	tainted := n.tainted()
+	isDoubted := func(key memory.Key) bool { return !released && (n.isDoubted(key) || tainted[key]) }
+	if n.Past != nil {
+		next.Sources = n.Past.Sources[max(len(n.Past.Sources)-fewCloses, 0):]
+		for key := range n.Past.Inputs {
+			if old := n.before(key.Kind, key.Name); old != nil && (isDoubted(key) || n.today.Inputs[key] == nil && n.doubts[key] == nil) {
+				next.Inputs[key] = new(*old)
+				next.Inputs[key].Nights++
+			}
+		}
+	}
+	for key, in := range n.today.Inputs {
+		if next.Inputs[key] == nil && (!isDoubted(key) || key.Kind != memory.Spot && !tainted[key] || n.Past.Input(key.Kind, key.Name) != nil) {
+			next.Inputs[key] = new(*in)
+		}
+		if kept := next.Inputs[key]; kept != nil && hasPrints(in) {
+			kept.Prints = n.printsAfter(in, isDoubted(key))
+		}
+		if key.Kind == memory.Spot {
+			n.publishSpot(in, isDoubted(key))
+		}
+	}
+	n.rememberHistories(next, released)
+	return next
+}
+
+func (n *Night) isDoubted(key memory.Key) bool {
+	return slices.ContainsFunc(n.doubts[key], func(d *Finding) bool { return !d.aside })
+}
+
+// tainted has what was implied from quotes by way of a doubtful input. It may have passed its own check, and is no guide all the same.
+func (n *Night) tainted() map[memory.Key]bool {
+	tainted := map[memory.Key]bool{}
+	for _, u := range n.market.Underlyings() {
+		surface := n.today.Input(memory.Vol, u.Name)
+		if surface == nil || !surface.IsImplied() {
+			continue
+		}
+		given, currency := cmp.Or(cmp.Or(u.Given, u).Spot, new(market.Spot)), homeCurve
+		implied := []memory.Key{surface.Key}
+		if f := u.Fit; f != nil {
+			currency, implied = f.Terms.Currency, append(implied, memory.Key{Kind: memory.Forward, Name: u.Name})
+			if !f.Terms.Margined {
+				implied = append(implied, memory.Key{Kind: memory.Curve, Name: market.Key(u.Spot.Curve)})
+			}
+			if f.Spot != f.GivenSpot {
+				implied = append(implied, memory.Key{Kind: memory.Spot, Name: u.Name})
+			}
+		}
+		from := []memory.Key{{Kind: memory.Curve, Name: market.Key(cmp.Or(given.Curve, currency))}, {Kind: memory.Curve, Name: market.Key(given.ForeignCurve)}}
+		for _, kind := range []memory.Kind{memory.Spot, memory.Quotes, memory.Forward, memory.Yield, memory.Dividend, memory.CurveName} {
+			from = append(from, memory.Key{Kind: kind, Name: u.Name})
+		}
+		if slices.ContainsFunc(append(from, implied...), n.isDoubted) {
+			for _, key := range implied {
+				tainted[key] = true
+			}
+		}
+	}
+	return tainted
+}
+
+// printsAfter leaves out a doubtful day, unless its doubt is that it repeats the last.
+func (n *Night) printsAfter(in *memory.Input, doubted bool) (prints []uint32) {
+	if old := n.Past.Input(in.Kind, in.Name); old != nil {
+		prints = old.Prints[max(len(old.Prints)-keptPrints+1, 0):]
+	}
+	if days, _ := n.unchanged(in); doubted && days == 0 {
+		return prints
+	}
+	return append(slices.Clone(prints), printOf(in))
+}
+
+// publishSpot extends the history by a sound spot. Today's close may share a doubtful one's fault, and so waits for tomorrow's table.
+func (n *Night) publishSpot(in *memory.Input, doubted bool) {
+	h := n.history(in.Name)
+	switch at, found := h.Find(n.date); {
+	case doubted && found:
+		h.Closes = slices.Delete(h.Closes, at, at+1)
+	case !doubted && in.Value() > 0:
+		h.Set(memory.Close{Date: n.date, Price: h.On(n.date).Price, Published: in.Value()})
+		if previous := n.previous[in.Name]; previous > 0 {
+			n.fillGap(h, in.Value(), previous)
+		}
+	}
+}
+
+func (n *Night) rememberHistories(next *memory.Market, released bool) {
+	tabled := 1
+	for _, h := range n.histories {
+		if h.Tabled {
+			tabled++
+		}
+	}
+	for name, h := range n.histories {
+		h.Nights++
+		if released && n.doubts[memory.Key{Kind: memory.Closes, Name: name}] != nil {
+			h.Vouched = n.date
+		}
+		if released || n.disputed[name] == nil {
+			h.Nights = 0
+		} else {
+			for _, old := range n.disputed[name] {
+				h.Set(memory.Close{Date: old.Date, Price: old.Price, Published: h.On(old.Date).Published})
+			}
+		}
+		keep := fewCloses
+		if h.Tabled {
+			keep = max(min(mostCloses, allCloses/tabled), n.method.Volatility.Window+1, fewCloses)
+		}
+		h.Closes = slices.DeleteFunc(h.Closes[max(len(h.Closes)-keep, 0):], func(c memory.Close) bool { return c.Value() == 0 })
+		if len(h.Closes) > 0 && n.date-h.Closes[len(h.Closes)-1].Date <= forgottenAfter || len(h.Closes) == 0 && h.Splits != nil {
+			next.Histories[name] = h
+		}
+	}
+}

@@ -1,0 +1,80 @@
+package checks
+
+import (
+	"math"
+	"slices"
+
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/ledger"
+	"github.com/valuador/valuador/pipeline/internal/memory"
+)
+
+// changedPlainTerm names the first of a call's or put's terms that differs, or is empty.
+func changedPlainTerm(old, now *memory.Series, ratio float64) string {
+	switch differ := old.Flags ^ now.Flags; {
+	case old.Marks.Has(memory.New):
+		return ""
+	case (old.Marks ^ now.Marks).Has(memory.Exotic):
+		return "product"
+	case old.Underlying != 0 && old.Underlying != now.Underlying:
+		return "underlying"
+	case old.Expiry != 0 && now.Expiry != 0 && old.Expiry != now.Expiry:
+		return "expiry"
+	case !isRestated(old.Strike, now.Strike, ratio):
+		return "strike"
+	case differ.Has(ledger.Early) && !now.Marks.Has(methodStyle):
+		return "style"
+	case differ.Has(ledger.Put):
+		return "type"
+	}
+	return ""
+}
+
+// hasSplit reports whether any of a contract's assets has, since a day.
+func (n *Night) hasSplit(s *models.Series, since models.Date) bool {
+	names := []string{s.Underlying}
+	if c := s.Contract; c != nil {
+		names = slices.Concat(names, []string{c.Underlying2}, c.Underlyings)
+	}
+	return slices.ContainsFunc(names, func(name string) bool { return n.Ratio(market.Key(name), since) != 1 })
+}
+
+func (n *Night) changedTerms(s *models.Series, old *memory.Contract, now *memory.Series) *Finding {
+	was, ratio, split := old.Series, n.Ratio(market.Key(s.Underlying), old.Date), n.hasSplit(s, old.Date)
+	// Only a level of the one spot is restated by the ratio itself.
+	byRatio := !now.Flags.Has(ledger.OtherAssets) && !s.Has(models.ColPower)
+	if split && !byRatio {
+		was.Strike = now.Strike * ratio
+	}
+	if s.Has(models.ColChoiceDate) { // the holder's choice gives it a type
+		was.Flags = was.Flags&^ledger.Put | now.Flags&ledger.Put
+	}
+	changed := func(term string) *Finding {
+		return Findingf(ChangedTerms, memory.Terms, s.ID, "The %v of %v is not what it was on %v. Correct it, or give a new contract a new id.", term, s.ID, old.Date)
+	}
+	level := func(term string, now, was float64) *Finding {
+		d := Findingf(ChangedTerms, memory.Terms, s.ID, "The %v of %v is %v, where its terms of %v give %v. Correct it, give a new contract a new id, or add a split to the actions table.",
+			term, s.ID, now, old.Date, was/ratio)
+		return d.Of(now, was/ratio, math.NaN())
+	}
+	switch term := changedPlainTerm(&was, now, ratio); {
+	case term == "strike":
+		return level(term, now.Strike, was.Strike)
+	case term != "":
+		return changed(term)
+	case !old.Marks.Has(memory.Exotic):
+		return nil
+	}
+	switch barrier, barrier2 := barriersOf(s); {
+	case split && !byRatio:
+	case !isRestated(old.Barrier, barrier, ratio):
+		return level("barrier", barrier, old.Barrier)
+	case !isRestated(old.Barrier2, barrier2, ratio):
+		return level("barrier2", barrier2, old.Barrier2)
+	}
+	if terms, levels := hashTerms(s); terms != old.Terms || levels != old.Levels && !split {
+		return changed("product, or one of its own terms,")
+	}
+	return nil
+}
