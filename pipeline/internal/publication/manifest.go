@@ -194,8 +194,8 @@ func readManifest(dir, name string) (*Manifest, error) {
 			return nil, fmt.Errorf("%s lists %q, which is outside the folder", path, use.Profile)
 		}
 	}
-	m.Settings.Format = format.Version(m.FormatVersion)
-	if !m.Settings.Format.Has(format.SmoothSurfaces) {
+	m.Settings.Resolution.Format = format.Version(m.FormatVersion)
+	if !m.Settings.Resolution.Format.Has(format.SmoothSurfaces) {
 		m.Settings.Interpolation = "linear"
 	}
 	return &m, nil
