@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/valuador/valuador/models/internal/analytic"
+	"github.com/valuador/valuador/models/internal/numeric"
 	"github.com/valuador/valuador/models/market"
 )
 
@@ -37,7 +38,7 @@ func (e *expiry) deepPairs(forward, discount float64) (pairs []pair) {
 		k := math.Log(q.strike / forward)
 		value := q.mid/(discount*forward) - max(q.sign*(1-q.strike/forward), 0)
 		if q.isTwoSided() && math.Abs(k) < nearest && value > 0 && value < min(q.strike/forward, 1)/2 {
-			stdDev, nearest = impliedStdDev(k, value, 0), math.Abs(k)
+			stdDev, nearest = numeric.RoughStdDev(k, value, 0), math.Abs(k)
 		}
 	}
 	if nearest > stdDev {

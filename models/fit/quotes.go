@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/valuador/valuador/models/internal/analytic"
+	"github.com/valuador/valuador/models/internal/numeric"
 	"github.com/valuador/valuador/models/internal/option"
 	"github.com/valuador/valuador/models/internal/smile"
 	"github.com/valuador/valuador/models/market"
@@ -168,7 +168,7 @@ func (q *quote) toVariance(unit, moneyness float64) {
 		case value >= 0.999*most:
 			return math.Inf(1)
 		}
-		stdDev = impliedStdDev(v.K, value, stdDev)
+		stdDev = numeric.RoughStdDev(v.K, value, stdDev)
 		return 2 * math.Log(stdDev)
 	}
 	if q.low == 0 {
@@ -189,35 +189,4 @@ func (q *quote) toVariance(unit, moneyness float64) {
 		}
 	}
 	v.Width = min(max(v.Width, leastWidth), 10)
-}
-
-// impliedStdDev inverts Black's formula for the option that is out of the money, on a forward of 1.
-// The logarithm of its price is concave, which keeps Newton's steps safe from below. Guess may be 0.
-func impliedStdDev(k, value, guess float64) float64 {
-	// A put is a call at the opposite k, times its strike.
-	if k < 0 {
-		k, value = -k, value*math.Exp(-k)
-	}
-	x, strike := guess, math.Exp(k)
-	if x == 0 {
-		x = max(math.Sqrt(2*math.Pi)*value, k/math.Sqrt(-2*math.Log(value)+k))
-	}
-	for range 60 {
-		d1 := x/2 - k/x
-		price := analytic.CDF(d1) - strike*analytic.CDF(d1-x)
-		if !(price > 0) {
-			x *= 2
-			continue
-		}
-		// Halley's step on the logarithm.
-		slope, gap := analytic.PDF(d1)/price, math.Log(value/price)
-		step := gap / slope
-		if bend := 1 + step*(d1*(d1-x)/x-slope)/2; bend > 0.5 {
-			step /= bend
-		}
-		if x = min(max(x+step, x/3), 3*x); math.Abs(step) < 1e-3*x {
-			break
-		}
-	}
-	return x
 }

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/valuador/valuador/models/calendar"
+	"github.com/valuador/valuador/models/internal/numeric"
 )
 
 // Dividend is a cash amount by ex-date.
@@ -67,7 +68,7 @@ type Forwards struct {
 }
 
 // At is linear between the points and flat outside them.
-func (f *Forwards) At(days float64) float64 { return interpolate(f.Days, f.Prices, days) }
+func (f *Forwards) At(days float64) float64 { return numeric.Linear(f.Days, f.Prices, days) }
 
 // Override is a price set by hand.
 type Override struct {

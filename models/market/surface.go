@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 	"strconv"
+
+	"github.com/valuador/valuador/models/internal/numeric"
 )
 
 // VolQuote is one point of a surface.
@@ -33,7 +35,7 @@ type Surface struct {
 // smile is one expiry's volatilities. By delta, at holds the order of moneyness.
 type smile struct{ at, vols []float64 }
 
-func (s smile) vol(at float64) float64 { return interpolate(s.at, s.vols, at) }
+func (s smile) vol(at float64) float64 { return numeric.Linear(s.at, s.vols, at) }
 
 // NewSurface makes a surface of at least one quote, no two of them at the same point.
 func NewSurface(quotes []VolQuote, byDelta bool) *Surface {
@@ -72,7 +74,7 @@ func (s *Surface) Given() (quotes []VolQuote, byDelta bool) {
 
 // DeltaType is the convention of the first term that is not before the given days, else of the last.
 func (s *Surface) DeltaType(days float64) DeltaType {
-	_, after, _ := bracket(s.days, days)
+	_, after, _ := numeric.Bracket(s.days, days)
 	return s.deltaTypes[s.days[after]]
 }
 
@@ -147,7 +149,7 @@ func (s *Surface) Vol(p Point) float64 {
 }
 
 func (s *Surface) acrossExpiries(days, at float64) float64 {
-	before, after, weight := bracket(s.days, days)
+	before, after, weight := numeric.Bracket(s.days, days)
 	near := s.smiles[before].vol(at)
 	if before == after {
 		return near
@@ -162,7 +164,7 @@ func (s *Surface) Describe(days float64) string {
 	if s.deltas != nil {
 		axis = "delta"
 	}
-	before, after, _ := bracket(s.days, days)
+	before, after, _ := numeric.Bracket(s.days, days)
 	term := func(i int) string { return strconv.FormatFloat(s.days[i], 'f', -1, 64) }
 	text := fmt.Sprintf("%d quotes by %s at %s days", len(s.smiles[before].at), axis, term(before))
 	if after != before {

@@ -11,6 +11,8 @@ package fokkerplanck
 import (
 	"math"
 	"slices"
+
+	"github.com/valuador/valuador/models/internal/numeric"
 )
 
 // Process is dx = Drift dt + Diffusion dW, from x = Start at time 0.
@@ -32,15 +34,15 @@ type Density struct {
 	process      Process
 	nodes, mass  []float64
 	now, horizon float64
-	// The factors of a step's tridiagonal matrix, and its first stage.
-	lower, pivot, upper, stage []float64
+	// equations are those of the present step, and stage the mass after its first stage.
+	equations numeric.Tridiagonal
+	stage     []float64
 }
 
 // NewDensity is the process at time 0, to be advanced no further than horizon.
 // The nodes, at least four, must rise and span all that it is likely to reach.
 func NewDensity(p Process, nodes []float64, horizon float64) *Density {
-	vector := func() []float64 { return make([]float64, len(nodes)) }
-	d := &Density{process: p, nodes: nodes, horizon: horizon, mass: vector(), lower: vector(), pivot: vector(), upper: vector(), stage: vector()}
+	d := &Density{process: p, nodes: nodes, horizon: horizon, mass: make([]float64, len(nodes)), stage: make([]float64, len(nodes))}
 	first, weights := d.cubic(p.Start)
 	copy(d.mass[first:], weights[:])
 	return d
@@ -76,11 +78,11 @@ func (d *Density) step(dt float64) {
 	const gamma = 1 - 1/math.Sqrt2
 	d.factorise(d.now+dt/2, gamma*dt)
 	copy(d.stage, d.mass)
-	d.solve(d.stage)
+	d.equations.Solve(d.stage)
 	for i, stage := range d.stage {
 		d.mass[i] += (1 - gamma) / gamma * (stage - d.mass[i])
 	}
-	d.solve(d.mass)
+	d.equations.Solve(d.mass)
 }
 
 // rates is how fast probability leaves node i for the node below and the node above.
@@ -98,30 +100,21 @@ func (d *Density) rates(i int, t float64) (down, up float64) {
 	return (variance - drift*above) / (below * (below + above)), (variance + drift*below) / (above * (below + above))
 }
 
-// factorise prepares solve for an implicit step of dt, with the rates of time t.
+// factorise prepares the equations of an implicit step of dt, with the rates of time t.
 func (d *Density) factorise(t, dt float64) {
-	carried := 0.0 // the multiple of the row above that elimination takes from this one
+	rows, fromBelow := d.equations.Rows(len(d.nodes)), 0.0
 	for i, x := range d.nodes {
 		down, up := d.rates(i, t)
 		leaving := down + up
 		if d.process.Discount != nil {
 			leaving += d.process.Discount(x)
 		}
-		d.lower[i], d.upper[i] = carried, -dt*down
-		d.pivot[i] = 1 / (1 + dt*leaving - carried*d.upper[i])
-		carried = -dt * up * d.pivot[i]
+		rows[i], fromBelow = numeric.Row{Below: fromBelow, Own: 1 + dt*leaving}, dt*up
+		if i > 0 {
+			rows[i-1].Above = dt * down
+		}
 	}
-}
-
-func (d *Density) solve(v []float64) {
-	for i := 1; i < len(v); i++ {
-		v[i] -= d.lower[i] * v[i-1]
-	}
-	fromAbove := 0.0
-	for i := len(v) - 1; i >= 0; i-- {
-		v[i] = (v[i] - fromAbove) * d.pivot[i]
-		fromAbove = d.upper[i] * v[i]
-	}
+	d.equations.Factor(1)
 }
 
 // Mean is the expected value of a smooth function of the process.

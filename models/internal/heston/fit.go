@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/valuador/valuador/models/internal/analytic"
+	"github.com/valuador/valuador/models/internal/numeric"
 	"github.com/valuador/valuador/models/internal/option"
 	"github.com/valuador/valuador/models/internal/vec"
 )
@@ -108,36 +108,10 @@ func (f *fitter) try(ctx context.Context, at point) trial {
 		if err != nil || i%1024 == 0 && ctx.Err() != nil {
 			return trial{at: at, cost: math.Inf(1)}
 		}
-		root := math.Sqrt(q.Years)
-		t.vols[i] = impliedStdDev(&unit, quote.Price, q.Vol*root) / root
+		t.vols[i] = numeric.ImpliedStdDev(unit.Sign, unit.Spot, 1, quote.Price) / math.Sqrt(q.Years)
 		t.cost += (t.vols[i] - q.Vol) * (t.vols[i] - q.Vol)
 	}
 	return t
-}
-
-// impliedStdDev inverts Black's formula by Newton's method on the logarithm of
-// the price, bisecting when a step leaves the bracket.
-func impliedStdDev(unit *option.Terms, price, stdDev float64) float64 {
-	if price <= 0 {
-		return 0
-	}
-	low, high := 0.0, 100.0
-	for range 100 {
-		black := analytic.Black(unit.Sign, unit.Spot, 1, stdDev)
-		if black < price {
-			low = stdDev
-		} else {
-			high = stdDev
-		}
-		step := math.Log(price/black) * black / analytic.PDF(math.Log(unit.Spot)/stdDev-stdDev/2)
-		if math.Abs(step) < 1e-8*stdDev {
-			return stdDev + step
-		}
-		if stdDev += step; !(stdDev > low && stdDev < high) {
-			stdDev = (low + high) / 2
-		}
-	}
-	return stdDev
 }
 
 // descend is the method of Levenberg (1944) and Marquardt (1963), kept within the bounds.

@@ -12,6 +12,7 @@ import (
 	"math"
 
 	"github.com/valuador/valuador/models/internal/localvol"
+	"github.com/valuador/valuador/models/internal/numeric"
 	"github.com/valuador/valuador/models/internal/option"
 )
 
@@ -126,11 +127,9 @@ func (l *Layer) inRanks(next int, share float64) float64 {
 
 // Curve is a column's value now, in the money of now, at any spot. It keeps a copy.
 func (l *Layer) Curve(column []float64) func(spot float64) float64 {
-	var s spline
-	s.lay(append([]float64(nil), l.Spots...))
-	s.fit(append([]float64(nil), column...))
+	s := numeric.NewSpline(append([]float64(nil), l.Spots...), append([]float64(nil), column...))
 	discount := l.Discount
-	return func(spot float64) float64 { return s.at(spot) / discount }
+	return func(spot float64) float64 { return s.Next(spot) / discount }
 }
 
 // space hands out lists, which a solver uses again for its next grid.

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/valuador/valuador/models/internal/localvol"
+	"github.com/valuador/valuador/models/internal/numeric"
 )
 
 // Size is about how many steps and nodes the fine grid has. Zero is the usual number.
@@ -49,7 +50,8 @@ type Solver struct {
 
 	space     space
 	local     localvol.Local
-	spline    spline
+	system    numeric.Tridiagonal
+	spline    numeric.Spline
 	tally     tallyState
 	times     []float64
 	moments   []localvol.Moment
@@ -178,7 +180,7 @@ func (d *induction) collapse() {
 			pays := d.pays(c)
 			exercised = pays != nil && column[i-1] <= pays[i-1] && column[i] <= pays[i]
 		}
-		column[0] = polynomial(d.Spots[low:high+1], column[low:high+1], d.mesh.market.Spot, d.market.Spot)
+		column[0], _, _ = numeric.Quintic(d.Spots[low:high+1], column[low:high+1], d.mesh.market.Spot, d.market.Spot)
 		if d.Values[c] = column[:1]; exercised {
 			column[0] = 0
 		}
@@ -291,10 +293,10 @@ func (d *induction) undoDrop(after, frame *localvol.Moment) {
 	d.place(spots, frame)
 	for c, column := range d.Values {
 		low, high := d.span(c)
-		d.solver.spline.lay(spots[low : high+1])
-		d.solver.spline.fit(values[:copy(values, column[low:high+1])])
+		d.solver.spline.SetKnots(spots[low : high+1])
+		d.solver.spline.Fit(values[:copy(values, column[low:high+1])])
 		for i := low; i <= high; i++ {
-			column[i] = d.solver.spline.at(d.dropped(d.Spots[i], after))
+			column[i] = d.solver.spline.Next(d.dropped(d.Spots[i], after))
 		}
 	}
 }

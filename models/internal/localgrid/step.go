@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/valuador/valuador/models/internal/localvol"
+	"github.com/valuador/valuador/models/internal/numeric"
 )
 
 // The first stage of TR-BDF2 covers this share of a step, which gives both stages one matrix.
@@ -22,15 +23,13 @@ type equations struct {
 	bendBelow, bendAbove, slopeBelow, slopeAbove []float64
 	// below and above are the step's own weights.
 	variances, below, above []float64
-	// The elimination leaves value[i] = known[i] + ahead[i]·value[next], with known[i] = pivot[i]·given[i] + behind[i]·known[previous].
-	pivot, behind, ahead []float64
-	halfway, floor       []float64
+	halfway, floor          []float64
 }
 
 func (e *equations) lay(g *mesh, stride int, from *space) {
 	n := (len(g.nodes)-1)/stride + 1
 	for _, list := range [...]*[]float64{
-		&e.nodes, &e.logs, &e.bendBelow, &e.bendAbove, &e.slopeBelow, &e.slopeAbove, &e.variances, &e.below, &e.above, &e.pivot, &e.behind, &e.ahead, &e.halfway, &e.floor,
+		&e.nodes, &e.logs, &e.bendBelow, &e.bendAbove, &e.slopeBelow, &e.slopeAbove, &e.variances, &e.below, &e.above, &e.halfway, &e.floor,
 	} {
 		*list = from.take(n)
 	}
@@ -72,42 +71,27 @@ func (d *induction) weigh(later, frame, laterFrame *localvol.Moment) {
 	}
 }
 
-// sweep is the order in which the nodes are eliminated. It ends on the side where the holder exercises.
-type sweep struct{ first, last, by int }
-
-func (e *equations) factor(s sweep) {
-	toBehind, toAhead := e.below, e.above
-	if s.by < 0 {
-		toBehind, toAhead = toAhead, toBehind
+// factor prepares the equations of the nodes from low to high. The two ends keep the values that they are given.
+func (d *induction) factor(low, high int) {
+	rows := d.solver.system.Rows(high + 1 - low)
+	below, above := d.below[low:][:len(rows)], d.above[low:][:len(rows)]
+	for i := range rows {
+		rows[i].Diffuse(below[i], above[i])
 	}
-	// A pivot is the ratio of two leading determinants, whose recurrence need not wait for a division.
-	carry, determinant := 0.0, 1.0
-	for i := s.first + s.by; i != s.last; i += s.by {
-		b, a := toBehind[i], toAhead[i]
-		next := (1+a+b)*determinant - b*carry
-		pivot := determinant / next
-		e.pivot[i], e.behind[i], e.ahead[i] = pivot, b*pivot, a*pivot
-		if carry, determinant = a*determinant, next; math.Abs(determinant) > 0x1p500 {
-			carry, determinant = carry*0x1p-500, determinant*0x1p-500
-		}
+	rows[0], rows[high-low] = numeric.Row{Own: 1}, numeric.Row{Own: 1}
+	side := 1.0
+	if d.claim.Exercise != nil {
+		side = d.claim.Exercise.Side
 	}
+	d.solver.system.Factor(side)
 }
 
-// substitute solves in place, between the two ends. With a floor, exercise is decided on the way back (Brennan and Schwartz 1977).
-func (e *equations) substitute(s sweep, values, floor []float64) {
-	pivot, behind, ahead := e.pivot[:len(values)], e.behind[:len(values)], e.ahead[:len(values)]
-	known := values[s.first]
-	for i := s.first + s.by; i != s.last; i += s.by {
-		known = math.FMA(behind[i], known, pivot[i]*values[i])
-		values[i] = known
+// substitute solves the factored equations in place, from node low on. The floor may be nil.
+func (d *induction) substitute(low int, values, floor []float64) {
+	if floor != nil {
+		floor = floor[low:]
 	}
-	value := values[s.last]
-	for i := s.last - s.by; i != s.first; i -= s.by {
-		if value = math.FMA(ahead[i], value, values[i]); floor != nil && value < floor[i] {
-			value = floor[i]
-		}
-		values[i] = value
-	}
+	d.solver.system.Step(values[low:], numeric.Implicit, numeric.AtLeast(floor))
 }
 
 // step takes each column back from a later moment to the layer's.
@@ -116,25 +100,21 @@ func (d *induction) step(later, frame, laterFrame *localvol.Moment) {
 	if t := d.tally; t != nil {
 		t.afterFixing()
 	}
-	var factored sweep
+	var factored [2]int
 	for c, column := range d.Values {
 		low, high := d.span(c)
-		s := sweep{low, high, 1}
-		if d.claim.Exercise != nil && d.claim.Exercise.Side < 0 {
-			s = sweep{high, low, -1}
+		if span := [2]int{low, high}; span != factored {
+			d.factor(low, high)
+			factored = span
 		}
-		if s != factored {
-			d.factor(s)
-			factored = s
-		}
-		d.stepColumn(s, c, column)
+		d.stepColumn(low, high, c, column)
 	}
 }
 
 // The first stage is solved for the midpoint of its two ends, which is this share of the way through the step.
 const toHalfway = firstStage / 2
 
-func (d *induction) stepColumn(s sweep, c int, column []float64) {
+func (d *induction) stepColumn(low, high, c int, column []float64) {
 	var pays, floor []float64
 	halfway := d.halfway[:len(column)]
 	if d.claim.isAmerican() {
@@ -147,15 +127,15 @@ func (d *induction) stepColumn(s sweep, c int, column []float64) {
 		}
 	}
 	copy(halfway, column)
-	ends := [2]float64{d.end(c, s.first, pays), d.end(c, s.last, pays)}
-	halfway[s.first] += toHalfway * (ends[0] - column[s.first])
-	halfway[s.last] += toHalfway * (ends[1] - column[s.last])
-	d.substitute(s, halfway, floor)
+	ends := [2]float64{d.end(c, low, pays), d.end(c, high, pays)}
+	halfway[low] += toHalfway * (ends[0] - column[low])
+	halfway[high] += toHalfway * (ends[1] - column[high])
+	d.substitute(low, halfway, floor)
 	for i := range column {
 		column[i] = fromHalfway*halfway[i] - fromBefore*column[i]
 	}
-	column[s.first], column[s.last] = ends[0], ends[1]
-	d.substitute(s, column, pays)
+	column[low], column[high] = ends[0], ends[1]
+	d.substitute(low, column, pays)
 }
 
 // end is the value at an end of a column after the step.

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/valuador/valuador/models/internal/localvol"
+	"github.com/valuador/valuador/models/internal/numeric"
 )
 
 // Tally is a weighted sum of future spots, or of their logarithms, that a payoff reads. The claim has a column
@@ -64,7 +65,7 @@ type tallyState struct {
 	// pending is the weight of the present spot that the true tally has and the levels lack. Weight is that tally's own.
 	pending, weight float64
 	earlier, row    []float64
-	spline          spline
+	spline          numeric.Spline
 }
 
 func (t *tallyState) term(spot float64) float64 {
@@ -158,17 +159,17 @@ func (t *tallyState) shift(l *Layer, moment int) {
 	if weight == 0 {
 		return
 	}
-	t.earlier, t.row = append(t.earlier[:0], t.levels...), resize(t.row, len(t.levels))
+	t.earlier, t.row = append(t.earlier[:0], t.levels...), numeric.Resize(t.row, len(t.levels))
 	t.layLevels(moment)
-	t.spline.lay(t.earlier)
+	t.spline.SetKnots(t.earlier)
 	for i, spot := range l.Spots {
 		for j, column := range l.Values {
 			t.row[j] = column[i]
 		}
-		t.spline.fit(t.row)
+		t.spline.Fit(t.row)
 		added := weight * t.term(spot)
 		for j, level := range t.levels {
-			l.Values[j][i] = t.spline.at(level + added)
+			l.Values[j][i] = t.spline.Next(level + added)
 		}
 	}
 	l.Values = l.Values[:len(t.levels)]

@@ -53,22 +53,3 @@ func Crowd(low, high, density float64, foci ...Focus) []float64 {
 	slices.Reverse(below)
 	return slices.Concat(below, []float64{0}, side(1, high))
 }
-
-// interpolate returns the value and two derivatives at z of the quintic through the six nearest nodes.
-func interpolate(nodes, values []float64, z float64) Value {
-	const points = 6
-	i, _ := slices.BinarySearch(nodes, z)
-	i = min(max(i-points/2, 0), len(nodes)-points)
-	x, differences := nodes[i:i+points], [points]float64(values[i:i+points])
-	for order := 1; order < points; order++ {
-		for k := points - 1; k >= order; k-- {
-			differences[k] = (differences[k] - differences[k-1]) / (x[k] - x[k-order])
-		}
-	}
-	var v Value
-	for k := points - 1; k >= 0; k-- {
-		gap := z - x[k]
-		v = Value{v.U*gap + differences[k], v.Slope*gap + v.U, v.Curvature*gap + 2*v.Slope}
-	}
-	return v
-}

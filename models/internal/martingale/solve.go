@@ -3,6 +3,8 @@ package martingale
 import (
 	"math"
 	"slices"
+
+	"github.com/valuador/valuador/models/internal/numeric"
 )
 
 // Variance is that of a step of z: Flat + Curved·(z − Centre)².
@@ -35,22 +37,22 @@ func (m *Mesh) Solve(p *Problem) Value {
 	return Value{(4*fine.U - coarse.U) / 3, (4*fine.Slope - coarse.Slope) / 3, (4*fine.Curvature - coarse.Curvature) / 3}
 }
 
-// grid holds the nodes in order towards the side where the holder stops.
+// grid is a problem on one set of nodes, on its way back to the start.
 type grid struct {
 	*Problem
 	z, u, pays []float64
-	// back and ahead weigh a node's neighbours in half the second derivative.
-	back, ahead []float64
-	// carried and known are the elimination's: u[i] = known[i] + carried[i]·u[i+1].
-	carried, known []float64
+	// below and above weigh a node's neighbours in half the second derivative.
+	below, above []float64
+	equations    numeric.Tridiagonal
 }
 
 func newGrid(p *Problem, nodes int) *grid {
 	g := &grid{Problem: p}
-	space := make([]float64, 7*nodes)
-	for i, column := range [...]*[]float64{&g.z, &g.u, &g.pays, &g.back, &g.ahead, &g.carried, &g.known} {
+	space := make([]float64, 5*nodes)
+	for i, column := range [...]*[]float64{&g.z, &g.u, &g.pays, &g.below, &g.above} {
 		*column = space[i*nodes : (i+1)*nodes : (i+1)*nodes]
 	}
+	g.equations.Rows(nodes)
 	return g
 }
 
@@ -74,12 +76,8 @@ func (g *grid) solve(m *Mesh, stride int) Value {
 		g.advance(from, to, kinked || nearToday)
 		kinked = false
 	}
-	u := g.u[:len(g.z)]
-	if g.Side < 0 {
-		slices.Reverse(g.z)
-		slices.Reverse(u)
-	}
-	return interpolate(g.z, u, g.Start)
+	u, slope, curvature := numeric.Quintic(g.z, g.u, g.Start, g.Start)
+	return Value{u, slope, curvature}
 }
 
 func (g *grid) lay(nodes []float64, stride int) {
@@ -88,14 +86,11 @@ func (g *grid) lay(nodes []float64, stride int) {
 		g.z = append(g.z, nodes[i])
 	}
 	z := g.z
-	if g.Side < 0 {
-		slices.Reverse(z)
-	}
 	for i := range z {
 		g.u[i] = g.Payoff(z[i])
 		if i > 0 && i < len(z)-1 {
 			span := z[i+1] - z[i-1]
-			g.back[i], g.ahead[i] = 1/((z[i]-z[i-1])*span), 1/((z[i+1]-z[i])*span)
+			g.below[i], g.above[i] = 1/((z[i]-z[i-1])*span), 1/((z[i+1]-z[i])*span)
 		}
 	}
 }
@@ -121,51 +116,29 @@ func (g *grid) jump(at float64) {
 // advance goes back one step. A damped one is two implicit halves (Rannacher 1984).
 func (g *grid) advance(from, to float64, damped bool) {
 	if !damped {
-		g.step(from, to, 0.5)
+		g.step(from, to, numeric.CrankNicolson)
 		return
 	}
 	middle := (from + to) / 2
-	g.step(middle, to, 1)
-	g.step(from, middle, 1)
+	g.step(middle, to, numeric.Implicit)
+	g.step(from, middle, numeric.Implicit)
 }
 
-// step solves one tridiagonal system. The end nodes keep their values, and
-// stopping is decided during the back substitution (Brennan and Schwartz 1977).
-func (g *grid) step(from, to, implicit float64) {
+// step goes back from one time to an earlier one. The end nodes keep their values, unless the holder stops there.
+func (g *grid) step(from, to float64, scheme numeric.Scheme) {
 	v, z := g.Variance(from, to), g.z
-	last := len(z) - 1
-	u, back, ahead, carried, known := g.u[:len(z)], g.back[:len(z)], g.ahead[:len(z)], g.carried[:len(z)], g.known[:len(z)]
-	// A pivot is the ratio of two leading determinants, whose recurrence need not wait for a division.
-	carry, determinant, sum := 0.0, 1.0, u[0]
-	carried[0], known[0] = carry, sum
-	for i := 1; i < last; i++ {
+	flat, curved := v.Flat/float64(scheme), v.Curved/float64(scheme)
+	rows, below, above := g.equations.Rows(len(z))[:len(z)], g.below[:len(z)], g.above[:len(z)]
+	rows[0], rows[len(z)-1] = numeric.Row{Own: 1}, numeric.Row{Own: 1}
+	for i := 1; i < len(z)-1; i++ {
 		offset := z[i] - v.Centre
-		variance := v.Flat + v.Curved*offset*offset
-		b, a := variance*back[i], variance*ahead[i]
-		explicit := u[i] + (1-implicit)*(b*(u[i-1]-u[i])+a*(u[i+1]-u[i]))
-		b, a = implicit*b, implicit*a
-		next := (1+a+b)*determinant - b*carry
-		pivot := determinant / next
-		sum = explicit*pivot + b*pivot*sum
-		carried[i], known[i] = a*pivot, sum
-		if carry, determinant = a*determinant, next; determinant > 0x1p500 {
-			carry, determinant = carry*0x1p-500, determinant*0x1p-500
-		}
+		variance := flat + curved*offset*offset
+		rows[i].Diffuse(variance*below[i], variance*above[i])
 	}
-	if g.Stop == nil {
-		for i, next := last-1, u[last]; i > 0; i-- {
-			next = known[i] + carried[i]*next
-			u[i] = next
-		}
-		return
+	var pays []float64
+	if g.Stop != nil {
+		pays = g.pays[:len(z)]
+		g.Stop(from, false, z, pays)
 	}
-	pays := g.pays[:len(z)]
-	g.Stop(from, false, z, pays)
-	carried[last], known[last] = 0, u[last]
-	for i, next := last, 0.0; i >= 0; i-- {
-		if next = known[i] + carried[i]*next; next < pays[i] {
-			next = pays[i]
-		}
-		u[i] = next
-	}
+	g.equations.FactorAndStep(g.Side, g.u, scheme, numeric.AtLeast(pays))
 }

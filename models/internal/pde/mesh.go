@@ -3,6 +3,7 @@ package pde
 import (
 	"math"
 
+	"github.com/valuador/valuador/models/internal/numeric"
 	"github.com/valuador/valuador/models/internal/option"
 )
 
@@ -33,7 +34,7 @@ func (s *stencil) weights(variance, drift float64) (before, after float64) {
 
 func (m *mesh) lay(p *plan, sign float64, refinement int) {
 	m.refinement, m.centre = refinement, p.side*refinement
-	m.nodes = resized(m.nodes, 2*m.centre+1)
+	m.nodes = numeric.Resize(m.nodes, 2*m.centre+1)
 	growth, exp := math.Exp(p.spacing/float64(refinement)), 1.0
 	for k := range m.centre + 1 {
 		node := math.Exp(sign * p.core * (exp - 1/exp) / 2)
@@ -56,6 +57,20 @@ func (m *mesh) weigh() {
 		m.rows = append(m.rows, stencil{x * after * scale, x * before * scale, -after * after * scale, before * before * scale})
 	}
 	m.rows = append(m.rows, stencil{})
+}
+
+// factor prepares an implicit step, whose length is already in the variance and the drift. Side is as for [numeric.Tridiagonal.Factor].
+func (m *mesh) factor(system *numeric.Tridiagonal, variance, drift, side float64) {
+	rows := system.Rows(len(m.rows))
+	for i := range rows {
+		rows[i].Diffuse(m.rows[i].weights(variance, drift))
+	}
+	system.Factor(side)
+}
+
+// floor keeps each node's value at or above a line.
+func (m *mesh) floor(l line) numeric.Floor {
+	return numeric.Floor{Shape: m.nodes, Scale: l.slope, Shift: l.level}
 }
 
 // read takes the value and its derivatives at node i, if the price at the centre is given.

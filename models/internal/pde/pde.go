@@ -16,6 +16,7 @@ import (
 
 	"github.com/valuador/valuador/models/internal/col"
 	"github.com/valuador/valuador/models/internal/fault"
+	"github.com/valuador/valuador/models/internal/numeric"
 	"github.com/valuador/valuador/models/internal/option"
 )
 
@@ -70,10 +71,9 @@ type Solver struct {
 	// meshes are the last two, of which the second is twice as fine, and readings their results.
 	meshes   [2]mesh
 	readings [2]reading
-	system   system
-	// mirror is the system with its nodes reversed, for a second exercise boundary.
-	mirror                  system
-	values, spare, reversed []float64
+	// mirror is the system factored towards the other end, for a second exercise boundary.
+	system, mirror numeric.Tridiagonal
+	values, spare  []float64
 }
 
 // Value values a European, American or Bermudan option with time and volatility left.
@@ -154,12 +154,4 @@ func extrapolate(coarse, fine reading) reading {
 	}
 	limit := func(coarse, fine float64) float64 { return fine + (fine-coarse)/3 }
 	return reading{Reading: option.Reading{Value: limit(coarse.Value, fine.Value), Delta: limit(coarse.Delta, fine.Delta), Gamma: limit(coarse.Gamma, fine.Gamma)}}
-}
-
-// resized returns n numbers of no particular value, in buffer if they fit.
-func resized(buffer []float64, n int) []float64 {
-	if cap(buffer) < n {
-		return make([]float64, n, n+n/4)
-	}
-	return buffer[:n]
 }

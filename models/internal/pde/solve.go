@@ -2,19 +2,10 @@ package pde
 
 import (
 	"math"
-	"slices"
 
+	"github.com/valuador/valuador/models/internal/numeric"
 	"github.com/valuador/valuador/models/internal/option"
 )
-
-// The strides of system.step.
-const (
-	implicit      = 1
-	crankNicolson = 2
-)
-
-// noFloor leaves a step's values as they are.
-var noFloor = line{level: math.Inf(-1)}
 
 // march is one pass over one grid, from expiry back to today.
 type march struct {
@@ -30,13 +21,9 @@ func (s *Solver) solve(t *option.Terms, on *mesh) reading {
 	m := march{Solver: s, terms: t, mesh: on}
 	m.spot, m.vol = t.Lognormal()
 	n := len(on.nodes)
-	s.values, s.spare = resized(s.values, n), resized(s.spare, n)
+	s.values, s.spare = numeric.Resize(s.values, n), numeric.Resize(s.spare, n)
 	for i := range s.values {
 		s.values[i] = worthless
-	}
-	if m.twoBoundaries() {
-		s.reversed = append(s.reversed[:0], on.nodes...)
-		slices.Reverse(s.reversed)
 	}
 	for i := len(s.plan.periods) - 1; i >= 0; i-- {
 		m.crossEvent(i)
@@ -123,17 +110,17 @@ func (m *march) crossPeriod(p *period) {
 		steps := b.steps * m.mesh.refinement
 		half := (b.end - b.start) / float64(2*steps)
 		variance, drift := m.vol*m.vol*half, (t.Rate-t.Yield-m.plan.drift)*half
-		m.system.factorise(m.mesh.rows, variance, drift, false)
+		m.mesh.factor(&m.system, variance, drift, -1)
 		if m.twoBoundaries() {
-			m.mirror.factorise(m.mesh.rows, variance, drift, true)
+			m.mesh.factor(&m.mirror, variance, drift, 1)
 		}
 		for left := 2 * steps; left > 0; {
-			stride := crankNicolson
+			scheme := numeric.CrankNicolson
 			if k == p.last-1 && left > 2*steps-2 || k == 0 && left <= 2 {
-				stride = implicit
+				scheme = numeric.Implicit
 			}
-			left -= stride
-			m.step(p, b.start+float64(left)*half, float64(stride))
+			left -= int(scheme)
+			m.step(p, b.start+float64(left)*half, scheme)
 		}
 	}
 }
@@ -141,22 +128,21 @@ func (m *march) crossPeriod(p *period) {
 // step goes back to the given time. A sweep is exact on one side of the
 // exercise region and too low on the other, so two boundaries take the larger
 // of two opposite sweeps (Le Floc'h 2022).
-func (m *march) step(p *period, to, stride float64) {
-	floor := noFloor
+func (m *march) step(p *period, to float64, scheme numeric.Scheme) {
+	var floor numeric.Floor
 	if m.terms.American {
-		floor = m.gain(p, to)
+		floor = m.mesh.floor(m.gain(p, to))
 	}
 	if !m.twoBoundaries() {
-		m.system.step(m.values, m.mesh.nodes, floor, stride)
+		m.system.Step(m.values, scheme, floor)
 		return
 	}
 	copy(m.spare, m.values)
-	slices.Reverse(m.spare)
-	m.system.step(m.values, m.mesh.nodes, floor, stride)
-	m.mirror.step(m.spare, m.reversed, floor, stride)
+	m.system.Step(m.values, scheme, floor)
+	m.mirror.Step(m.spare, scheme, floor)
 	for i, v := range m.spare {
-		if own := &m.values[len(m.spare)-1-i]; v > *own {
-			*own = v
+		if v > m.values[i] {
+			m.values[i] = v
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/valuador/valuador/models/internal/analytic"
 	"github.com/valuador/valuador/models/internal/col"
 	"github.com/valuador/valuador/models/internal/fault"
+	"github.com/valuador/valuador/models/internal/numeric"
 	"github.com/valuador/valuador/models/internal/option"
 )
 
@@ -65,7 +66,7 @@ func (s *Solver) Textbook(scheme Scheme, t *option.Terms, size Size) (option.Quo
 // marchEvenly gives the readings today and one step later.
 func (s *Solver) marchEvenly(scheme Scheme, t *option.Terms, size Size, dt float64) (at, later reading) {
 	grid := &s.meshes[0]
-	grid.nodes, s.values, s.spare = resized(grid.nodes, size.Nodes+1), resized(s.values, size.Nodes+1), resized(s.spare, size.Nodes+1)
+	grid.nodes, s.values, s.spare = numeric.Resize(grid.nodes, size.Nodes+1), numeric.Resize(s.values, size.Nodes+1), numeric.Resize(s.spare, size.Nodes+1)
 	for i := range grid.nodes {
 		grid.nodes[i] = 2 * float64(i) / float64(size.Nodes)
 		s.values[i] = t.Payoff(t.Spot*grid.nodes[i]) + worthless
@@ -74,7 +75,7 @@ func (s *Solver) marchEvenly(scheme Scheme, t *option.Terms, size Size, dt float
 	discount := 1 / (1 + t.Rate*dt)
 	variance, drift := t.Vol*t.Vol*dt, (t.Rate-t.Yield)*dt
 	if scheme == Implicit {
-		s.system.factorise(grid.rows, variance*discount, drift*discount, false)
+		grid.factor(&s.system, variance*discount, drift*discount, -1)
 	}
 	for step := 1; step <= size.Steps; step++ {
 		if step == size.Steps {
@@ -88,7 +89,7 @@ func (s *Solver) marchEvenly(scheme Scheme, t *option.Terms, size Size, dt float
 		}
 		s.values[0], s.values[size.Nodes] = edge(t, 0, float64(step)*dt), edge(t, 2*t.Spot, float64(step)*dt)
 		if scheme == Implicit {
-			s.system.step(s.values, grid.nodes, noFloor, implicit)
+			s.system.Solve(s.values)
 		}
 		if t.American {
 			for i, node := range grid.nodes {

@@ -3,8 +3,8 @@ package pricing
 import (
 	"math"
 
-	"github.com/valuador/valuador/models/internal/analytic"
 	"github.com/valuador/valuador/models/internal/col"
+	"github.com/valuador/valuador/models/internal/numeric"
 )
 
 // isSmooth reports whether a model's price rises smoothly with a lognormal volatility, much as Black's does.
@@ -25,7 +25,7 @@ type blackScale struct {
 // price then leaves that floor as a parabola, so a root is mixed in. The share is a fit to seeded chains.
 func (b *blackScale) vol(price float64) float64 {
 	const rootShare = 0.25
-	stdDev := analytic.ImpliedStdDev(b.sign, b.asset, b.cash, price)
+	stdDev := numeric.ImpliedStdDev(b.sign, b.asset, b.cash, price)
 	root := math.Sqrt(max(stdDev*stdDev-b.floor*b.floor, 0))
 	return (stdDev + rootShare*(root-stdDev)) * b.perStdDev
 }
@@ -40,7 +40,7 @@ func (p *pricing) followBlack(target, floor float64, excess func(float64) (float
 	scale := blackScale{sign: t.Sign, asset: discount * p.forward, cash: discount * t.Strike, perStdDev: 1 / (scaled * math.Sqrt(t.Years))}
 	size := max(t.Spot, t.Strike)
 	if floor > max(t.Sign*(scale.asset-scale.cash), 0)+1e-12*size {
-		scale.floor = analytic.ImpliedStdDev(t.Sign, scale.asset, scale.cash, floor)
+		scale.floor = numeric.ImpliedStdDev(t.Sign, scale.asset, scale.cash, floor)
 	}
 	wanted := scale.vol(target)
 

@@ -52,7 +52,7 @@ func (s *Slice) piece(end int) (k, w, slope, curvature, twist float64) {
 		edge := s.At(s.K[max(end-1, 0)])
 		return edge.K, edge.W, edge.Slope, 0, 0
 	}
-	width, left, right := s.K[end]-s.K[end-1], s.curvature[end-1], s.curvature[end]
+	width, left, right := s.K[end]-s.K[end-1], s.curve.Curvature(end-1), s.curve.Curvature(end)
 	inverse := 1 / width
 	return s.K[end-1], s.W[end-1], (s.W[end]-s.W[end-1])*inverse - width*(2*left+right)*(1.0/6), left, (right - left) * inverse
 }

@@ -12,6 +12,8 @@ package smile
 import (
 	"math"
 	"slices"
+
+	"github.com/valuador/valuador/models/internal/numeric"
 )
 
 // Slice is one expiry. It never changes.
@@ -20,24 +22,12 @@ type Slice struct {
 	// K rises, and W is the total variance there.
 	K, W []float64
 
-	curvature []float64
+	curve numeric.Spline
 }
 
 // NewSlice is the spline through at least one point. It keeps the lists.
 func NewSlice(years float64, k, w []float64) *Slice {
-	n := len(k)
-	s := &Slice{Years: years, K: k, W: w, curvature: make([]float64, n)}
-	upper := make([]float64, n)
-	for i := 1; i < n-1; i++ {
-		before, after := k[i]-k[i-1], k[i+1]-k[i]
-		pivot := 2*(before+after) - before*upper[i-1]
-		upper[i] = after / pivot
-		s.curvature[i] = (6*((w[i+1]-w[i])/after-(w[i]-w[i-1])/before) - before*s.curvature[i-1]) / pivot
-	}
-	for i := n - 2; i > 0; i-- {
-		s.curvature[i] -= upper[i] * s.curvature[i+1]
-	}
-	return s
+	return &Slice{Years: years, K: k, W: w, curve: numeric.NewSpline(k, w)}
 }
 
 // Variance is the total variance at one point, with its derivatives in k and in years.
@@ -45,19 +35,8 @@ type Variance struct{ K, W, Slope, Curvature, Growth float64 }
 
 // At leaves Growth at zero.
 func (s *Slice) At(k float64) Variance {
-	n := len(s.K)
-	if n == 1 {
-		return Variance{K: k, W: s.W[0]}
-	}
-	inside := min(max(k, s.K[0]), s.K[n-1])
-	i, _ := slices.BinarySearch(s.K[1:n-1], inside)
-	width := s.K[i+1] - s.K[i]
-	b := (inside - s.K[i]) / width
-	a, left, right := 1-b, s.curvature[i], s.curvature[i+1]
-	v := Variance{K: k, Curvature: a*left + b*right}
-	v.Slope = (s.W[i+1]-s.W[i])/width + width*((3*b*b-1)*right-(3*a*a-1)*left)/6
-	v.W = a*s.W[i] + b*s.W[i+1] + width*width*((a*a*a-a)*left+(b*b*b-b)*right)/6 + (k-inside)*v.Slope
-	return v
+	w, slope, curvature := s.curve.At(k)
+	return Variance{K: k, W: w, Slope: slope, Curvature: curvature}
 }
 
 // Density is the density at the strike, as a multiple of the lognormal one that has its volatility (Durrleman 2003).

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/valuador/valuador/models/internal/numeric"
 )
 
 // Surface is total variance by k and years. It never changes.
@@ -74,9 +76,5 @@ func (r *repair) around(k float64) float64 {
 	if r == nil {
 		return 0
 	}
-	i, _ := slices.BinarySearch(r.k, k)
-	if i == 0 || i == len(r.k) {
-		return r.size[min(i, len(r.k)-1)]
-	}
-	return r.size[i-1] + (r.size[i]-r.size[i-1])*(k-r.k[i-1])/(r.k[i]-r.k[i-1])
+	return numeric.Linear(r.k, r.size, k)
 }
