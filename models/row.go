@@ -1,9 +1,9 @@
 package models
 
 import (
-	"fmt"
-	"strings"
+	"cmp"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models/internal/col"
 )
 
@@ -55,23 +55,20 @@ func (s *Source) header(c Column) *string {
 }
 
 // Describe names a cell for an operator: "series.xlsx, sheet Opciones, row 14, VOLATILIDAD".
-func (p Place) Describe(c Column) string {
-	var parts []string
-	name := c.String()
-	if p.Source != nil {
-		parts = append(parts, p.Source.File)
-		if p.Source.Sheet != "" {
-			parts = append(parts, "sheet "+p.Source.Sheet)
-		}
-		parts = append(parts, fmt.Sprint("row ", p.Row))
-		if header := p.Source.Header(c); header != "" {
-			name = header
-		}
+func (p Place) Describe(c Column) string { return p.Said(c).String() }
+
+// Said is [Place.Describe] in a form that can be translated.
+func (p Place) Said(c Column) message.Text {
+	if p.Source == nil {
+		return message.Verbatim(c.String())
 	}
-	if name != "" {
-		parts = append(parts, name)
+	var row message.Text
+	if p.Source.Sheet == "" {
+		row = message.New("%s, row %d", p.Source.File, p.Row)
+	} else {
+		row = message.New("%s, sheet %s, row %d", p.Source.File, p.Source.Sheet, p.Row)
 	}
-	return strings.Join(parts, ", ")
+	return message.Join(", ", row, message.Verbatim(cmp.Or(p.Source.Header(c), c.String())))
 }
 
 // Row is a series on its way through a run.
@@ -124,13 +121,13 @@ func (r *Row) IsOfAnotherDay() bool {
 }
 
 // Message is the row's fault with its place, or empty.
-func (r *Row) Message() string {
+func (r *Row) Message() string { return r.Said().String() }
+
+// Said is [Row.Message] in a form that can be translated.
+func (r *Row) Said() message.Text {
 	fault := r.Valuation.Fault
 	if fault == nil {
-		return ""
+		return message.Text{}
 	}
-	if place := r.PlaceOf(fault.Column).Describe(fault.Column); place != "" {
-		return place + ": " + fault.Text
-	}
-	return fault.Text
+	return message.Join(": ", r.PlaceOf(fault.Column).Said(fault.Column), fault.Said())
 }

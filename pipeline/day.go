@@ -80,7 +80,7 @@ func (r *run) value(ctx context.Context) (err error) {
 	r.manifest.Outputs = slices.Concat(r.priced, r.manifest.Outputs)
 	r.manifest.Counts = publication.Counts{Counts: counts, Corrections: out.editions[0].counts.Corrections}
 	r.noteExtracts(out.editions[1:])
-	r.day = writers.Day{ByModel: out.byModel, ByCode: out.byCode, Rejections: out.rejections}
+	r.day = writers.Day{ByModel: out.byModel, ByCode: out.byCode, Rejections: out.rejections, Messages: out.messages}
 	for _, curve := range b.Market().Curves() {
 		r.day.Curves = append(r.day.Curves, writers.Line{Name: curve.Name, X: curve.Days, Y: curve.Rates})
 	}

@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 
 	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/pipeline/internal/extract"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
@@ -77,10 +78,12 @@ func create(to store, path string, header []byte) (*publication.File, error) {
 
 // part is one batch's share of an edition.
 type part struct {
-	blocks        []writers.Block
-	ledger        []byte
-	rejected      writers.Record
-	rejections    []writers.Rejection
+	blocks     []writers.Block
+	ledger     []byte
+	rejected   writers.Record
+	rejections []writers.Rejection
+	// messages has the translatable form of each rejection's message.
+	messages      []message.Text
 	valued, unfit int
 }
 
@@ -99,9 +102,10 @@ func (e *edition) encode(p *part, rows []models.Row) error {
 			p.valued++
 			continue
 		}
-		r := writers.Rejection{ID: row.Series.ID, File: row.Place.Source.File, Row: row.Place.Row, Code: row.Valuation.Code(), Message: row.Message()}
+		text := row.Said()
+		r := writers.Rejection{ID: row.Series.ID, File: row.Place.Source.File, Row: row.Place.Row, Code: row.Valuation.Code(), Message: text.String()}
 		p.rejected.Text(r.ID, r.File).Number(0, float64(r.Row)).Text(string(r.Code), r.Message).End()
-		p.rejections = append(p.rejections, r)
+		p.rejections, p.messages = append(p.rejections, r), append(p.messages, text)
 	}
 	return err
 }

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/pipeline/internal/extract"
@@ -42,6 +43,7 @@ type outputs struct {
 
 	byModel, byCode tally
 	rejections      []writers.Rejection
+	messages        []message.Text
 }
 
 // newOutputs starts the files. dir is where those that are finished can be read.
@@ -112,9 +114,9 @@ func (o *outputs) write(e *encoded) error {
 		}
 	}
 	o.byModel.merge(e.byModel)
-	for _, r := range e.parts[0].rejections {
+	for i, r := range e.parts[0].rejections {
 		if o.byCode.add(string(r.Code), 1); len(o.rejections) < shownRejections {
-			o.rejections = append(o.rejections, r)
+			o.rejections, o.messages = append(o.rejections, r), append(o.messages, e.parts[0].messages[i])
 		}
 	}
 	return nil

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/writers/internal/charset"
 	"github.com/valuador/valuador/writers/internal/field"
@@ -172,7 +173,7 @@ func (v *csvVector) cellError(r *models.Row, refusal error) error {
 			continue
 		}
 		if _, err := v.charset.Recode([]byte(f.Text(r)), 0); err != nil {
-			return f.Unfit(r, fmt.Errorf("%w. Change the text, or set csv.encoding to utf-8", err))
+			return f.Unfit(r, message.Errorf("%w. Change the text, or set %s to utf-8", err, "csv.encoding"))
 		}
 	}
 	return refusal

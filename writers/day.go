@@ -1,6 +1,7 @@
 package writers
 
 import (
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
 )
@@ -18,6 +19,9 @@ type Day struct {
 	Withheld []string
 	// Released lists those that were passed by a day that a person then let go out.
 	Released []string
+	// Messages has the translatable form of the messages in the other fields. A message that it lacks
+	// is translated only if it has no values in it.
+	Messages []message.Text
 
 	Read, Valued, Warnings, Rejected, Filtered, Overridden, Corrections int
 

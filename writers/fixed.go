@@ -5,10 +5,10 @@ import (
 	"io"
 	"math"
 	"math/big"
-	"os"
 	"slices"
 	"strconv"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/writers/internal/decimal"
 	"github.com/valuador/valuador/writers/internal/field"
@@ -19,7 +19,7 @@ type fixedVector struct {
 	day models.Date
 	// records is w, or the spool when the header has to wait for the count or a total.
 	w, records io.Writer
-	spool      *os.File
+	spool      *spool
 
 	count  int64
 	sums   []sum
@@ -35,12 +35,10 @@ func newFixed(w io.Writer, o *Options) (Writer, error) {
 	if !slices.ContainsFunc(l.header, func(s slot) bool { return s.numeric() }) {
 		return v, v.writeSummary(l.header)
 	}
-	if v.spool, err = os.CreateTemp(o.TempDir, ".valuador-records-"); err != nil {
+	if v.spool, err = newSpool(o.TempDir); err != nil {
 		return nil, err
 	}
 	v.records = v.spool
-	// Unix lets an open file be removed, so that even a killed run leaves nothing behind. On Windows, Discard removes it.
-	_ = os.Remove(v.spool.Name())
 	return v, nil
 }
 
@@ -104,7 +102,7 @@ func (s *slot) appendAmount(b []byte, x float64, total *sum) ([]byte, error) {
 	}
 	n, ok := s.field.Digits.Exact(x)
 	if !ok {
-		return b, fmt.Errorf("%g is too large for a fixed-width file. Check the series", x)
+		return b, message.Errorf("%g is too large for a fixed-width file. Check the series", x)
 	}
 	if n = n.Rescale(s.places); s.totalled {
 		total.add(n)
@@ -140,11 +138,8 @@ func (v *fixedVector) Close() error {
 }
 
 func (v *fixedVector) Discard() {
-	if v.spool != nil {
-		_ = v.spool.Close() // it has been read, or is not wanted
-		_ = os.Remove(v.spool.Name())
-		v.spool = nil
-	}
+	v.spool.discard()
+	v.spool = nil
 }
 
 // writeSummary writes the header or the trailer, if there is one.

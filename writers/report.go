@@ -3,7 +3,6 @@ package writers
 import (
 	"cmp"
 	_ "embed"
-	"fmt"
 	"html/template"
 	"io"
 	"math"
@@ -11,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/writers/internal/language"
 )
@@ -26,22 +26,22 @@ const (
 //go:embed report.html
 var reportSource string
 
-// reportFuncs are the template's. It puts each of its texts through t, and each of the program's names through word.
-func reportFuncs(lang language.Language) template.FuncMap {
+// reportFuncs are the functions of report.html, which translates its labels with t, and the program's names with word.
+func reportFuncs(lang language.Language, said func(english string) string) template.FuncMap {
 	return template.FuncMap{
-		"t":         lang.Sprintf,
-		"word":      func(name string) string { return caption(lang.Word(name), 80) },
-		"message":   func(text string) string { return caption(lang.Text(text), shownText) },
-		"rejection": func(text string) string { return caption(lang.Rejection(text), shownText) },
-		"date":      lang.Date,
-		"code":      func() string { return lang.Pick("en", "es-MX") },
-		"count":     countText,
-		"text":      func(text string) string { return caption(text, shownText) },
-		"name":      func(text string) string { return caption(text, 80) },
-		"figure":    figure,
-		"price":     func(x float64) string { return finite(x, grouped(x, 6)) },
-		"change":    func(x float64) string { return signed(x, 6, "") },
-		"percent":   func(x float64) string { return signed(100*x, 1, "%") },
+		"t":       lang.Sprintf,
+		"word":    func(name string) string { return caption(lang.Word(name), 80) },
+		"message": func(text string) string { return caption(said(text), shownText) },
+		"say":     lang.Say,
+		"date":    lang.Date,
+		"code":    func() string { return lang.Pick("en", "es-MX") },
+		"count":   countText,
+		"text":    func(text string) string { return caption(text, shownText) },
+		"name":    func(text string) string { return caption(text, 80) },
+		"figure":  figure,
+		"price":   func(x float64) string { return finite(x, grouped(x, 6)) },
+		"change":  func(x float64) string { return signed(x, 6, "") },
+		"percent": func(x float64) string { return signed(100*x, 1, "%") },
 	}
 }
 
@@ -51,23 +51,37 @@ func Report(w io.Writer, day *Day) error {
 	if err != nil {
 		return err
 	}
-	p := newPage(day, lang)
+	p, said := newPage(day, lang), day.translator(lang)
 	if p.FitPlots, err = fitPlots(day.Fits, lang); err != nil {
 		return err
 	}
 	unfitted := slices.DeleteFunc(slices.Clone(day.Smiles), func(s Smile) bool {
 		return slices.ContainsFunc(day.Fits, func(f Fit) bool { return market.Key(f.Underlying) == market.Key(s.Underlying) })
 	})
-	if p.SmilePlots, err = smilePlots(unfitted, lang); err != nil {
+	if p.SmilePlots, err = smilePlots(unfitted, lang, said); err != nil {
 		return err
 	}
 	if p.CurvePlot, err = curvePlot(day.Curves, lang); err != nil {
 		return err
 	}
-	return template.Must(template.New("report").Funcs(reportFuncs(lang)).Parse(reportSource)).Execute(w, p)
+	return template.Must(template.New("report").Funcs(reportFuncs(lang, said)).Parse(reportSource)).Execute(w, p)
 }
 
-// page is a Day cut to size.
+// translator puts the English of one of the day's messages into a language.
+func (d *Day) translator(lang language.Language) func(english string) string {
+	known := map[string]message.Text{}
+	for _, text := range d.Messages {
+		known[text.String()] = text
+	}
+	return func(english string) string {
+		if text, ok := known[english]; ok {
+			return lang.Say(text)
+		}
+		return lang.Text(english)
+	}
+}
+
+// page is a Day with its lists cut to the lengths that the report shows.
 type page struct {
 	*Day
 	verdict
@@ -99,12 +113,12 @@ func first[T any](limit int, items []T, total int) excerpt[T] {
 	return excerpt[T]{items[:min(limit, len(items))], max(total, len(items))}
 }
 
-// Note says, in English, that the list is cut. It is empty if it is whole.
-func (e excerpt[T]) Note() string {
+// Note says that the list is cut. It is empty if the list is whole.
+func (e excerpt[T]) Note() message.Text {
 	if len(e.Items) == e.Total {
-		return ""
+		return message.Text{}
 	}
-	return fmt.Sprintf("first %d of %s", len(e.Items), countText(e.Total))
+	return message.New("first %d of %s", len(e.Items), countText(e.Total))
 }
 
 func countText(n int) string { return grouped(float64(n), 0) }

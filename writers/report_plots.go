@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"html/template"
 	"math"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/plot/vg"
@@ -25,10 +26,14 @@ type picture struct {
 	SVG         template.HTML
 }
 
-func smilePlots(smiles []Smile, lang language.Language) (plots excerpt[picture], err error) {
+func smilePlots(smiles []Smile, lang language.Language, said func(english string) string) (plots excerpt[picture], err error) {
 	plots.Total = len(smiles)
 	for _, smile := range smiles[:min(shownSmiles, len(smiles))] {
-		plot, err := percentPlot(smile.Expiries, lang.Text("Strike"), lang.Text("Volatility, %"), "expiries", lang)
+		expiries := slices.Clone(smile.Expiries)
+		for i := range expiries {
+			expiries[i].Name = said(expiries[i].Name) // an expiry may be named by its days
+		}
+		plot, err := percentPlot(expiries, lang.Text("Strike"), lang.Text("Volatility, %"), lang.Text("expiries"), lang)
 		if err != nil {
 			return plots, err
 		}
@@ -45,7 +50,7 @@ func curvePlot(curves []Line, lang language.Language) (*picture, error) {
 	if len(curves) == 0 {
 		return nil, nil
 	}
-	plot, err := percentPlot(curves, lang.Text("Days"), lang.Text("Simple rate, %"), "curves", lang)
+	plot, err := percentPlot(curves, lang.Text("Days"), lang.Text("Simple rate, %"), lang.Text("curves"), lang)
 	plot.Title = lang.Text("Zero curves")
 	return &plot, err
 }
@@ -53,12 +58,11 @@ func curvePlot(curves []Line, lang language.Language) (*picture, error) {
 // percentPlot draws the first few lines, whose heights are fractions.
 func percentPlot(lines []Line, xLabel, yLabel, plural string, lang language.Language) (p picture, err error) {
 	shown := first(shownLines, lines, 0)
-	if note := shown.Note(); note != "" {
-		p.Note = lang.Text(note + " " + plural)
+	if note := shown.Note(); !note.IsZero() {
+		p.Note = lang.Say(note) + " " + plural
 	}
 	chart := Chart{XLabel: xLabel, YLabel: yLabel}
 	for _, line := range shown.Items {
-		line.Name = lang.Text(line.Name) // an expiry may be named by its days
 		chart.Lines = append(chart.Lines, thinnedPercent(line))
 	}
 	p.SVG, err = inline(&chart, plotWidth, plotHeight, lang)

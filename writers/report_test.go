@@ -12,6 +12,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 )
 
@@ -111,7 +112,8 @@ func TestTheReportLeadsWithTheInputs(t *testing.T) {
 
 func TestTheSpanishReportHasNoEnglish(t *testing.T) {
 	day := busyDay("X", 20)
-	day.Language, day.Withheld = "es", []string{"vanished exceptions: 3, above the limit of 0 (controls.limits.by_control)"}
+	limit := message.New("%s exceptions: %d, above the limit of %d (%s)", message.New("vanished"), 3, 0, "controls.limits.by_control")
+	day.Language, day.Withheld, day.Messages = "es", []string{limit.String()}, []message.Text{limit}
 	text := regexp.MustCompile(`(?s)<style>.*?</style>|<[^>]*>`).ReplaceAllString(reportOf(t, day), " ")
 	if english := regexp.MustCompile(`(?i)\b(the|of|and|first|in|is|days|rate|price|missing|vanished)\b`).FindAllString(text, -1); english != nil {
 		t.Errorf("it has %q:\n%s", english, text)

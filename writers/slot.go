@@ -9,6 +9,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/writers/internal/decimal"
 	"github.com/valuador/valuador/writers/internal/field"
 )
@@ -166,12 +167,12 @@ func (s *slot) chooseDigits(d *Slot) error {
 func (l *layout) appendEncoded(b []byte, text string) ([]byte, error) {
 	for _, r := range text {
 		if (r < ' ' || r > '~') && unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp) {
-			return b, fmt.Errorf("%.100q has a line break or control character, which a fixed-width line cannot hold. Remove it", text)
+			return b, message.Errorf("%.100q has a line break or control character, which a fixed-width line cannot hold. Remove it", text)
 		}
 	}
 	b, err := l.charset.Recode(append(b, text...), len(b))
 	if err != nil {
-		return b, fmt.Errorf("%w. Change the text, or set fixed.encoding to utf-8", err)
+		return b, message.Errorf("%w. Change the text, or set %s to utf-8", err, "fixed.encoding")
 	}
 	return b, nil
 }
@@ -195,7 +196,7 @@ func (s *slot) fit(b []byte, at int, pad byte) ([]byte, bool) {
 }
 
 func (s *slot) tooWide(value string, size int) error {
-	return fmt.Errorf("%.200s needs %d bytes, and %s has %d. Declare a layout with a greater width", value, size, s.key, s.width)
+	return message.Errorf("%.200s needs %d bytes, and %s has %d. Declare a layout with a greater width", value, size, s.key, s.width)
 }
 
 // appendNumber lays out digits, which are unsigned and have their decimal point.
@@ -205,7 +206,7 @@ func (s *slot) appendNumber(b []byte, negative bool, digits []byte) ([]byte, err
 		sign = '-'
 	}
 	if negative && s.sign == "none" {
-		return b, fmt.Errorf("-%s is negative, and %s has no sign. Give it one", string(digits), s.key)
+		return b, message.Errorf("%s is negative, and %s has no sign. Give it one", "-"+string(digits), s.key)
 	}
 	signFirst := s.sign == "leading" || negative && s.sign == "minus"
 	if signFirst {

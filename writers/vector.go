@@ -38,7 +38,7 @@ type Options struct {
 	Date  models.Date
 	CSV   CSVOptions
 	Fixed FixedOptions
-	// TempDir holds the records of a fixed-width file whose header counts them. Empty means the system's.
+	// TempDir holds what has to wait for the end of a file, such as records that a header counts. Empty means the system's.
 	TempDir string
 
 	// Language is "es", "en" or empty. With either language, a workbook ends with a sheet for each of the files
@@ -93,6 +93,8 @@ type block struct {
 	// sums has a control total for each slot of a fixed-width record.
 	sums    []sum
 	columns parquet.Batch
+	// messages are those that a workbook has translated.
+	messages []translation
 }
 
 // blockPool recycles the blocks of one writer, so that they are already the right size.

@@ -1,6 +1,7 @@
 package writers
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"io/fs"
@@ -15,6 +16,8 @@ type workbookVector struct {
 	options Options
 	lang    language.Language
 	blocks  blockPool
+	// translated is nil unless the language is Spanish.
+	translated *translations
 }
 
 func newWorkbook(w io.Writer, o *Options, sheetRows int) (_ Writer, err error) {
@@ -25,11 +28,20 @@ func newWorkbook(w io.Writer, o *Options, sheetRows int) (_ Writer, err error) {
 	if v.book, err = xlsx.NewWriter(w, sheetRows, v.lang); err != nil {
 		return nil, err
 	}
+	if o.Language == "es" {
+		if v.translated, err = newTranslations(o.TempDir); err != nil {
+			return nil, err
+		}
+	}
 	return v, nil
 }
 
 func (v *workbookVector) Encode(rows []models.Row) (Block, error) {
-	return encodeValued(v.blocks.get(), rows, func(b *block, r *models.Row) (err error) {
+	out := v.blocks.get()
+	if v.translated != nil {
+		out.messages = translateMessages(rows, v.lang)
+	}
+	return encodeValued(out, rows, func(b *block, r *models.Row) (err error) {
 		b.bytes, err = v.book.AppendCells(b.bytes, r, v.options.Date)
 		b.ends = append(b.ends, len(b.bytes))
 		return err
@@ -45,11 +57,12 @@ func (v *workbookVector) Write(b Block) error {
 		}
 		start = end
 	}
-	return nil
+	return v.translated.add(b.messages)
 }
 
 // Close adds no sheets unless a language was asked for, since a client's program may take every sheet for the vector.
 func (v *workbookVector) Close() error {
+	defer v.Discard()
 	if v.options.Language != "" {
 		if err := errors.Join(v.addRejections(), v.addCorrections()); err != nil {
 			return err
@@ -58,7 +71,7 @@ func (v *workbookVector) Close() error {
 	return v.book.Close()
 }
 
-func (*workbookVector) Discard() {}
+func (v *workbookVector) Discard() { v.translated.discard() }
 
 func textColumn(title string, width float64) xlsx.Column {
 	return xlsx.Column{Title: title, Display: "@", Width: width}
@@ -70,10 +83,16 @@ func priceColumn(title string) xlsx.Column {
 
 func (v *workbookVector) addRejections() error {
 	lang := v.lang
+	next, err := v.translated.rejections()
+	if err != nil {
+		return err
+	}
 	return v.addTable(v.options.Rejected, &xlsx.Table{Name: lang.Text("Rejections"), Columns: []xlsx.Column{
 		textColumn(lang.Text("SERIES"), 32), textColumn(lang.Text("FILE"), 24), {Title: lang.Text("ROW"), Display: "0", Width: 10, Numeric: true},
 		textColumn(lang.Text("CODE"), 18), textColumn(lang.Text("MESSAGE"), 140),
-	}}, func(cells []string) { cells[3], cells[4] = lang.Word(cells[3]), lang.Rejection(cells[4]) })
+	}}, func(cells []string) {
+		cells[3], cells[4] = lang.Word(cells[3]), cmp.Or(next(cells[4]), lang.Text(cells[4]))
+	})
 }
 
 func (v *workbookVector) addCorrections() error {
@@ -81,7 +100,7 @@ func (v *workbookVector) addCorrections() error {
 	return v.addTable(v.options.Corrections, &xlsx.Table{Name: lang.Text("Corrections"), Columns: []xlsx.Column{
 		textColumn(lang.Text("SERIES"), 32), textColumn(lang.Text("CHANGE"), 14), priceColumn(lang.Text("OLD PRICE")), priceColumn(lang.Text("NEW PRICE")),
 		textColumn(lang.Text("REASON"), 90),
-	}}, func(cells []string) { cells[1], cells[4] = lang.Word(cells[1]), lang.Reason(cells[4]) })
+	}}, func(cells []string) { cells[1], cells[4] = lang.Word(cells[1]), v.translated.reason(cells[4]) })
 }
 
 // addTable copies one of the folder's CSV files, whose columns are the table's.

@@ -16,6 +16,8 @@ func TestALanguageGivesTheWorkbookItsRejectionsAndCorrections(t *testing.T) {
 	o := Options{Date: today, Rejected: filepath.Join(dir, "rejected.csv"), Corrections: filepath.Join(dir, "corrections.csv")}
 	var rejected Record
 	rejected.Text("id", "file", "row", "code", "message").End()
+	refused := models.Row{Place: models.Place{Source: &models.Source{File: "b.csv"}, Row: 2}}
+	refused.Reject(models.Faultf(models.Missing, models.ColVol, "no value. Give vol."))
 	for _, id := range []string{"=1+1", "007", "B\xff" + strings.Repeat("ñ", 40_000)} {
 		rejected.Text(id, "b.csv").Number(0, 2).Text("missing", "b.csv, row 2, vol: no value. Give vol.").End()
 	}
@@ -25,7 +27,7 @@ func TestALanguageGivesTheWorkbookItsRejectionsAndCorrections(t *testing.T) {
 		o.Language = language
 		w, err := newWorkbook(&out, &o, 2)
 		must(t, err)
-		must(t, feed(w, []models.Row{indexCall("A")}, 1))
+		must(t, feed(w, []models.Row{refused, indexCall("A"), refused, refused}, 1))
 		workbook := openWorkbook(t, out.Bytes())
 		for _, sheet := range workbook.GetSheetList() {
 			rows, err := workbook.GetRows(sheet)

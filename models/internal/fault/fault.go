@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models/internal/col"
 )
 
@@ -39,9 +40,19 @@ type Fault struct {
 	Column col.Column
 	// Text gives the value, what is wrong with it and what to do, in full sentences.
 	Text string
+	// Parts is Text with its template apart from its values, for translation. It may be empty.
+	Parts message.Text `json:"-"`
 }
 
 func (f *Fault) Error() string { return f.Text }
+
+// Said is Text in a form that can be translated.
+func (f *Fault) Said() message.Text {
+	if f.Parts.String() != f.Text { // a caller wrote or changed the text
+		return message.Verbatim(f.Text)
+	}
+	return f.Parts
+}
 
 // New returns a fault with formatted text. Under %g and %v, a number is written as a person would write it.
 func New(code Code, c col.Column, format string, args ...any) *Fault {
@@ -50,7 +61,8 @@ func New(code Code, c col.Column, format string, args ...any) *Fault {
 			args[i] = figure(x)
 		}
 	}
-	return &Fault{code, c, fmt.Sprintf(format, args...)}
+	text := message.New(format, args...)
+	return &Fault{code, c, text.String(), text}
 }
 
 // figure is a number in a message. It has no exponent, and none of the last digits, which arithmetic makes noisy.
@@ -74,7 +86,7 @@ func Of(err error) *Fault {
 	if f, ok := errors.AsType[*Fault](err); ok || err == nil {
 		return f
 	}
-	return &Fault{Internal, col.None, err.Error()}
+	return New(Internal, col.None, "%v", err)
 }
 
 // CheckNumber refuses a number outside its column's limits.
@@ -87,15 +99,19 @@ func CheckNumber(c col.Column, x float64) error {
 
 func outOfRange(c col.Column, x float64) *Fault {
 	low, high := col.Limits(c)
-	value, side, limit := col.FormatNumber(x), "above", high
+	value, side, limit := col.FormatNumber(x), message.New("above"), high
 	if x < low {
-		side, limit = "below", low
+		side, limit = message.New("below"), low
 	}
 	switch {
 	case math.IsNaN(x):
 		return New(BadValue, c, "NaN is not a number. Correct the value.")
 	case c.Spec().Kind == col.KindFraction && x/100 >= low && x/100 <= high:
-		return New(OutOfRange, c, "%s is %s %s. If it is a percentage, write %s%% or pass --percent %s.", value, side, col.FormatNumber(limit), value, c)
+		problem := message.New("%s is above %s", value, col.FormatNumber(limit))
+		if x < low {
+			problem = message.New("%s is below %s", value, col.FormatNumber(limit))
+		}
+		return New(OutOfRange, c, "%s. If it is a percentage, write %s%% or pass --percent %s.", problem, value, c)
 	case limit == math.SmallestNonzeroFloat64:
 		return New(OutOfRange, c, "%s is not above 0. Correct the value.", value)
 	}

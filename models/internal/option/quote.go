@@ -1,5 +1,7 @@
 package option
 
+import "github.com/valuador/valuador/internal/message"
+
 // Greeks is a set of sensitivities.
 type Greeks uint8
 
@@ -22,5 +24,5 @@ type Quote struct {
 	// StdErr is a simulation's standard error.
 	StdErr float64
 	// Warning says why the price, though given, deserves a second look.
-	Warning string
+	Warning message.Text
 }

@@ -11,9 +11,9 @@ package pde
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models/internal/col"
 	"github.com/valuador/valuador/models/internal/fault"
 	"github.com/valuador/valuador/models/internal/numeric"
@@ -86,7 +86,7 @@ func (s *Solver) Value(t *option.Terms, r Request) (option.Quote, error) {
 	at, errorEstimate := s.refine(t, r, refinement)
 	q := option.Quote{Price: max(at.Value, 0)}
 	if errorEstimate > 0 {
-		q.Warning = fmt.Sprintf("pde's finest grids still differ by %.2g. Check the inputs, or compare with another model.", errorEstimate)
+		q.Warning = message.New("pde's finest grids still differ by %.2g. Check the inputs, or compare with another model.", errorEstimate)
 	}
 	if at.stops(t, r) {
 		q = option.Quote{Price: t.Payoff(t.Spot)}

@@ -22,7 +22,7 @@ func usualTerms(r *rand.Rand) *option.Terms {
 
 func wantPrice(t *testing.T, terms *option.Terms, r Request, want, tolerance float64) {
 	t.Helper()
-	if q, err := new(Solver).Value(terms, r); err != nil || q.Warning != "" || !(math.Abs(q.Price-want) <= tolerance) {
+	if q, err := new(Solver).Value(terms, r); err != nil || !q.Warning.IsZero() || !(math.Abs(q.Price-want) <= tolerance) {
 		t.Errorf("%+v: got %.7f (%v%s), want %.7f ± %g", terms, q.Price, err, q.Warning, want, tolerance)
 	}
 }

@@ -1,9 +1,9 @@
 package pde
 
 import (
-	"fmt"
 	"math"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models/internal/analytic"
 	"github.com/valuador/valuador/models/internal/col"
 	"github.com/valuador/valuador/models/internal/fault"
@@ -54,7 +54,7 @@ func (s *Solver) Textbook(scheme Scheme, t *option.Terms, size Size) (option.Quo
 	at, later := s.marchEvenly(scheme, t, size, dt)
 	warning := scheme.warning(t, size)
 	// Delta turns by about one over the whole grid, so more than two at one node is a sawtooth.
-	if turn := at.Gamma * 2 * t.Spot / float64(size.Nodes); warning != "" && !(math.Abs(turn) <= 2*math.Exp(math.Abs(t.Yield)*t.Years)) {
+	if turn := at.Gamma * 2 * t.Spot / float64(size.Nodes); !warning.IsZero() && !(math.Abs(turn) <= 2*math.Exp(math.Abs(t.Yield)*t.Years)) {
 		return option.Quote{}, fault.New(fault.Unstable, col.Steps, "the grid blew up: %s", warning)
 	}
 	return option.Quote{
@@ -126,16 +126,16 @@ func (m *mesh) readMiddle(values []float64, spot float64) reading {
 	return reading{Reading: option.Reading{Value: (low.Value + high.Value) / 2, Delta: (low.Delta + high.Delta) / 2, Gamma: (low.Gamma + high.Gamma) / 2}}
 }
 
-func (scheme Scheme) warning(t *option.Terms, size Size) string {
+func (scheme Scheme) warning(t *option.Terms, size Size) message.Text {
 	if needed := stableSteps(t, size.Nodes); scheme == Explicit && float64(size.Steps) < needed {
-		return fmt.Sprintf("%d steps are outside the explicit grid's stability limit for %d nodes. Use at least %.0f steps, fewer nodes, or model pde.", size.Steps, size.Nodes, needed)
+		return message.New("%d steps are outside the explicit grid's stability limit for %d nodes. Use at least %.0f steps, fewer nodes, or model pde.", size.Steps, size.Nodes, needed)
 	}
 	// The grid's top leaves out the time value there, which counts if the spot may get that far.
 	stdDev := t.Vol * math.Sqrt(t.Years)
 	chance := min(2*analytic.CDF((max(t.Rate-t.Yield, 0)*t.Years-math.Ln2)/stdDev), 1)
 	asset, cash := 2*t.Spot*math.Exp(-t.Yield*t.Years/2), t.Strike*math.Exp(-t.Rate*t.Years/2)
 	if chance*analytic.Black(math.Copysign(1, cash-asset), asset, cash, stdDev/math.Sqrt2) > 1e-3*t.Strike {
-		return "the grid ends at twice the spot, which is too near for this volatility and term, so the price is too low. Use model pde."
+		return message.New("the grid ends at twice the spot, which is too near for this volatility and term, so the price is too low. Use model pde.")
 	}
-	return ""
+	return message.Text{}
 }

@@ -242,7 +242,7 @@ func (p *pricing) readVol(a *asset, c assetColumns) error {
 		a.surface, a.volFrom = a.Smile, col.FromSmile
 		a.vol = p.readSurface(a)
 	case a.History.Fault != nil:
-		return fault.New(a.History.Fault.Code, c.vol, "%s", a.History.Fault.Text)
+		return fault.New(a.History.Fault.Code, c.vol, "%s", a.History.Fault)
 	case a.History.Since != 0:
 		a.vol, a.volFrom = a.History.Vol, col.FromHistory
 	case c == basketMember:

@@ -3,6 +3,7 @@ package pricing
 import (
 	"cmp"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models/internal/col"
 	"github.com/valuador/valuador/models/internal/fault"
 	"github.com/valuador/valuador/models/internal/fokkerplanck"
@@ -22,7 +23,7 @@ var fokkerPlanck = &Model{
 		}
 		q := option.Quote{Price: fokkerplanck.Average(t, window, law)}
 		if p.Given.Has(col.RateProcess) && t.Vol < 0.01 {
-			q.Warning = "with a vol below 0.01 the weights are too sharp for the rate's grid, and the price may be off. Check vol, or clear the rate_ columns."
+			q.Warning = message.New("with a vol below 0.01 the weights are too sharp for the rate's grid, and the price may be off. Check vol, or clear the rate_ columns.")
 		}
 		return q, nil
 	},

@@ -66,7 +66,7 @@ func textbookGrid(name, summary string, scheme pde.Scheme) *Model {
 		price: func(p *pricing, t *option.Terms, _ bool) (option.Quote, error) {
 			// Bumped terms keep the size of the series' own.
 			q, err := p.grids.solver.Textbook(scheme, t, scheme.Size(&p.terms, p.gridSize()))
-			if q.Warning == "" || t != &p.terms {
+			if q.Warning.IsZero() || t != &p.terms {
 				return q, err
 			}
 			// The pricer would refuse this price too, but without the warning's remedy.

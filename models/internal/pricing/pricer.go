@@ -81,7 +81,7 @@ func (p *pricing) value(v *Valuation, greeks bool) error {
 	if p.warning != nil {
 		v.Warn(p.warning)
 	}
-	if q.Warning != "" {
+	if !q.Warning.IsZero() {
 		v.Warn(fault.New(fault.Unstable, col.Model, "%s", q.Warning))
 	}
 	err = p.enforceBounds(v)

@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/pipeline/internal/checks"
 	"github.com/valuador/valuador/pipeline/internal/engine"
@@ -195,11 +196,11 @@ func (v *valuing) rejectRepeats(work *buffers) (found bool) {
 		if !repeated {
 			continue
 		}
-		fix := "Remove one of them, or give each its own id."
+		fix := message.New("Remove one of them, or give each its own id.")
 		if row.Series.Origin(models.ColID) == models.FromTerms {
-			fix = "The id was built from the terms: remove one of them, or add an id column."
+			fix = message.New("The id was built from the terms: remove one of them, or add an id column.")
 		}
-		row.Reject(models.Faultf(models.Duplicate, models.ColID, "%q is already the id of %s. %s", row.Series.ID, first.Describe(models.NoColumn), fix))
+		row.Reject(models.Faultf(models.Duplicate, models.ColID, "%q is already the id of %s. %s", row.Series.ID, first.Said(models.NoColumn), fix))
 		found = true
 	}
 	return found

@@ -56,7 +56,7 @@ func (t *Table) join(row *models.Row, q *quote) {
 		row.Reject(fault)
 	case q.day != t.today && !t.allowStale:
 		row.Reject(models.Faultf(models.Stale, models.NoColumn, "its quote in %s is dated %s, and the valuation date is %s. Use that day's quotes, or pass --allow-stale.",
-			q.place.Describe(models.NoColumn), q.day, t.today))
+			q.place.Said(models.NoColumn), q.day, t.today))
 	default:
 		fill(row, given)
 	}
@@ -71,7 +71,7 @@ func fill(row, given *models.Row) {
 		case s.Origin(c) == models.FromSet && (values.Has(c) || hasTime && timeLeft.Has(c)):
 			s.Given.Remove(c)
 		case values.Has(c) && (terms.Has(c) || row.PlaceOf(c) != row.Place && c != models.ColSymbol) && s.Format(c) != values.Format(c):
-			row.Reject(models.Faultf(models.BadValue, c, "%s contradicts the %s in %s. Correct one of them.", s.Format(c), values.Format(c), given.Place.Describe(c)))
+			row.Reject(models.Faultf(models.BadValue, c, "%s contradicts the %s in %s. Correct one of them.", s.Format(c), values.Format(c), given.Place.Said(c)))
 			return
 		}
 	}

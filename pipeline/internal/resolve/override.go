@@ -1,6 +1,7 @@
 package resolve
 
 import (
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
 )
@@ -14,7 +15,7 @@ func (r *Resolver) Override(row *models.Row) {
 		return
 	}
 	if v.Rejected() {
-		*v = models.Valuation{Fault: models.Faultf(models.Override, models.NoColumn, "price set by hand, in place of a rejection (%s): %s", v.Code(), o.Reason)}
+		*v = models.Valuation{Fault: models.Faultf(models.Override, models.NoColumn, "price set by hand, in place of a rejection (%s): %s", message.Phrase(string(v.Code())), o.Reason)}
 	} else {
 		v.Fault = models.Faultf(models.Override, models.NoColumn, "price set by hand, in place of %.6f: %s", v.Price, o.Reason)
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
 )
@@ -94,7 +95,7 @@ func (r *Resolver) readMexDer(s *models.Series, symbol string, m market.MexDer) 
 	fault := fillTerms(s, symbol, m.Type, m.Strike(class.decimals), class.expiries[m.Month-1])
 	// The symbol has no year, and the exchange may move a day, so only the month binds.
 	if stated := s.ExpiryDate(); fault == nil && stated != 0 && stated.Time().Month() != m.Month {
-		fault = contradiction(s, timeColumn(s), symbol, "an expiry in "+m.Month.String())
+		fault = contradiction(s, timeColumn(s), symbol, message.New("an expiry in %s", message.Phrase(m.Month.String())))
 	}
 	return class, fault
 }
@@ -110,7 +111,7 @@ func readOCC(s *models.Series, symbol string, o market.OCC) *models.Fault {
 		slack = 1
 	}
 	if stated != 0 && (stated < o.Expiry-slack || stated > o.Expiry+slack) {
-		return contradiction(s, timeColumn(s), symbol, o.Expiry.String())
+		return contradiction(s, timeColumn(s), symbol, message.Verbatim(o.Expiry.String()))
 	}
 	return nil
 }
@@ -125,13 +126,14 @@ func fillTerms(s *models.Series, symbol, kind string, strike float64, expiry mod
 		s.SetDate(models.ColExpiry, expiry, models.FromSymbol)
 	}
 	if s.Type != kind {
-		return contradiction(s, models.ColType, symbol, "a "+kind)
+		meant := "a " + kind
+		return contradiction(s, models.ColType, symbol, message.Phrase(meant))
 	}
 	// A single-precision column is off in the seventh digit.
 	if math.Abs(s.Strike-strike) > 1e-6*strike {
 		meant := models.Series{}
 		meant.SetNumber(models.ColStrike, strike, models.FromSymbol)
-		return contradiction(s, models.ColStrike, symbol, meant.Format(models.ColStrike))
+		return contradiction(s, models.ColStrike, symbol, message.Verbatim(meant.Format(models.ColStrike)))
 	}
 	return nil
 }
@@ -143,10 +145,10 @@ func timeColumn(s *models.Series) models.Column {
 	return models.ColDays
 }
 
-func contradiction(s *models.Series, c models.Column, symbol, meant string) *models.Fault {
-	fix := "Correct one of them, or pass --map symbol= to ignore the symbols."
+func contradiction(s *models.Series, c models.Column, symbol string, meant message.Text) *models.Fault {
+	fix := message.New("Correct one of them, or pass --map symbol= to ignore the symbols.")
 	if _, mexder := market.ParseMexDer(symbol); mexder && c == models.ColStrike {
-		fix = "Correct one of them, or set strike_decimals for its class."
+		fix = message.New("Correct one of them, or set strike_decimals for its class.")
 	}
 	return models.Faultf(models.BadValue, c, "%s contradicts the symbol %s, which means %s. %s", s.Format(c), symbol, meant, fix)
 }

@@ -2,10 +2,10 @@
 package decode
 
 import (
-	"fmt"
 	"math"
 	"strings"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/readers/internal/grid"
 	"github.com/valuador/valuador/readers/internal/header"
@@ -178,18 +178,18 @@ func (b *Binding) IsValue(cell *grid.Cell, style *notation.Style) bool {
 
 // These end sentences that start with a cell's value.
 var (
-	errDateForNumber = notation.Sentence("is a date, not a number. Correct the cell, or its format.")
-	errNotFinite     = notation.Sentence("is not a finite number. Correct it.")
-	errNotWhole      = notation.Sentence("is not a whole number. Correct it.")
-	errTooEarly      = notation.Sentence("is before 1900. Correct it.")
-	errEmptyItem     = notation.Sentence("has an empty item. Put one | between items.")
-	errNotDividend   = notation.Sentence("is not a dividend. Write ex-date:amount, as in 2026-05-04:1.25, with | between dividends.")
-	errSheetError    = notation.Sentence("is a spreadsheet error. Mend the cell's formula, or clear it.")
-	errUncalculated  = notation.Sentence("the formula was saved without its result. Open the workbook in a spreadsheet, recalculate it and save it.")
+	errDateForNumber = message.Errorf("is a date, not a number. Correct the cell, or its format.")
+	errNotFinite     = message.Errorf("is not a finite number. Correct it.")
+	errNotWhole      = message.Errorf("is not a whole number. Correct it.")
+	errTooEarly      = message.Errorf("is before 1900. Correct it.")
+	errEmptyItem     = message.Errorf("has an empty item. Put one | between items.")
+	errNotDividend   = message.Errorf("is not a dividend. Write ex-date:amount, as in 2026-05-04:1.25, with | between dividends.")
+	errSheetError    = message.Errorf("is a spreadsheet error. Mend the cell's formula, or clear it.")
+	errUncalculated  = message.Errorf("the formula was saved without its result. Open the workbook in a spreadsheet, recalculate it and save it.")
 )
 
 func refuse(cell *grid.Cell, why error) error {
-	return fmt.Errorf("%q %w", names.Shorten(cell.String()), why)
+	return message.Errorf("%q %w", names.Shorten(cell.String()), why)
 }
 
 func errorCell(cell *grid.Cell) error {

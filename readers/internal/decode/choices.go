@@ -1,10 +1,10 @@
 package decode
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/readers/internal/grid"
 	"github.com/valuador/valuador/readers/internal/header"
@@ -48,13 +48,13 @@ var foldedChoices = func() map[string]string {
 
 func (b *Binding) notAChoice(cell *grid.Cell) error {
 	valid := names.Of(b.choices, func(c models.Choice) string { return c.Name })
-	fix := "Correct it."
+	fix := message.New("Correct it.")
 	if nearest := models.Nearest(names.Shorten(cell.String()), valid); nearest != "" {
-		fix = "Did you mean " + nearest + "?"
+		fix = message.New("Did you mean %s?", nearest)
 	} else if b.Column == models.ColType {
-		fix = "Correct it or, if the row is not an option, filter it out with --where."
+		fix = message.New("Correct it or, if the row is not an option, filter it out with --where.")
 	} else if b.Kind == models.KindSchedule {
-		fix = "Correct it, or list the dates."
+		fix = message.New("Correct it, or list the dates.")
 	}
-	return refuse(cell, fmt.Errorf("is not one of %s. %s", strings.Join(valid, ", "), fix))
+	return refuse(cell, message.Errorf("is not one of %s. %s", strings.Join(valid, ", "), fix))
 }

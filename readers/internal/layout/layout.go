@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/readers/internal/decode"
 	"github.com/valuador/valuador/readers/internal/delimited"
@@ -203,12 +204,12 @@ func (l *Layout) Ragged(cells []grid.Cell) bool {
 // RaggedError says how to mend a ragged row.
 func (l *Layout) RaggedError(cells []grid.Cell) error {
 	if l.Sheet.Separator == delimited.Fixed {
-		return notation.Sentence("it is longer or shorter than a record should be, so its fields cannot be found. Correct the line.")
+		return message.Errorf("it is longer or shorter than a record should be, so its fields cannot be found. Correct the line.")
 	}
 	if len(cells) < l.width {
-		return notation.Sentence(fmt.Sprintf("it has %d cells where the table has %d. Add the missing ones, even if empty.", len(cells), l.width))
+		return message.Errorf("it has %d cells where the table has %d. Add the missing ones, even if empty.", len(cells), l.width)
 	}
-	return notation.Sentence(fmt.Sprintf("it has %d cells where the header has %d. Put quotes round any value that holds %q.", len(cells), len(l.OwnHeadings()), l.Sheet.Separator))
+	return message.Errorf("it has %d cells where the header has %d. Put quotes round any value that holds %q.", len(cells), len(l.OwnHeadings()), l.Sheet.Separator)
 }
 
 // DescribeTop says what a sheet has in place of the header that was sought.

@@ -6,17 +6,18 @@ import (
 	"strings"
 	"time"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/readers/internal/grid"
 )
 
 var dateComplaints = complaints{
-	unreadable: Sentence("is not a date. Write it as YYYY-MM-DD."),
-	doubtful:   Sentence("is ambiguous: the day or the month may come first, and no date in the file says which. Pass --date-order dmy or --date-order mdy."),
-	mixed:      Sentence("is ambiguous: the file has dates with the day first and with the month first. Pass --date-order dmy or --date-order mdy."),
+	unreadable: message.Errorf("is not a date. Write it as YYYY-MM-DD."),
+	doubtful:   message.Errorf("is ambiguous: the day or the month may come first, and no date in the file says which. Pass --date-order dmy or --date-order mdy."),
+	mixed:      message.Errorf("is ambiguous: the file has dates with the day first and with the month first. Pass --date-order dmy or --date-order mdy."),
 	contrary: [3]error{
-		DayFirst:   Sentence("does not have the day first, as the file's dates do. Correct it, or pass --date-order mdy."),
-		MonthFirst: Sentence("does not have the month first, as the file's dates do. Correct it, or pass --date-order dmy."),
+		DayFirst:   message.Errorf("does not have the day first, as the file's dates do. Correct it, or pass --date-order mdy."),
+		MonthFirst: message.Errorf("does not have the month first, as the file's dates do. Correct it, or pass --date-order dmy."),
 	},
 }
 

@@ -6,6 +6,8 @@ import (
 	"unicode"
 
 	"golang.org/x/text/width"
+
+	"github.com/valuador/valuador/internal/message"
 )
 
 // Unit is what a column's numbers measure.
@@ -19,18 +21,18 @@ const (
 )
 
 var numberComplaints = complaints{
-	unreadable: Sentence("is not a number. Correct it, or leave the cell empty."),
-	doubtful:   Sentence("may have a decimal or a thousands mark, and nothing in the file says which. Pass --decimal point or --decimal comma."),
-	mixed:      Sentence("may have a decimal or a thousands mark, and the file has both decimal points and decimal commas. Pass --decimal point or --decimal comma."),
+	unreadable: message.Errorf("is not a number. Correct it, or leave the cell empty."),
+	doubtful:   message.Errorf("may have a decimal or a thousands mark, and nothing in the file says which. Pass --decimal point or --decimal comma."),
+	mixed:      message.Errorf("may have a decimal or a thousands mark, and the file has both decimal points and decimal commas. Pass --decimal point or --decimal comma."),
 	contrary: [3]error{
-		Point: Sentence("is not written with a decimal point, as the file's numbers are. Correct it, or pass --decimal comma."),
-		Comma: Sentence("is not written with a decimal comma, as the file's numbers are. Correct it, or pass --decimal point."),
+		Point: message.Errorf("is not written with a decimal point, as the file's numbers are. Correct it, or pass --decimal comma."),
+		Comma: message.Errorf("is not written with a decimal comma, as the file's numbers are. Correct it, or pass --decimal point."),
 	},
 }
 
 var (
-	errPercentage = Sentence("is a percentage, which this column does not take. Write the amount.")
-	errItem       = Sentence("may have a decimal or a thousands mark. Write it with a decimal comma, as the file's other numbers are.")
+	errPercentage = message.Errorf("is a percentage, which this column does not take. Write the amount.")
+	errItem       = message.Errorf("may have a decimal or a thousands mark. Write it with a decimal comma, as the file's other numbers are.")
 )
 
 // Number reads text to the nearest float64, so that 25.3% is exactly what 0.253 is.

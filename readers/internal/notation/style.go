@@ -5,8 +5,6 @@
 // both ways, and a [Judge] is asked only if the readings differ.
 package notation
 
-import "errors"
-
 // Way is one of the two ways to write numbers, or dates.
 type Way uint8
 
@@ -93,9 +91,6 @@ type complaints struct {
 	// contrary is for a cell written against the file's way, and is indexed by that way.
 	contrary [3]error
 }
-
-// Sentence is an error whose text ends a message for the user, full stop and all.
-func Sentence(text string) error { return errors.New(text) }
 
 // reading is what a cell means if it is written one way.
 type reading[T comparable] struct {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/readers/internal/decode"
@@ -126,7 +127,7 @@ func (r *Reader) scaled(cell *grid.Cell, cells []grid.Cell, style *notation.Styl
 func (r *Reader) factor(cells []grid.Cell, at int, kind models.Kind, style *notation.Style) (float64, error) {
 	x, err := (&decode.Binding{Kind: kind}).Number(grid.At(cells, at), style)
 	if err != nil {
-		return 0, fmt.Errorf("it is scaled by %s, where %w", r.sheet.Headings[at].Text, err)
+		return 0, message.Errorf("it is scaled by %s, where %w", r.sheet.Headings[at].Text, err)
 	}
 	return x, nil
 }

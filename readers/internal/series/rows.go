@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/valuador/valuador/internal/format"
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/readers/internal/decode"
 	"github.com/valuador/valuador/readers/internal/grid"
@@ -96,7 +97,7 @@ func (p *Plan) read(row *models.Row, g *leg, cells []grid.Cell) {
 func readEach(row *models.Row, readers []*profile.Reader, cells []grid.Cell, style *notation.Style) {
 	for _, r := range readers {
 		if err := r.Read(&row.Series, cells, style); err != nil {
-			row.Reject(&models.Fault{Code: models.BadValue, Column: r.Column, Text: err.Error()})
+			row.Reject(models.Faultf(models.BadValue, r.Column, "%v", err))
 		}
 	}
 	for _, r := range readers {
@@ -106,13 +107,13 @@ func readEach(row *models.Row, readers []*profile.Reader, cells []grid.Cell, sty
 
 func readCell(row *models.Row, b *decode.Binding, cells []grid.Cell, style *notation.Style) {
 	if err := b.Set(&row.Series, grid.At(cells, b.At), style); err != nil {
-		text := err.Error()
+		var advice message.Text
 		if b.Column == models.ColProduct || b.Column > models.ColModel { // headers such as Product, Cost or Weight often mean something else
-			text += " If the column means something else, pass --map " + b.Column.String() + "= to ignore it."
+			advice = message.New("If the column means something else, pass --map %s= to ignore it.", b.Column)
 		}
 		if _, _, isMonth := notation.Month(grid.At(cells, b.At).String()); isMonth && b.Column == models.ColExpiry {
-			text += " If it is a contract month, give its rule in a --profile, such as month: third-friday."
+			advice = message.Join(" ", advice, message.New("If it is a contract month, give its rule in a --profile, such as month: third-friday."))
 		}
-		row.Reject(&models.Fault{Code: models.BadValue, Column: b.Column, Text: text})
+		row.Reject(models.Faultf(models.BadValue, b.Column, "%s", message.Join(" ", message.Of(err), advice)))
 	}
 }

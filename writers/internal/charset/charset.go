@@ -10,6 +10,8 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
+
+	"github.com/valuador/valuador/internal/message"
 )
 
 // Charset is an output encoding.
@@ -59,7 +61,7 @@ func (c *Charset) Recode(b []byte, from int) ([]byte, error) {
 		r, size := utf8.DecodeRune(b[at:end])
 		var ok bool
 		if b, ok = c.encode(b, r); !ok {
-			return b[:end], fmt.Errorf("%s has no %q", c.Name, r)
+			return b[:end], message.Errorf("%s has no %q", c.Name, r)
 		}
 		at += size
 	}

@@ -5,36 +5,43 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 )
 
 var es = Language{spanish: true}
 
 func TestMessagesAreTranslatedAndValuesAreNot(t *testing.T) {
-	for english, want := range map[string]string{
-		`b.xlsx, sheet Series, row 14, VOL: 57.83 is above 5. If it is a percentage, write 57.83% or pass --percent vol.`: `b.xlsx, hoja Series, fila 14, VOL: 57.83 es mayor que 5. Si es un porcentaje, escriba 57.83% o use --percent vol.`,
-		`b.csv, row 2, strike: "Correct it. \" is not a date" is not a number. Correct it.`:                               `b.csv, fila 2, strike: "Correct it. \" is not a date" no es un número. Corrija el dato.`,
-		`b.csv, row 3, id: "Today" is already the id of a.xlsx, sheet Name, row 2.`:                                       `b.csv, fila 3, id: "Today" ya es la clave de a.xlsx, hoja Name, fila 2.`,
-		`The price breaks put-call parity with the put Strike (strike 17, price 0.412345, set by hand).`:                  `El precio no cumple la paridad put-call con la opción put Strike (ejercicio 17, precio manual 0.412345).`,
-		`The moon is above 5. Check it.`: `The moon is above 5. Revise el dato.`,
-		``:                               ``,
+	for want, text := range map[string]message.Text{
+		`b.xlsx, hoja Series, fila 14, VOL: 57.83 es mayor que 5. Si es un porcentaje, escriba 57.83% o use --percent vol.`: message.New(
+			"%s, %s: %s. If it is a percentage, write %s%% or pass --percent %s.",
+			message.New("%s, sheet %s, row %d", "b.xlsx", "Series", 14), "VOL", message.New("%s is above %s", "57.83", "5"), "57.83", "vol"),
+		`"Correct it. \" is not a date" no es un número. Corrija el dato.`: message.New("%q %v", `Correct it. " is not a date`, message.Errorf("is not a number. Correct it.")),
+		`"Today" ya es la clave de a.xlsx, hoja Name, fila 2.`:             message.New("%q is already the id of %s.", "Today", message.New("%s, sheet %s, row %d", "a.xlsx", "Name", 2)),
+		`El precio no cumple la paridad put-call con la opción put Strike (ejercicio 17, precio manual 0.412345).`: message.New(
+			"The price breaks put-call parity with %s.", message.New("the put %s (strike %g, price %.6f, set by hand)", "Strike", 17.0, 0.412345)),
+		`precio fijado manualmente en lugar de 2.050503: No market. Check it`:     message.New("price set by hand, in place of %.6f: %s", 2.050503, "No market. Check it"),
+		`precio fijado manualmente en lugar de un rechazo (dato faltante): Today`: message.New("price set by hand, in place of a rejection (%s): %s", message.Phrase("missing"), "Today"),
+		`The moon is above 5. Revise el dato.`:                                    message.New("The moon is above %d. Check it.", 5),
+		`Correct it.`:                                                             message.Verbatim("Correct it."),
+		``:                                                                        {},
 	} {
-		if got := es.Rejection(english); got != want {
+		if got := es.Say(text); got != want {
 			t.Errorf("got  %s\nwant %s", got, want)
 		}
-		if got := (Language{}).Rejection(english); got != english {
+		if got := (Language{}).Say(text); got != text.String() {
 			t.Errorf("in English, got %s", got)
 		}
 	}
 }
 
-func TestAPersonsReasonIsLeftAlone(t *testing.T) {
+func TestFinishedEnglishIsTranslatedWholeOrNotAtAll(t *testing.T) {
 	for english, want := range map[string]string{
-		"Correct it.": "Correct it.",
-		"price set by hand, in place of 2.050503: No market. Check it": "precio fijado manualmente en lugar de 2.050503: No market. Check it",
-		"price set by hand, in place of a rejection (missing): Today":  "precio fijado manualmente en lugar de un rechazo (dato faltante): Today",
+		"Check it. Correct it.":     "Revise el dato. Corrija el dato.",
+		"Volatility, %":             "Volatilidad, %",
+		"Pan S.A. Today. Check it.": "Pan S.A. Today. Check it.",
 	} {
-		if got := es.Reason(english); got != want {
+		if got := es.Text(english); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}
@@ -46,27 +53,22 @@ func TestDate(t *testing.T) {
 	}
 }
 
-// Each entry is filled with values that differ, and must come out with all of them: so none is lost, and no other entry takes its place.
-func TestEachEntryTranslatesItself(t *testing.T) {
+// Each entry must use all its values and no others, and no two may have one shape.
+func TestEachEntryUsesItsValues(t *testing.T) {
 	seen := map[string]bool{}
 	for english, translation := range entries {
-		p := newPattern(english, translation)
-		sentence, want := p.literals[0], translation
-		for i, verb := range p.verbs {
-			n := strconv.Itoa(i + 1)
-			value := "90" + n
-			if verb == 'q' {
-				value = strconv.Quote(value)
+		shape, rest := shapeOf(english), translation
+		for i := range strings.Count(shape, slot) {
+			reference := "{" + strconv.Itoa(i+1) + "}"
+			if !strings.Contains(rest, reference) {
+				t.Errorf("%q drops %s", translation, reference)
 			}
-			if sentence += value + p.literals[i+1]; !strings.Contains(want, "{"+n+"}") {
-				t.Errorf("%q drops {%s}", translation, n)
-			}
-			want = strings.NewReplacer("{{"+n+"}}", value, "{"+n+"}", value).Replace(want)
+			rest = strings.ReplaceAll(strings.ReplaceAll(rest, "{"+reference+"}", ""), reference, "")
 		}
-		if got := es.Text(sentence); got != want || strings.Contains(want, "{") || seen[english] {
-			t.Errorf("%q gives %q, want %q; listed before: %t", sentence, got, want, seen[english])
+		if strings.Contains(rest, "{") || strings.Contains(shape, ". ") || seen[shape] {
+			t.Errorf("%q has a value too many or a second sentence, or is listed before", english)
 		}
-		seen[english] = true
+		seen[shape] = true
 	}
 }
 

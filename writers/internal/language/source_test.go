@@ -12,6 +12,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"unicode"
 )
 
 var source = os.DirFS("../../..")
@@ -20,7 +21,7 @@ var source = os.DirFS("../../..")
 func TestEveryMessageHasItsSpanish(t *testing.T) {
 	missing, messages := map[string]bool{}, sourceMessages(t)
 	for _, message := range messages {
-		for _, sentence := range sentences(message) {
+		for sentence := range strings.SplitSeq(message, ". ") {
 			if sentence = strings.Trim(sentence, ". "); !isTranslated(sentence) {
 				missing[sentence] = true
 			}
@@ -38,20 +39,10 @@ func TestEveryMessageHasItsSpanish(t *testing.T) {
 	}
 }
 
-// isTranslated looks for an entry that the sentence could fill: its verbs may stand for some of the entry's words, as
-// the source builds some sentences from parts. A sentence with no verbs may also be the end of one that starts with a cell.
+// isTranslated reports whether a sentence has an entry, or has no words that need one.
 func isTranslated(sentence string) bool {
-	var literals []string
-	for _, literal := range newPattern(sentence, "").literals {
-		literals = append(literals, regexp.QuoteMeta(literal))
-	}
-	shape := regexp.MustCompile("^(%q )?" + strings.Join(literals, ".*") + "$")
-	for english := range entries {
-		if shape.MatchString(strings.ReplaceAll(english, "%%", "%")) {
-			return true
-		}
-	}
-	return false
+	shape := shapeOf(sentence)
+	return spanish()[shape] != "" || !strings.ContainsFunc(shape, unicode.IsLetter)
 }
 
 // notInReports has the files whose sentences go only to a terminal or a monitor.
@@ -90,12 +81,16 @@ func messagesIn(file *ast.File) (messages []string) {
 			if method, ok := n.Fun.(*ast.SelectorExpr); ok && len(n.Args) > 0 {
 				if name := method.Sel.Name; name != "Pick" && endsWithName(method.X, "lang") {
 					messages = append(messages, formatOf(n.Args[0]))
+				} else if name != "Join" && name != "Verbatim" && endsWithName(method.X, "message") {
+					messages = append(messages, formatOf(n.Args[0]))
+				} else if text := formatOf(n.Args[0]); endsWithName(method.X, "fmt") && isSentence(text) {
+					messages = append(messages, "(build it with message.New, not fmt) "+text)
 				} else if name == "Faultf" || name == "New" && endsWithName(method.X, "fault") {
 					messages = append(messages, formatOf(n.Args[2]))
 				}
 			}
 		case *ast.BasicLit, *ast.BinaryExpr:
-			if text := formatOf(n.(ast.Expr)); strings.HasSuffix(text, ".") && strings.Contains(text, " ") && !strings.Contains(text, "\n") {
+			if text := formatOf(n.(ast.Expr)); isSentence(text) {
 				messages = append(messages, text)
 				return false
 			}
@@ -103,6 +98,10 @@ func messagesIn(file *ast.File) (messages []string) {
 		return true
 	})
 	return messages
+}
+
+func isSentence(text string) bool {
+	return strings.HasSuffix(strings.TrimSpace(text), ".") && strings.Contains(text, " ") && !strings.Contains(text, "\n")
 }
 
 func endsWithName(e ast.Expr, name string) bool {
@@ -113,7 +112,7 @@ func endsWithName(e ast.Expr, name string) bool {
 	return ok && ident.Name == name
 }
 
-// formatOf spells a sum of texts as a format.
+// formatOf is the literal part of a template. A named constant in it is checked where it is declared.
 func formatOf(e ast.Expr) string {
 	if sum, ok := e.(*ast.BinaryExpr); ok && sum.Op == token.ADD {
 		return formatOf(sum.X) + formatOf(sum.Y)
@@ -122,5 +121,5 @@ func formatOf(e ast.Expr) string {
 		text, _ := strconv.Unquote(literal.Value)
 		return text
 	}
-	return "%s"
+	return ""
 }

@@ -3,11 +3,11 @@ package parquet
 import (
 	"bytes"
 	"encoding/binary"
-	"fmt"
 	"math"
 	"slices"
 	"unicode/utf8"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/writers/internal/field"
 )
@@ -121,7 +121,7 @@ func (c *chunk) checkTexts(f *field.Field, rows []*models.Row) error {
 	}
 	for _, r := range rows {
 		if text := f.Text(r); !utf8.ValidString(text) {
-			return f.Unfit(r, fmt.Errorf("%.100q is not valid UTF-8. Check the input's encoding", text))
+			return f.Unfit(r, message.Errorf("%.100q is not valid UTF-8. Check the input's encoding", text))
 		}
 	}
 	return nil

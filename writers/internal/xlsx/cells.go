@@ -8,6 +8,7 @@ import (
 	"unicode/utf16"
 	"unicode/utf8"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/writers/internal/field"
 )
@@ -37,10 +38,10 @@ func (x *Writer) AppendCells(b []byte, r *models.Row, day models.Date) ([]byte, 
 		default:
 			text := f.Text(r)
 			if len(text) > cellLimit && len(utf16.Encode([]rune(text))) > cellLimit {
-				return b, f.Unfit(r, fmt.Errorf("the text is longer than the %d characters that a workbook's cell holds. Shorten it", cellLimit))
+				return b, f.Unfit(r, message.Errorf("the text is longer than the %d characters that a workbook's cell holds. Shorten it", cellLimit))
 			}
 			if !utf8.ValidString(text) {
-				return b, f.Unfit(r, fmt.Errorf("%.100q is not valid UTF-8. Check the input's encoding", text))
+				return b, f.Unfit(r, message.Errorf("%.100q is not valid UTF-8. Check the input's encoding", text))
 			}
 			b = appendText(b, tag, text)
 		}
