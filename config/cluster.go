@@ -27,7 +27,7 @@ type Sharding struct {
 	// Patience is how long a run goes on with no server or no worker.
 	Patience time.Duration `json:"patience"`
 
-	// TLS is implied by any of the settings after it.
+	// TLS encrypts the connection to the server. Any of the settings below turns it on.
 	TLS        bool   `json:"tls"`
 	ServerName string `json:"server_name"`
 	CAFile     string `json:"ca_file" path:"true"`

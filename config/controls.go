@@ -23,15 +23,15 @@ type Controls struct {
 
 // InputLimits are the largest changes of an input, from one business day to the next, that raise no doubt.
 type InputLimits struct {
-	// Spot is a move of its logarithm. SpotDeviations of its daily moves take its place if they are more.
+	// Spot limits the move of a spot's logarithm. The limit is SpotDeviations times its usual daily move if that is larger.
 	Spot           float64 `json:"spot"`
 	SpotDeviations float64 `json:"spot_deviations"`
-	// Vol is a factor, up or down.
+	// Vol is the factor by which a volatility may rise or fall.
 	Vol float64 `json:"vol"`
-	// Rate, which is for yields too, and Correlation are differences.
+	// Rate limits the change of a rate or a yield, and Correlation that of a correlation. Both are differences, not ratios.
 	Rate        float64 `json:"rate"`
 	Correlation float64 `json:"correlation"`
-	// Forward is a move against the spot, and Dividend a share of it.
+	// Forward limits a forward's move relative to its spot, and Dividend a dividend's change as a share of the spot.
 	Forward  float64 `json:"forward"`
 	Dividend float64 `json:"dividend"`
 	// Close is how far two prices of one day may be apart, as a share of either.
@@ -54,10 +54,10 @@ type Tolerances struct {
 	Monotonicity float64 `json:"monotonicity"`
 	Convexity    float64 `json:"convexity"`
 	Move         float64 `json:"move"`
-	// MoveShare is added to Move: a share of what the Greeks do explain.
+	// MoveShare widens the tolerance Move by this share of the change that the Greeks explain.
 	MoveShare float64 `json:"move_share"`
 	Quote     float64 `json:"quote"`
-	// QuoteShare is added to Quote: a share of the market price.
+	// QuoteShare widens the tolerance Quote by this share of the market price.
 	QuoteShare    float64 `json:"quote_share"`
 	SecondOpinion float64 `json:"second_opinion"`
 	// MethodError multiplies the known error of a tree, grid or simulation, which is allowed wherever two prices are compared.
@@ -131,7 +131,7 @@ func (l *InputLimits) validate() error {
 	return nil
 }
 
-// maxFrozen leaves room, among the days whose inputs are remembered, to see that one used to move.
+// maxFrozen is below the number of days whose inputs are remembered, so that the earlier days can show that an input used to move.
 const maxFrozen = 20
 
 func (r *Required) validate() error {

@@ -22,7 +22,7 @@ type decoder struct {
 	dir string
 }
 
-// field is where a value is going.
+// field describes the setting that a value is decoded into.
 type field struct {
 	key    string
 	isPath bool
@@ -202,7 +202,7 @@ func decodePairs(into *Pairs, value any, f field) error {
 		case map[string]any:
 			return item.wrong(values[name], "one value")
 		case int, int64, float64:
-			// YAML has read 007 as 7 by now.
+			// YAML reads 007 as the number 7, so the text as it was written is lost.
 			if c.Spec().Kind == models.KindText && c != models.ColContractSize {
 				return item.wrong(values[name], "it as text, in quotes")
 			}

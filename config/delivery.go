@@ -29,7 +29,7 @@ type Target struct {
 	// Name is for messages; it defaults to the address.
 	Name   string `json:"name"`
 	Folder string `json:"folder"`
-	// Extract names the extract that it gets instead of the day's folder, or is [WholeDay].
+	// Extract names the extract that the target gets instead of the day's folder, or is [WholeDay].
 	Extract string `json:"extract"`
 	// Files are patterns that choose what is sent. The manifest and its signature always are.
 	Files []string `json:"files"`

@@ -15,7 +15,7 @@ type Extract struct {
 	// Include lists filters. A series is in the extract if it meets every condition of any one of them.
 	Include []Pairs `json:"include"`
 
-	// What these leave out is as in the whole vector.
+	// Any setting that these leave out is taken from the whole vector's.
 	Format   []string `json:"format,omitempty"`
 	Language string   `json:"language,omitempty"`
 	CSV      CSV      `json:"csv,omitzero"`

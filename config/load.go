@@ -185,7 +185,7 @@ func (s *Settings) apply(values map[string]any, dir string) error {
 	return nil
 }
 
-// over adds the older pairs for the columns that p does not name, sorted so that order makes no new revision.
+// over adds the older pairs for the columns that p does not name. It sorts them, so that reordering pairs makes no new revision.
 func (p Pairs) over(older Pairs) Pairs {
 	column := func(pair string) string { name, _, _ := strings.Cut(pair, "="); return name }
 	merged := slices.Clone(p)

@@ -50,16 +50,16 @@ type Calendar struct {
 	Open   []models.Date `json:"open"`
 }
 
-// OwnCalendar adds a calendar, or lists the exceptions to a standing one of its name.
+// OwnCalendar adds a calendar, or lists the exceptions to the built-in calendar of the same name.
 type OwnCalendar struct {
 	Name string `json:"name"`
-	// Base is the standing calendar that it starts from. The default is the one of its name, else weekends alone.
+	// Base is the built-in calendar that it starts from. The default is the one of the same name, or else weekends alone.
 	Base   string        `json:"base"`
 	Closed []models.Date `json:"closed"`
 	Open   []models.Date `json:"open"`
 }
 
-// Rule is the standing list of holidays that the calendar starts from. It is empty if Base names none.
+// Rule is the built-in list of holidays that the calendar starts from. It is empty if Base names none.
 func (c OwnCalendar) Rule() calendar.Rule {
 	for _, rule := range calendar.Rules() {
 		if strings.EqualFold(string(rule), cmp.Or(c.Base, c.Name)) || c.Base == "" && rule == calendar.Weekends {
@@ -189,7 +189,7 @@ func (v Volatility) validate() error {
 	return nil
 }
 
-// checkChoice accepts nothing, or the name of one of a column's choices.
+// checkChoice accepts an empty value, or the name of one of a column's choices.
 func checkChoice(c models.Column, value string) error {
 	var names []string
 	for _, choice := range c.Spec().Choices {

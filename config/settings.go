@@ -48,7 +48,7 @@ type Operation struct {
 	Market   string   `json:"market" path:"true"`
 	Out      string   `json:"out" path:"true"`
 	TimeZone string   `json:"time_zone"`
-	// Profile has names or files, each perhaps with "=PATTERN". Like the inputs, they are kept by what they hold and not by their paths.
+	// Profile lists profiles by name or file, each perhaps with "=PATTERN". A published folder keeps their contents, not their paths.
 	Profile []string `json:"profile"`
 
 	Workers int           `json:"workers"`

@@ -23,7 +23,7 @@ type Book struct {
 	Input
 	file *series.File
 
-	// body reads the current plan. It is nil between sheets.
+	// body reads the current sheet. It is nil between sheets.
 	current int
 	body    *layout.Body
 }
@@ -66,7 +66,7 @@ func (b *Book) Next(maxRows int) (_ *Batch, err error) {
 	return nil, io.EOF
 }
 
-// Columns are those that the file, its profile or --set can give a value.
+// Columns are the columns that the file, its profile or --set can fill.
 func (b *Book) Columns() (columns models.ColumnSet) {
 	for _, p := range b.file.Plans {
 		columns = columns.Or(p.Columns)
@@ -110,7 +110,7 @@ func (b *Batch) CompleteRows(into []models.Row, complete func(*models.Row)) (row
 	return rows, b.Len() - len(rows)
 }
 
-// Only is the part of the batch that lies on one row of its file.
+// Only narrows the batch to one row of its file.
 func (b *Batch) Only(row int) *Batch {
 	records := b.block.Records
 	from := sort.Search(len(records), func(i int) bool { return records[i].Line >= row })

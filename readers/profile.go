@@ -13,13 +13,13 @@ import (
 	"github.com/valuador/valuador/readers/internal/profile"
 )
 
-// NoProfile is the name of the profile under which nothing is recognised.
+// NoProfile is the name of the profile that turns off the recognition of built-in profiles.
 const NoProfile = "none"
 
 // Profile says how one source lays out its files of series; docs/profiles.md has its keys.
 type Profile struct{ profile *profile.Profile }
 
-// Profiles lists the built-in ones.
+// Profiles lists the built-in profiles.
 func Profiles() (all []*Profile) {
 	for _, p := range profile.Builtin() {
 		all = append(all, &Profile{p})
@@ -40,7 +40,7 @@ func ProfileNamed(name string) (*Profile, error) {
 	return nil, fmt.Errorf("no profile is called %q. Give one of %s, or the path of your own, such as .%c%[1]s.yaml", name, names.List(known), filepath.Separator)
 }
 
-// ReadProfile reads and checks a user's own.
+// ReadProfile reads and checks a user's profile.
 func ReadProfile(in Input) (*Profile, error) {
 	file, err := os.Open(in.Path)
 	if err != nil {
@@ -58,10 +58,10 @@ func ReadProfile(in Input) (*Profile, error) {
 	return &Profile{p}, nil
 }
 
-// Name is a built-in profile's, or that of its file.
+// Name is the name of a built-in profile, or of the profile's file.
 func (p *Profile) Name() string { return p.profile.Name }
 
-// About says which files it reads.
+// About says which files the profile reads.
 func (p *Profile) About() string { return p.profile.Describe() }
 
 // Text is a built-in profile as it is written. It is empty for any other.
@@ -75,7 +75,7 @@ func (p *Profile) Open(in Input, o *Options) (*Book, error) {
 	return open(in, o, p.profile)
 }
 
-// Profile names the one that the book is read with, if any. ByName says that it takes values from the file's name.
+// Profile names the profile that the book is read with, if any. ByName says that it takes values from the file's name.
 func (b *Book) Profile() (name string, byName bool) {
 	if b.file.Form == nil {
 		return "", false

@@ -26,7 +26,7 @@ type Chart struct {
 
 	// used and leftOut are quotes, each drawn from its bid to its ask.
 	used, leftOut []Range
-	// leastHeight is the shortest Y axis.
+	// leastHeight is the smallest range that the Y axis may cover.
 	leastHeight float64
 }
 
@@ -59,7 +59,7 @@ func (c *Chart) write(w io.Writer, format string, width, height vg.Length) error
 	return err
 }
 
-// svgFont names a font that few readers have. Arial has the same widths, so the layout holds.
+// svgFont replaces the plot's font, which few browsers have, with Arial. Its widths are the same, so the layout holds.
 var svgFont = regexp.MustCompile(`style="font-family:Liberation Sans;(font-\w+:normal;)*`)
 
 var (

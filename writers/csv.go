@@ -14,7 +14,7 @@ import (
 	"github.com/valuador/valuador/writers/internal/field"
 )
 
-// CSVOptions is the shape of the CSV vector. An empty field takes the first of its values.
+// CSVOptions is the shape of the CSV vector. An empty field takes the first value that its comment lists.
 type CSVOptions struct {
 	// Columns names the fields, in order. Empty means the standard vector.
 	Columns []string

@@ -6,7 +6,7 @@ import (
 	"github.com/valuador/valuador/models/market"
 )
 
-// Day is what report.html shows. Its lists are samples of bounded length; its counts are whole.
+// Day is what report.html shows. Its lists may be cut short, but its counts cover the whole day.
 type Day struct {
 	Date     models.Date
 	Revision int
@@ -15,9 +15,9 @@ type Day struct {
 	Inputs   []string
 	// Language is "es", or "en" if it is empty.
 	Language string
-	// Withheld lists the limits that were passed. If it is not empty, the day was not published.
+	// Withheld lists the limits that the day exceeded. If it is not empty, the day was not published.
 	Withheld []string
-	// Released lists those that were passed by a day that a person then let go out.
+	// Released lists the limits that the day exceeded, if a person then released it.
 	Released []string
 	// Messages has the translatable form of the messages in the other fields. A message that it lacks
 	// is translated only if it has no values in it.
@@ -27,11 +27,11 @@ type Day struct {
 
 	ByModel, ByCode, ByControl []Count
 
-	// NeedsPerson says that somebody must look: a limit was passed, or there is an exception or a rejected row.
+	// NeedsPerson says that somebody must look: a limit was exceeded, or there is an exception or a rejected row.
 	NeedsPerson bool
 	// Doubtful counts the warnings whose price rests on a doubtful input.
 	Doubtful int
-	// InputMoves are the largest for their limits, and Doubts the exceptions of the inputs that touch most series.
+	// InputMoves are the moves that are largest relative to their limits. Doubts are the doubtful inputs that affect most series.
 	InputMoves []InputMove
 	Doubts     []Doubt
 	Unchecked  []Unchecked
@@ -49,13 +49,13 @@ type Day struct {
 	Extracts []Extract
 }
 
-// Extract is what one client's part of the vector holds. Unfit counts those of the rejected that only its layout refused.
+// Extract counts the series in one client's part of the vector. Unfit counts the rejected ones that only its layout could not hold.
 type Extract struct {
 	Name                                 string
 	Valued, Rejected, Unfit, Corrections int
 }
 
-// NeedsPerson reports whether the client is getting less than was meant.
+// NeedsPerson reports whether the extract is empty, or lacks a series that its layout could not hold.
 func (e Extract) NeedsPerson() bool { return e.Unfit > 0 || e.Valued == 0 }
 
 // Count is how often a model, code or control occurred.
@@ -78,15 +78,15 @@ type InputMove struct {
 	Input, Name string
 	// Old and New are prices for a spot, a forward and a dividend, and fractions for the rest.
 	Old, New float64
-	// OfLimit is the move's size as a share of what passes. Above 1, the input is doubtful.
+	// OfLimit is the move's size as a share of its limit. Above 1, the input is doubtful.
 	OfLimit float64
 }
 
 // Doubt is one cause for doubting an input. It is also among the exceptions.
 type Doubt struct {
-	// Input is one of those of [InputMove], or close, state or terms.
+	// Input is a kind of input that [InputMove] lists, or close, state or terms.
 	Control, Input, Name string
-	// Series counts those whose price rests on it.
+	// Series counts the series whose price rests on the input.
 	Series  int
 	Message string
 }
@@ -94,7 +94,7 @@ type Doubt struct {
 // Unchecked is something that the controls could not check.
 type Unchecked struct {
 	Why Gap
-	// Count is how many underlyings, curves or controls it holds for, and Names are the first few.
+	// Count is how many underlyings, curves or controls went unchecked, and Names are the first few.
 	Count int
 	Names []string
 }
@@ -155,7 +155,7 @@ type FittedSmile struct {
 	Used, LeftOut []Range
 }
 
-// Range is a stretch of heights at one X.
+// Range is a vertical bar in a plot, from Low to High at X.
 type Range struct{ X, Low, High float64 }
 
 // Line is a named series of points. For a curve, X is days and Y a simple annual rate.

@@ -85,7 +85,7 @@ func (d *Day) translator(lang language.Language) func(english string) string {
 type page struct {
 	*Day
 	verdict
-	// Flagged counts the exceptions. Those that are shown among the Doubts are not in Exceptions too.
+	// Flagged counts all the exceptions. Exceptions leaves out those that Doubts shows.
 	Flagged int
 
 	InputMoves                 excerpt[shownInput]

@@ -11,7 +11,7 @@ import (
 type verdict struct {
 	// Tone is "good", "partial", "review" or "stop". Only "good" is green.
 	Tone, Verdict, Summary string
-	// Limits are those that the day passed.
+	// Limits are the limits that the day exceeded.
 	Limits excerpt[string]
 }
 
@@ -28,7 +28,7 @@ func judge(d *Day, exceptions, troubledExtracts int, lang language.Language) ver
 	note(d.Doubtful, lang.Text("1 price on a doubtful input"), lang.Text("prices on doubtful inputs"))
 	note(exceptions, lang.Text("1 exception"), lang.Text("exceptions"))
 	note(d.Rejected, lang.Text("1 row rejected"), lang.Text("rows rejected"))
-	note(d.Warnings-d.Overridden-d.Doubtful, lang.Text("1 warning"), lang.Text("warnings")) // those two are warnings too
+	note(d.Warnings-d.Overridden-d.Doubtful, lang.Text("1 warning"), lang.Text("warnings")) // overridden and doubtful prices count as warnings too
 	note(d.Overridden, lang.Text("1 price set by hand"), lang.Text("prices set by hand"))
 	note(d.Corrections, lang.Text("1 correction"), lang.Text("corrections"))
 	note(len(d.UsedBy), lang.Text("1 later day to value again"), lang.Text("later days to value again"))

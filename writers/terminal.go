@@ -27,7 +27,7 @@ const (
 type priceTable struct {
 	w       io.Writer
 	waiting [][]string
-	// widths is nil until the header is out. A width of 0 hides a column.
+	// widths is nil until the header has been printed. A width of 0 hides a column.
 	widths []int
 }
 

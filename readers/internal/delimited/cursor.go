@@ -89,7 +89,7 @@ func (c *cursor) blank(r grid.Record) bool {
 	return true
 }
 
-// check marks the records that have no figure, and refuses bytes that are not text.
+// check marks the records that hold no number, which may be headers, and refuses bytes that are not text.
 func (c *cursor) check(store *lines, records []grid.Record) error {
 	suspect := strings.IndexByte(store.text, 0) >= 0 || c.file.strict && !store.ascii
 	for i := range records {

@@ -29,7 +29,7 @@ func (f *file) measure(titles int) {
 	for i := range titles + headRecords {
 		block, err := c.Next(1)
 		if err != nil {
-			break // the reading reports it
+			break // the cursor reports the error when the rows are read
 		}
 		if r := block.Records[0]; i < titles {
 			f.fixed.titleLines = r.Line
@@ -51,7 +51,7 @@ type fixedLines struct {
 	*fixedLayout
 }
 
-// Cells gives a title as one cell, and so too a record of another length, whose fields may have moved.
+// Cells cuts a record into its fields. A title stays one cell, and so does a record of the wrong length, whose fields may have moved.
 func (l *fixedLines) Cells(r grid.Record, into []grid.Cell) []grid.Cell {
 	text := l.text[r.From:r.To]
 	starts := characterStarts(text, l.ascii)

@@ -26,7 +26,7 @@ type Options struct {
 	Encoding string
 	// Score says how much a record looks like the header, from zero. It picks the separator.
 	Score func(cells []grid.Cell) int
-	// Spans, if there are any, are the fields of fixed-width records, which follow so many Titles.
+	// Spans, if there are any, are the fields of fixed-width records. Titles counts the lines above those records.
 	Spans  []Span
 	Titles int
 	// Trailer, if not nil, matches the line that ends a whole file.
@@ -166,7 +166,7 @@ func (f *file) detectSeparator(score func([]grid.Cell) int) {
 }
 
 // try returns the best score of the first records, and how many of them have the same number of cells.
-// Damage is left for the reading to report.
+// It ignores damage, which the cursor reports when the rows are read.
 func (f *file) try(separator byte, score func([]grid.Cell) int) (header, alike int) {
 	c, counts := f.cursor(separator), map[int]int{}
 	var cells []grid.Cell

@@ -24,7 +24,7 @@ type Condition struct {
 
 	// at is the position of the cell that is tested, or -1 if the value comes from elsewhere, such as --set.
 	at int
-	// column is NoColumn if the cell is not read into the series. Otherwise read has the values as it reads them.
+	// column is NoColumn if the cell is not read into the series. Otherwise read holds the condition's values, parsed as that column.
 	column models.Column
 	read   []string
 }

@@ -61,7 +61,7 @@ func Open(path string, text delimited.Options) (*File, error) {
 // Close releases the file and anything unpacked from it.
 func (f *File) Close() error { return errors.Join(f.file.Close(), f.spool.close()) }
 
-// others are formats that arrive in place of a table, by how they start.
+// others are the first bytes of formats that are sent by mistake in place of a table.
 var others = [][2]string{
 	{"%PDF", "a PDF"}, {"\x89PNG", "an image"}, {"\xff\xd8\xff", "an image"}, {"PARE\x15", "encrypted Parquet"},
 	{"BZh9", "packed with bzip2"}, {"\xfd7zXZ", "packed with xz"}, {"\x28\xb5\x2f\xfd", "packed with zstd"},

@@ -22,7 +22,7 @@ type Kind uint8
 
 // The kinds.
 const (
-	Text    Kind = iota // empty if its Text is
+	Text    Kind = iota // the cell is empty if its Text is empty
 	Number              // Text, if any, has the digits that a float64 would lose
 	Percent             // a number that is shown as a percentage: 0.25 for 25%
 	Date                // Number is a models.Date
@@ -78,7 +78,7 @@ type Record struct {
 	Line int
 	// From and To locate the record in its Store.
 	From, To int32
-	// Wordy records hold no figure, so they may be headers.
+	// Wordy records hold no number, so they may be headers.
 	Wordy bool
 	// Unended marks the last line of a text file that has no line end.
 	Unended bool
@@ -113,7 +113,7 @@ type Sheet struct {
 	Hidden bool
 	// Titles are the columns' names, in a format that keeps them apart from the records.
 	Titles []string
-	// Separator is zero unless the sheet is text, where only counting them ties a cell to its column.
+	// Separator is zero unless the sheet is text. There, a cell's column is known only by counting separators.
 	Separator byte
 	// Epoch is the day that serial dates count from.
 	Epoch models.Date

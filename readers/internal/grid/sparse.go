@@ -14,7 +14,7 @@ type Merge struct{ Column, First, Last int }
 type Sparse struct {
 	records []Record
 	cells   placedCells
-	// ended counts the cells that are in records. The rest are the current row's.
+	// ended counts the cells of finished records. The cells after them belong to the current row.
 	ended int
 	// coming has the merges yet to start, by first line. open has those under way, by column.
 	coming []Merge

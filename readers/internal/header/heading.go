@@ -42,7 +42,7 @@ type Heading struct {
 // Is reports whether the title is a name, but for its unit and its side.
 func (h *Heading) Is(name string) bool { return h.stem == stemOf(name) }
 
-// Twin reports whether another heading is this one's, on the other side of a chain.
+// Twin reports whether another heading is the same column on the other side of a chain.
 func (h *Heading) Twin(other Heading) bool {
 	return h.Side != "" && other.Side != "" && h.Side != other.Side && h.stem == other.stem
 }

@@ -92,7 +92,7 @@ func (b *Body) pull(n int) error {
 	return nil
 }
 
-// checkLast looks for signs of a cut in a row that has no line end.
+// checkLast looks for signs that the file was truncated, when its last row has no line end.
 func (l *Layout) checkLast(cells []grid.Cell, line int) error {
 	if len(cells) < l.width {
 		return fmt.Errorf("the file is cut short: it ends within row %d, after %d of its %d cells. Get it again", line, len(cells), l.width)
@@ -145,7 +145,7 @@ func (b *Body) countData(block grid.Block) int {
 	return data
 }
 
-// cellsOf gives a record's own cells, by which it is told from a header or a note.
+// cellsOf gives a record's cells without those of its partitions, to tell data from a header or a note.
 func (b *Body) cellsOf(block grid.Block, i int) []grid.Cell {
 	if wide, ok := block.Store.(wideStore); ok {
 		block.Store = wide.own

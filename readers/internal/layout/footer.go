@@ -16,7 +16,7 @@ var (
 	prose     = regexp.MustCompile(`(^[*#(]*|\s)\pL{2,}[,.]?\s+\pL{2,}([\s,.:]|$)|^[\pL ]{3,}:(\s|$)`)
 )
 
-// chooseTypical takes the first row that has a value for the typical one.
+// chooseTypical keeps the first row that has a value, as the example of what a row of data looks like.
 func (l *Layout) chooseTypical() {
 	style := newEvidence().style
 	at := slices.IndexFunc(l.Sample, func(cells []grid.Cell) bool {

@@ -27,7 +27,7 @@ type Layout struct {
 	Sheet grid.Sheet
 	// Sample has the first records below the header. [File.DetectStyle] releases it.
 	Sample [][]grid.Cell
-	// Bindings are those given to Use, and Wanted lists every column that is read.
+	// Bindings are the bindings given to Use, and Wanted lists the position of every column that is read.
 	Bindings []decode.Binding
 	Wanted   []int
 
@@ -122,7 +122,7 @@ func (l *Layout) Peek() (records [][]grid.Cell) {
 		records = append(records, slices.Clone(cells))
 		return len(records) < SampleSize
 	}
-	// Damage in a column that is read is for the reading to report, and in any other it is harmless.
+	// Damage is ignored here: it is reported later if its column is read, and is harmless otherwise.
 	if l.Sheet.Scan(readable, SampleSize, keep) != nil && records == nil {
 		_ = l.Sheet.Scan(slices.DeleteFunc(readable, func(at int) bool {
 			_, known := l.File.Matcher.Find(l.Headings[at])

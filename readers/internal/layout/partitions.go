@@ -58,12 +58,12 @@ func (l *Layout) AddPartitions() {
 	l.Sheet = l.withPartitions(l.Sheet)
 }
 
-// OwnHeadings are those that the sheet itself has.
+// OwnHeadings are the sheet's headings without those of its partitions.
 func (l *Layout) OwnHeadings() []header.Heading {
 	return l.Headings[:len(l.Headings)-len(l.partitions)]
 }
 
-// widened ends a record that has its partitions' cells, which tells it from a ragged one of the same length.
+// widened is a last cell that marks a record whose partitions' cells were added, to tell it from a ragged record of the same length.
 var widened = grid.Cell{Kind: grid.Error}
 
 func (l *Layout) isWidened(cells []grid.Cell) bool {

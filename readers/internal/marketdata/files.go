@@ -18,7 +18,7 @@ import (
 	"github.com/valuador/valuador/readers/internal/table"
 )
 
-// notTables are the endings of unfinished uploads, and of what people keep beside their tables.
+// notTables are the file endings to skip: unfinished uploads, and other files that people keep beside their tables.
 var notTables = []string{
 	".part", ".partial", ".filepart", ".crdownload", ".tmp", ".bak", ".lock",
 	".md", ".pdf", ".png", ".svg", ".html", ".json", ".toml", ".yaml", ".yml", ".log", ".db", ".ini", ".doc", ".docx",

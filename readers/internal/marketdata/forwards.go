@@ -40,7 +40,7 @@ var forwardsTable = &Definition{
 	build: buildForwards,
 }
 
-// forwardTerm is the days to a row's expiry, else its own days.
+// forwardTerm is the days to a row's expiry or, if it has no expiry, its column of days.
 func forwardTerm(at row) float64 {
 	if expiry := at.date(forwardExpiry); expiry != 0 {
 		return float64(expiry - at.sheet.options.Date)
@@ -53,7 +53,7 @@ func forwardTerm(at row) float64 {
 	return days
 }
 
-// buildForwards leaves out those that have expired. Today's is a settlement price, and counts only beside later ones.
+// buildForwards leaves out expired forwards. One that expires today is a settlement price, and is kept only if there are later ones.
 func buildForwards(r *reader) {
 	r.data.Forwards = map[string]*market.Forwards{}
 	settlements := map[string]float64{}

@@ -22,9 +22,9 @@ type Definition struct {
 	spec table.Spec
 	// dated says that the table is of one day, which its date column or its file's name may give.
 	dated bool
-	// later marks a table that format 1 did not read.
+	// later marks a table that was added after format 1, and is not read when a folder of that format is replayed.
 	later bool
-	// A table that has several forms must also pass fits. needs describes the forms.
+	// fits, if set, reports whether a sheet has the columns of one of the table's forms. needs describes those forms for a message.
 	fits  func(*sheet) bool
 	needs string
 	// read is called for each sheet of the table, and build once all files have been read.
@@ -78,7 +78,7 @@ func FieldCalled(name string) (header.Field, error) {
 }
 
 // reader gathers the rows of all files, since a table may come in several. It keeps the
-// first error and then reads no more rows, so that the code of a table has none to pass up.
+// first error and then reads no more rows, so that each table's code need not return errors.
 type reader struct {
 	options *decode.Options
 	data    market.Data

@@ -62,7 +62,7 @@ func (s *sheet) applyPercent(column models.Column, limit float64, fields ...int)
 	}
 }
 
-// applyPercentBy decides by the cells that tell, each known by its row and its place among the fields.
+// applyPercentBy decides as applyPercent does, from only the cells that show the unit. Each is known by its row and its index in fields.
 func (s *sheet) applyPercentBy(column models.Column, limit float64, fields []int, tells func(index, at int) bool) {
 	var doubt error
 	fractions := column == models.ColCorrelation
@@ -101,7 +101,7 @@ func (r row) failf(field int, format string, args ...any) {
 // skip leaves out a row that lacks its value.
 func (r row) skip() { r.sheet.skipped = append(r.sheet.skipped, r.index) }
 
-// need fails unless a cell was given.
+// need records an error if a required cell is empty.
 func (r row) need(field int, given bool) {
 	if !given {
 		r.failf(field, "no value. Fill the cell, or remove the row")
@@ -180,7 +180,7 @@ func (rows *entries[K, V]) add(at row, name string, key K, value V) {
 
 // current keeps each name's entries of the day nearest the valuation date, and records that
 // day as stale if it is not the valuation date. An entry that repeats another is dropped.
-// One that contradicts another is an error, whose message calls their value what.
+// An entry that contradicts another is an error. The argument what names the value in its message.
 func (rows entries[K, V]) current(r *reader, what string) (kept entries[K, V]) {
 	today := r.options.Date
 	days := map[string]models.Date{}

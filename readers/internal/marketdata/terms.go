@@ -78,7 +78,7 @@ func termOf(at row) volTerm {
 
 var termFields = []int{volDays, volExpiry, volYears}
 
-// tenorOf reads a cell that is no date or number, for the given reason.
+// tenorOf reads a cell as a tenor, after it failed to read as a date or a number for the given reason.
 func tenorOf(at row, field int, why error) volTerm {
 	term, ok := tenorFrom(at.sheet.options.Date, at.text(field))
 	if !ok {

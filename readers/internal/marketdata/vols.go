@@ -88,7 +88,7 @@ func readVols(s *sheet) {
 	})
 }
 
-// applyVolPercent judges by the whole volatilities alone, since a spread is small in any unit.
+// applyVolPercent decides the unit from the outright volatilities alone, since a spread is small in any unit.
 func (s *sheet) applyVolPercent(columns []volColumn) {
 	if !s.inPercent(models.ColVol) {
 		return
@@ -98,7 +98,7 @@ func (s *sheet) applyVolPercent(columns []volColumn) {
 	})
 }
 
-// pointIn is the header's point, or else the row's.
+// pointIn is a volatility's place on the smile: from its column's header, or else from its row.
 func (c volColumn) pointIn(at row) (point volPoint) {
 	switch point = c.point; {
 	case point.axis == everyStrike:

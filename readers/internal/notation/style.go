@@ -18,7 +18,7 @@ const (
 	MonthFirst = Comma
 )
 
-// Verdict is how a file is written.
+// Verdict is the way in which a file writes its numbers, or its dates.
 type Verdict struct {
 	Way Way
 	// Mixed says that some cells are written the other way, so a cell that reads both ways stays in doubt.

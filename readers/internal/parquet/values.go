@@ -48,7 +48,7 @@ func float(x float64) grid.Cell {
 // widen gives the shortest decimal that x stands for: 0.2, not 0.20000000298.
 func widen(x float32) float64 {
 	var buffer [24]byte
-	wide, _ := strconv.ParseFloat(string(strconv.AppendFloat(buffer[:0], float64(x), 'e', -1, 32)), 64) // it reads all that it writes
+	wide, _ := strconv.ParseFloat(string(strconv.AppendFloat(buffer[:0], float64(x), 'e', -1, 32)), 64) // ParseFloat reads whatever AppendFloat writes
 	return wide
 }
 

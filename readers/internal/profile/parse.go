@@ -27,7 +27,7 @@ func Parse(name string, text []byte) (*Profile, error) {
 		return nil, fmt.Errorf("profile %s: it exceeds the limit of 1 MiB. Check that it is the profile, not an input", name)
 	}
 	if isUTF16 := bytes.IndexByte(text, 0) >= 0; !isUTF16 && !utf8.Valid(text) {
-		text = []byte(grid.Clean("#\n" + string(text)))[2:] // the mark keeps the lines' numbers
+		text = []byte(grid.Clean("#\n" + string(text)))[2:] // the added comment stops Clean from trimming blank lines, which would shift the line numbers
 	}
 	p, decoder := &Profile{Name: name}, yaml.NewDecoder(bytes.NewReader(text))
 	decoder.KnownFields(true)
@@ -154,7 +154,7 @@ func (f *Fields) UnmarshalYAML(node *yaml.Node) error {
 // Sources are tried in turn, until one has a value. One alone needs no list.
 type Sources []Source
 
-// UnmarshalYAML takes the library's older form, which alone goes on refusing unknown keys.
+// UnmarshalYAML has the YAML library's older signature, since only that one still refuses unknown keys.
 func (s *Sources) UnmarshalYAML(decode func(any) error) error {
 	if decode(new([]yaml.Node)) == nil {
 		return decode((*[]Source)(s))
@@ -168,6 +168,6 @@ func (s *Source) UnmarshalYAML(decode func(any) error) error {
 	if decode(&s.Position) == nil || decode(&s.Header) == nil {
 		return nil
 	}
-	type sourceKeys Source // which lacks this method
+	type sourceKeys Source // a copy of the type without this method, so that decoding does not recurse
 	return decode((*sourceKeys)(s))
 }

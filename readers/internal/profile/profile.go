@@ -49,7 +49,7 @@ type Form struct {
 	defaults models.Series
 }
 
-// Marks are what shows beyond doubt that a file has a form.
+// Marks are the signs that identify a file beyond doubt as having a form.
 type Marks struct {
 	Headers   Texts
 	FirstLine Pattern `yaml:"first_line"`
@@ -60,7 +60,7 @@ type Lookup struct{ Where, Key Texts }
 
 // Source is one place where a column's value may be, and how it is written there.
 type Source struct {
-	// Exactly one of these says where.
+	// Exactly one of these fields says where the value is.
 	Header      string
 	Position    int
 	Title, Name Pattern
@@ -102,7 +102,7 @@ func Text(name string) []byte {
 	return text
 }
 
-// FormOf is the first form that all the sheets have, or nil. They were opened with no profile.
+// FormOf is the first form that matches all the sheets, or nil. The sheets must have been opened with no profile.
 func (p *Profile) FormOf(sheets []*layout.Layout) *Form {
 	for _, f := range p.Forms {
 		if f.Recognise == nil || len(sheets) > 0 && !slices.ContainsFunc(sheets, func(l *layout.Layout) bool { return !f.Recognise.areOn(l) }) {
@@ -140,7 +140,7 @@ func (f *Form) ReadsName() bool {
 	return slices.ContainsFunc(slices.Concat(slices.Collect(maps.Values(f.sources))...), func(s Source) bool { return s.Name.Regexp != nil })
 }
 
-// Open opens a file of this form. The flags win over it.
+// Open opens a file of this form. The flags override the form's settings.
 func (f *Form) Open(in layout.Input, flags *decode.Options) (*layout.File, error) {
 	o := *flags
 	o.Encoding, o.Decimal, o.Sheet, o.DateOrder = cmp.Or(o.Encoding, f.Encoding), cmp.Or(o.Decimal, f.Decimal), cmp.Or(o.Sheet, f.Sheet), cmp.Or(o.DateOrder, f.DateOrder)
@@ -163,7 +163,7 @@ func (f *Form) Open(in layout.Input, flags *decode.Options) (*layout.File, error
 
 var sideOrders = map[string][]string{"": nil, "left": {models.Call, models.Put}, "right": {models.Put, models.Call}}
 
-// columns are those that the form gives and --map does not.
+// columns lists the columns that the form gives, less those that --map gives.
 func (f *Form) columns(o *decode.Options) []models.Column {
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(f.sources)), func(c models.Column) bool { return isMapped(c, o) })
 }

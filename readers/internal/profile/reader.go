@@ -24,7 +24,7 @@ type Reader struct {
 	sheet *Sheet
 	// times and decimals are the positions of those cells, or -1.
 	times, decimals int
-	// values has the source's, read already, by the text that stands for each in lower case.
+	// values maps a cell's text, in lower case, to the parsed value that the profile says it stands for.
 	values map[string]*models.Series
 }
 
@@ -51,7 +51,7 @@ func (r *Reader) IsPlain() bool {
 	return r.Values == nil && r.Month == "" && !r.isScaled() && !r.Lookup && !r.Optional && !r.Indicative && !r.Percent
 }
 
-// Read gives the series its column from a record, unless it has it already.
+// Read sets the series' column from a record, unless the column is set already.
 func (r *Reader) Read(s *models.Series, cells []grid.Cell, style *notation.Style) error {
 	if s.Has(r.Column) {
 		return nil

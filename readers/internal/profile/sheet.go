@@ -18,7 +18,7 @@ import (
 	"github.com/valuador/valuador/readers/internal/notation"
 )
 
-// Sheet is a form laid over a sheet.
+// Sheet is a form applied to one sheet of a file.
 type Sheet struct {
 	*layout.Layout
 	form *Form
@@ -31,7 +31,7 @@ type Sheet struct {
 	others map[string][]grid.Cell
 }
 
-// On lays the form over a sheet of a file that it opened.
+// On applies the form to a sheet of a file that it opened.
 func (f *Form) On(l *layout.Layout, set *models.Series) *Sheet {
 	name := market.Key(cmp.Or(set.Calendar, f.defaults.Calendar, string(calendar.Weekends)))
 	days, known := l.File.Options.Calendars[name]
@@ -43,7 +43,7 @@ func (f *Form) On(l *layout.Layout, set *models.Series) *Sheet {
 	return &Sheet{Layout: l, form: f, set: set, days: &days}
 }
 
-// Readers returns those of the columns that are in cells, for one side of a chain or for none.
+// Readers returns a reader for each column that comes from a row's cells, for one side of a chain or for none.
 func (sh *Sheet) Readers(side string) (readers []*Reader, err error) {
 	if sh.form.Calls != "" && side == "" {
 		return nil, fmt.Errorf("the profile says that calls are on the %s, but no header comes twice, or the rows have a type", sh.form.Calls)

@@ -13,7 +13,7 @@ import (
 	"github.com/valuador/valuador/readers/internal/names"
 )
 
-// Columns are those that Constants may give.
+// Columns are the columns that Constants may fill.
 func (sh *Sheet) Columns() models.ColumnSet {
 	columns := sh.form.defaults.Given
 	for c := range sh.form.sources {
@@ -49,7 +49,7 @@ func (sh *Sheet) Constants() (shared models.Series, notes []string, err error) {
 	return shared, notes, nil
 }
 
-// readConstant returns the place where it looked.
+// readConstant reads one value from the titles or the file's name. It returns the place where it looked, for a message.
 func (sh *Sheet) readConstant(shared *models.Series, c models.Column, s *Source) (place string, err error) {
 	place, texts := "the file's name", []string{sh.Sheet.Name, filepath.Base(sh.File.Name)}
 	if s.Title.Regexp != nil {

@@ -81,7 +81,7 @@ func (p *Plan) describe(g *leg) {
 	}
 }
 
-// knowable are the columns that a row may have once it is complete. A symbol, with the rules that it leads to, can give any.
+// knowable lists the columns that a completed row may have. If the rows have symbols, that is every column, since rules can set any.
 func (p *Plan) knowable() models.ColumnSet {
 	columns := p.Columns
 	if p.File.Options.Has(format.LateFilter) && slices.ContainsFunc([]models.Column{models.ColSymbol, models.ColID, models.ColSerie, models.ColUnderlying}, columns.Has) {

@@ -16,7 +16,7 @@ import (
 type File struct {
 	*layout.File
 	Plans []*Plan
-	// Profile and Form are those that it is read with, or nil.
+	// Profile and Form are the profile and form that the file is read with, or nil.
 	Profile *profile.Profile
 	Form    *profile.Form
 }
@@ -43,7 +43,7 @@ func Open(in layout.Input, o *decode.Options, set *models.Series, given *profile
 	return f, f.closeOn(err)
 }
 
-// recognise opens the file with no profile, and finds its form. If it has none, it stays open and is read so.
+// recognise opens the file with no profile, and finds its form. If no form matches, the file stays open and is read with none.
 func (f *File) recognise(in layout.Input, o *decode.Options, set *models.Series, given *profile.Profile) (err error) {
 	if f.File, err = layout.Open(in, header.Series, o); err != nil {
 		return err

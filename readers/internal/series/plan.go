@@ -18,7 +18,7 @@ import (
 // Plan is all that is decided about a sheet of series before its rows are read.
 type Plan struct {
 	*layout.Layout
-	// Columns are those that the sheet, its profile or --set can give a value.
+	// Columns are the columns that the sheet, its profile or --set can fill.
 	Columns models.ColumnSet
 	// legs has one entry or, for a chain, one for the call and one for the put.
 	legs []*leg
@@ -36,7 +36,7 @@ type Plan struct {
 type leg struct {
 	judge.Table
 	source models.Source
-	// readers are the profile's columns that take more than a binding. Optional ones come after --set.
+	// readers read the profile's columns that need more than a plain binding. The optional readers apply after --set.
 	readers, optional []*profile.Reader
 	verdict           judge.Verdict
 	conditions        []filter.Condition

@@ -61,7 +61,7 @@ func (f *File) choose(plans []*Plan, skipped []string) error {
 	return nil
 }
 
-// How sure it is that a sheet holds series. Only a file's surest sheets are read.
+// The levels of confidence that a sheet holds series. Only a file's sheets of the highest level are read.
 const (
 	notSeries = iota
 	maybeSeries
@@ -111,7 +111,7 @@ func noteLayouts(file *layout.File, plans []*Plan, skipped []string) {
 			file.Notes = append(file.Notes, p.String()+": "+strings.Join(found, "; "))
 		}
 		for i, note := range p.notes {
-			if slices.Index(p.notes, note) == i { // a chain's sides say the same
+			if slices.Index(p.notes, note) == i { // both sides of a chain give the same notes
 				file.Notes = append(file.Notes, p.String()+": "+note)
 			}
 		}

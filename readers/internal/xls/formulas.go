@@ -9,7 +9,7 @@ import (
 // formulas tells a sheet's results from placeholders. The format has no way to save a formula
 // without a result, so a program that cannot calculate saves empty text, as xlwt does, or zero.
 type formulas struct {
-	// doubtful are the places, among the sheet's cells, of such results from such a program.
+	// doubtful has the indices of the cells whose results may be such placeholders.
 	doubtful []int
 	// calculated says that some formula has another result, so that the program does calculate.
 	calculated bool
@@ -19,7 +19,7 @@ type formulas struct {
 func (f *formulas) add(place int, record []byte, bySpreadsheet bool) {
 	const emptyText, calculateOnOpening = 0xffff<<48 | 3, 2
 	if len(record) < 16 {
-		return // reading its cell fails
+		return // the record is damaged, which reading its cell reports
 	}
 	switch result := binary.LittleEndian.Uint64(record[6:]); {
 	case result != 0 && result&(0xffff<<48|0xff) != emptyText:

@@ -45,7 +45,7 @@ func (r *records) next() bool {
 	if r.err != nil {
 		return false
 	}
-	// No record is numbered zero, as the gap that an interrupted copy leaves is.
+	// No record has the number zero, so this is a gap left by an interrupted copy.
 	if len(r.stream) >= 4 && binary.LittleEndian.Uint16(r.stream) != 0 {
 		if end := 4 + int(binary.LittleEndian.Uint16(r.stream[2:])); end <= len(r.stream) {
 			r.id, r.body, r.stream = int(binary.LittleEndian.Uint16(r.stream)), r.stream[4:end], r.stream[end:]
@@ -100,7 +100,7 @@ func (r *records) text(lengthSize int) string {
 	}
 	units := make([]uint16, 0, min(length, 256))
 	for len(units) < length && r.err == nil {
-		if len(r.body) == 0 { // letters that go on in another record say their width again
+		if len(r.body) == 0 { // text that continues in another record starts with its character width again
 			flags = r.number(1)
 			continue
 		}

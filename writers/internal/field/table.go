@@ -13,7 +13,7 @@ type row = *models.Row
 // Price is the field that a control total adds up, unless it names another.
 var Price = price("clean_price", "PRECIO LIMPIO", 18, func(r row) float64 { return r.Valuation.Price })
 
-// Model is the one word that is the same in every language.
+// Model is the field of the model's name, which is not translated.
 var Model = word("model", "MODELO", 19, func(r row) string { return r.Valuation.Model })
 
 // Standard is the vector: the seven columns of the vendors' vector analítico, then the option's own.
@@ -47,7 +47,7 @@ var Standard = []*Field{
 	word("status", "ESTADO", 14, status),
 }
 
-// all adds the fields that only a declared layout has.
+// all is Standard plus the fields that only a declared layout can ask for.
 var all = slices.Concat(Standard, []*Field{
 	number("rho_yield", "RHO DIVIDENDO", 8, "", 0, func(r row) float64 { return If(r.Valuation.HasGreeks, r.Valuation.RhoYield) }),
 	number("std_error", "ERROR ESTANDAR", 8, "", 0, func(r row) float64 { return If(r.Valuation.StdErr > 0, r.Valuation.StdErr) }),

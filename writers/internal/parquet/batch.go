@@ -62,7 +62,7 @@ func (b *Batch) Set(rows []*models.Row, day models.Date) error {
 	return nil
 }
 
-// setNumbers rounds and bounds a number only if it is not the one above it, as many in a vector are.
+// setNumbers skips the rounding and the bounds for a number that repeats the previous row's, as many in a vector do.
 func (c *chunk) setNumbers(f *field.Field, rows []*models.Row) {
 	values, present := slices.Grow(c.values, 8*len(rows))[:8*len(rows)], c.present[:len(rows)]
 	size, above, rounded := 0, math.NaN(), 0.0

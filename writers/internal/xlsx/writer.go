@@ -40,7 +40,7 @@ type Column struct {
 	Numeric        bool
 }
 
-// sheet is some rows of a table. Its part counts from 1.
+// sheet is one worksheet of a table. Its part is its number within the table, from 1.
 type sheet struct {
 	*Table
 	part, rows int
