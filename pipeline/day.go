@@ -11,6 +11,7 @@ import (
 	"github.com/valuador/valuador/config"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/pipeline/internal/book"
+	"github.com/valuador/valuador/pipeline/internal/checks"
 	"github.com/valuador/valuador/pipeline/internal/checks/prices"
 	"github.com/valuador/valuador/pipeline/internal/fitted"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
@@ -108,7 +109,7 @@ func (r *run) writeExceptions(ctx context.Context, checker *prices.Checker, b *b
 	absent := lacking(&r.Method, keptFiles(r.stage.Dir, r.manifest.Inputs))
 	in := prices.Inputs{
 		Ledger: filepath.Join(r.stage.Dir, ledger.Name), Previous: previous, Read: counts.Read, Rejected: counts.Rejected, Doubtful: counts.Doubtful, Pool: b.Pool,
-		OfInputs: func(vanished int) []writers.Exception { return r.inputExceptions(b, absent, vanished) },
+		StillSpots: b.Checks.StillSpots(), OfInputs: func(vanished int) []checks.Finding { return r.inputFindings(b, absent, vanished) },
 	}
 	if past := b.Checks.Past; past != nil {
 		in.PreviousDate, in.Split, r.day.Previous = past.Date, b.Checks.Split(past.Date), past.Date
@@ -122,9 +123,9 @@ func (r *run) writeExceptions(ctx context.Context, checker *prices.Checker, b *b
 			b.AdviseFit(fmt.Sprintf("%d prices allow arbitrage with their neighbours", broken))
 		}
 		counts.Exceptions = found.Total
+		r.noteExceptions(found, absent)
 		d := &r.day
-		d.ByControl, d.Exceptions, d.Moves, d.Smiles, d.Withheld = found.ByControl, found.Exceptions, found.Moves, found.Smiles, found.Withheld
-		d.Withheld, d.Doubtful = append(d.Withheld, requiredAndAbsent(absent)...), counts.Doubtful
+		d.Doubtful = counts.Doubtful
 		d.NeedsPerson = len(d.Withheld)+found.Total+counts.Rejected+counts.Doubtful > 0
 		r.noteGaps(b)
 		return nil

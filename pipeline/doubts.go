@@ -1,85 +1,61 @@
 package pipeline
 
 import (
-	"fmt"
-	"math"
-	"regexp"
 	"slices"
-	"strings"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/pipeline/internal/book"
 	"github.com/valuador/valuador/pipeline/internal/checks"
-	"github.com/valuador/valuador/pipeline/internal/memory"
+	"github.com/valuador/valuador/pipeline/internal/checks/prices"
 	"github.com/valuador/valuador/writers"
 )
 
-// This file turns what the checks of the inputs found into exceptions, and into the head of the report.
+// This file turns the checks' findings into the log and the report.
 
-// shownDoubts is how many the report and the log spell out, and shownNames how many of the things that went unchecked.
+// The report and the log spell out so many findings of inputs, and the report so many names of what went unchecked.
 const shownDoubts, loggedDoubts, shownNames = 20, 5, 5
 
-// inputExceptions lists them by control. Vanished counts the series that have lost their price.
-func (r *run) inputExceptions(b *book.Book, lacking []string, vanished int) (all []writers.Exception) {
-	causes := b.Causes.List(len(r.Where) == 0)
-	if b.Checks.On(checks.LostFile) {
-		causes = append(causes, r.lostFiles(b, lacking, vanished)...)
+// inputFindings has one finding for each cause. It also logs and reports those that touch the most series.
+func (r *run) inputFindings(b *book.Book, absent []message.Text, vanished int) []checks.Finding {
+	lost := b.Checks.CheckFiles(checks.Files{Series: b.Files, Absent: absent, DamagedDays: r.damagedDays, Vanished: vanished})
+	findings := b.Causes.List(len(r.Where) == 0, lost)
+	widest := slices.SortedStableFunc(slices.Values(findings), func(a, b checks.Finding) int { return b.Touched.Series - a.Touched.Series })
+	for i, f := range widest[:min(len(widest), shownDoubts)] {
+		if i < loggedDoubts {
+			r.env.Log.Warn(f.Text().String(), "control", f.Control.String())
+		}
+		if f.Control != checks.LostFile && f.Control != checks.Override {
+			r.day.Doubts = append(r.day.Doubts, writers.Doubt{Control: f.Control.String(), Input: string(f.Kind), Name: f.Name, Series: f.Touched.Series, Message: r.say(f.Message)})
+		}
 	}
-	for _, c := range causes {
-		all = append(all, writers.Exception{
-			Control: string(c.Control), ID: c.ID, Underlying: c.Underlying, Value: c.Value, Expected: c.Expected, Tolerance: c.Tolerance, Message: c.Text(),
+	return findings
+}
+
+// noteExceptions gives the report the exceptions, and the reasons to withhold the day.
+func (r *run) noteExceptions(found *prices.Summary, absent []message.Text) {
+	d := &r.day
+	d.Moves, d.Smiles = found.Moves, found.Smiles
+	for control, count := range found.Counts {
+		if count > 0 {
+			d.ByControl = append(d.ByControl, writers.Count{Name: checks.Control(control).String(), Count: count})
+		}
+	}
+	for _, f := range found.Findings {
+		d.Exceptions = append(d.Exceptions, writers.Exception{
+			Control: f.Control.String(), ID: f.Touched.ID, Underlying: f.Touched.Underlying, Value: f.Value, Expected: f.Expected, Tolerance: f.Tolerance, Message: r.say(f.Text()),
 		})
 	}
-	slices.SortStableFunc(causes, func(a, b *checks.Cause) int { return b.Series - a.Series })
-	for i, c := range causes[:min(len(causes), shownDoubts)] {
-		if i < loggedDoubts {
-			r.env.Log.Warn(c.Text(), "control", c.Control)
-		}
-		if c.Control != checks.LostFile && c.Control != checks.Override {
-			r.day.Doubts = append(r.day.Doubts, writers.Doubt{Control: string(c.Control), Input: string(c.Kind), Name: c.Subject(), Series: c.Series, Message: c.Message})
-		}
+	for _, limit := range found.Withheld {
+		d.Withheld = append(d.Withheld, r.say(limit))
 	}
-	return all
+	for _, what := range absent {
+		d.Withheld = append(d.Withheld, r.say(message.New("there is no %s (controls.require)", what)))
+	}
 }
 
-// dateInName is a date within a file's name, in digits that may be grouped.
-var dateInName = regexp.MustCompile(`\d{4}[-_. ]?\d\d[-_. ]?\d\d|\d\d[-_. ]?\d\d[-_. ]?\d\d(\d\d)?`)
-
-func rowsByName(files []memory.File) map[string]int {
-	rows := map[string]int{}
-	for _, f := range files {
-		rows[dateInName.ReplaceAllString(strings.ToLower(f.Name), "")] += f.Rows
-	}
-	return rows
-}
-
-// lostFiles are those that the settings require, the days that are damaged, and the last day's series files that have taken live series with them.
-func (r *run) lostFiles(b *book.Book, lacking []string, vanished int) (lost []*checks.Cause) {
-	add := func(series int, format string, args ...any) {
-		lost = append(lost, &checks.Cause{Finding: checks.Findingf(checks.LostFile, "", "", format, args...), Series: series})
-	}
-	for _, what := range lacking {
-		add(0, "The day has no %v, which controls.require names. Ask the sender, and run again.", what)
-	}
-	for _, day := range r.damagedDays {
-		add(0, "The folder of %v is damaged, so what it knew is not carried over. Restore it from a backup, and run again.", day)
-	}
-	if b.Checks.Past == nil || vanished == 0 {
-		return lost
-	}
-	before, today := rowsByName(b.Checks.Past.Files), rowsByName(b.Files)
-	renamed := slices.ContainsFunc(b.Files, func(f memory.File) bool {
-		_, known := before[dateInName.ReplaceAllString(strings.ToLower(f.Name), "")]
-		return !known
-	})
-	for _, f := range b.Checks.Past.Files {
-		name := dateInName.ReplaceAllString(strings.ToLower(f.Name), "")
-		was, now := before[name], today[name]
-		if delete(before, name); was > 0 && now == 0 && !renamed || 2*now < was && 2*vanished >= was-now {
-			add(min(was-now, vanished), "%v had %d rows on %v, and has %d today. Ask the sender for it; an empty file is skipped.", f.Name, was, b.Checks.Past.Date, now)
-			lost[len(lost)-1].Of(float64(now), float64(was), math.NaN())
-		}
-	}
-	return lost
+// say returns a message's English, and keeps the message for the report to translate.
+func (r *run) say(text message.Text) string {
+	return text.String()
 }
 
 // noteGaps says what could not be checked.
@@ -108,12 +84,4 @@ func (r *run) noteGaps(b *book.Book) {
 	}
 	add(writers.ControlsOff, len(r.Controls.Off), r.Controls.Off)
 	r.day.InputMoves = b.Checks.Moves
-}
-
-// requiredAndAbsent is why a day that lacks something is withheld.
-func requiredAndAbsent(lacking []string) (reasons []string) {
-	for _, what := range lacking {
-		reasons = append(reasons, fmt.Sprintf("there is no %s (controls.require)", what))
-	}
-	return reasons
 }

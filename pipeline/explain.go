@@ -151,8 +151,8 @@ func (e *explanation) valuation(standing *event) {
 	}
 	for _, note := range notes {
 		for _, d := range note.Findings {
-			if v.Fault == nil || d.Message != v.Fault.Text {
-				e.Line("Doubt", d.Message)
+			if v.Fault == nil || d.Message.String() != v.Fault.Text {
+				e.Line("Doubt", d.Message.String())
 			}
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/pipeline/internal/book"
 	"github.com/valuador/valuador/pipeline/internal/engine"
 	"github.com/valuador/valuador/pipeline/internal/inbox"
@@ -56,7 +57,7 @@ func findInputs(ctx context.Context, s *config.Settings, env *Env) (series, mark
 }
 
 // lackingAmong is given the finished files of the market, if there is one, and then those of each input.
-func lackingAmong(s *config.Settings, found [][]string) []string {
+func lackingAmong(s *config.Settings, found [][]string) (absent []string) {
 	var files book.Files
 	for i, paths := range found {
 		list := &files.Series
@@ -67,23 +68,26 @@ func lackingAmong(s *config.Settings, found [][]string) []string {
 			*list = append(*list, readers.Input{Path: path, Name: filepath.Base(path)})
 		}
 	}
-	return lacking(&s.Method, files)
+	for _, what := range lacking(&s.Method, files) {
+		absent = append(absent, what.String())
+	}
+	return absent
 }
 
 // lacking lists what controls.require names and the files do not hold.
-func lacking(m *config.Method, files book.Files) (absent []string) {
+func lacking(m *config.Method, files book.Files) (absent []message.Text) {
 	for _, pattern := range m.Controls.Require.Files {
 		pattern = inbox.Expand(pattern, m.Date)
 		if !slices.ContainsFunc(files.Series, func(in readers.Input) bool {
 			matched, _ := filepath.Match(strings.ToLower(pattern), strings.ToLower(in.Name))
 			return matched
 		}) {
-			absent = append(absent, "series file "+pattern)
+			absent = append(absent, message.New("series file %s", pattern))
 		}
 	}
 	tables, _ := readers.AbsentTables(files.Market, m.Table, m.Controls.Require.Tables) // findInputs has checked the names
 	for _, table := range tables {
-		absent = append(absent, table+" table")
+		absent = append(absent, message.New("%s table", table))
 	}
 	return absent
 }

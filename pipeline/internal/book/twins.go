@@ -109,7 +109,7 @@ func (t *twins) passDoubts(rows []models.Row, notes []checks.Note) []checks.Note
 			continue
 		}
 		if doubts := t.wanted[pairOf(s, true)].doubts; len(doubts) > 0 {
-			v.Warn(&models.Fault{Code: models.Doubtful, Text: doubts[0].Message})
+			v.Warn(doubts[0].Fault())
 			notes = append(notes, checks.Note{Row: i, Findings: doubts})
 		}
 	}

@@ -2,11 +2,12 @@ package checks
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/pipeline/internal/extsort"
 	"github.com/valuador/valuador/pipeline/internal/memory"
@@ -19,39 +20,33 @@ type Causes struct {
 	Tally    *Tally
 	surveyed bool
 
-	causes    []*Cause
-	byKey     map[causeKey]*Cause
-	named     map[causeKey]int
+	merged  []*merged
+	byCause map[Cause]*merged
+	// counts and overflows are by control and kind.
+	counts    map[Cause]int
+	overflows map[Cause]*merged
 	matched   map[string]bool
 	contracts *extsort.Sorter[memory.Contract]
 }
 
-// Cause is one exception: a doubt, with the series that it touches.
-type Cause struct {
-	*Finding
-	// ID is that of its first series, and Underlying that of all of them, if they have one.
-	ID, Underlying string
-	Series         int
-	// inputs are the names of the market's inputs that it has upset.
+// merged is the first finding of a cause, which stands for all of them.
+type merged struct {
+	Finding
+	// inputs names the market's inputs that a common fault has hit.
 	inputs map[string]bool
-	// others says that it stands for all those past mostCauses.
-	others bool
+	// overflow says that it also stands for every later cause of its control and kind.
+	overflow bool
 }
 
-type causeKey struct {
-	control Control
-	memory.Key
-	others bool
-}
-
-// mostCauses is how many of one control and kind are told apart.
+// mostCauses is how many causes of one control and kind get an exception each.
 const mostCauses = 200
 
 // NewCauses takes the tally of a survey, or nil. Close it afterwards.
 func (n *Night) NewCauses(surveyed *Tally, space extsort.Space) *Causes {
 	return &Causes{
 		Night: n, Tally: cmp.Or(surveyed, new(Tally)), surveyed: surveyed != nil,
-		byKey: map[causeKey]*Cause{}, named: map[causeKey]int{}, matched: map[string]bool{}, contracts: extsort.New[memory.Contract](space),
+		byCause: map[Cause]*merged{}, counts: map[Cause]int{}, overflows: map[Cause]*merged{},
+		matched: map[string]bool{}, contracts: extsort.New[memory.Contract](space),
 	}
 }
 
@@ -78,12 +73,12 @@ func (m *Causes) Take(rows []models.Row, notes []Note) error {
 		if note.Override {
 			m.matched[strings.Clone(row.Series.ID)] = note.Applied
 		}
-		var counted []*Cause
+		var counted []*merged
 		for _, d := range note.Findings {
 			if note.Applied || !m.On(d.Control) {
 				continue
 			}
-			if c := m.causeOf(d); !slices.Contains(counted, c) {
+			if c := m.merge(d); !slices.Contains(counted, c) {
 				counted = append(counted, c)
 				c.touch(&row.Series)
 			}
@@ -92,54 +87,49 @@ func (m *Causes) Take(rows []models.Row, notes []Note) error {
 	return m.contracts.Err()
 }
 
-func (m *Causes) causeOf(d *Finding) *Cause {
-	key, kind := causeKey{control: d.Control, Key: d.Key}, causeKey{control: d.Control, Key: memory.Key{Kind: d.Kind}}
-	if d.Common {
-		key = kind
-	} else if m.byKey[key] == nil && m.named[kind] == mostCauses {
-		key = causeKey{kind.control, kind.Key, true}
+// merge returns the entry of a finding's cause, and starts one if the cause is new.
+func (m *Causes) merge(f *Finding) *merged {
+	cause, kind := f.Cause(), Cause{f.Control, memory.Key{Kind: f.Kind}}
+	entries, overflow := m.byCause, m.byCause[cause] == nil && !f.common && m.counts[kind] >= mostCauses
+	if overflow {
+		entries, cause = m.overflows, kind
 	}
-	c := m.byKey[key]
+	c := entries[cause]
 	if c == nil {
-		c, key.Name = &Cause{Finding: d, inputs: map[string]bool{}, others: key.others}, strings.Clone(key.Name)
-		if m.causes, m.byKey[key] = append(m.causes, c), c; !key.others {
-			m.named[kind] = min(m.named[kind]+1, mostCauses)
-		}
+		c, cause.Name = &merged{Finding: *f, inputs: map[string]bool{}, overflow: overflow}, strings.Clone(cause.Name)
+		c.Name = strings.Clone(f.Name) // it may point into a batch's text
+		m.merged, entries[cause] = append(m.merged, c), c
+		m.counts[kind]++
 	}
-	if d.Common {
-		c.inputs[d.Name] = true
+	if f.common {
+		c.inputs[f.Name] = true
 	}
 	return c
 }
 
-func (c *Cause) touch(s *models.Series) {
-	if c.Series++; c.Series == 1 {
-		c.ID, c.Underlying = strings.Clone(s.ID), strings.Clone(s.Underlying)
-	} else if !strings.EqualFold(c.Underlying, s.Underlying) {
-		c.Underlying = ""
+func (c *merged) touch(s *models.Series) {
+	t := &c.Touched
+	if t.Series++; t.Series == 1 {
+		t.ID, t.Underlying = strings.Clone(s.ID), strings.Clone(s.Underlying)
+	} else if !strings.EqualFold(t.Underlying, s.Underlying) {
+		t.Underlying = ""
 	}
 }
 
-// Text is the doubt's message, with how far it reaches.
-func (c *Cause) Text() string {
-	text := c.Message
-	if c.others {
-		text += " So it is with others, which are too many to list."
+// finish words how far the cause reaches. One that has hit several inputs loses the first one's name.
+func (c *merged) finish() Finding {
+	f := c.Finding
+	var inputs, series message.Text
+	if c.overflow {
+		f.Name, inputs = "", message.New("So it is with others, which are too many to list.")
 	} else if len(c.inputs) > 1 {
-		text += fmt.Sprintf(" So it is with %d more.", len(c.inputs)-1)
+		f.Name, inputs = "", message.New("So it is with %d more.", len(c.inputs)-1)
 	}
-	if c.Series == 0 {
-		return text
+	if f.Touched.Series > 0 {
+		series = message.New("Series touched: %d.", f.Touched.Series)
 	}
-	return text + fmt.Sprintf(" Series touched: %d.", c.Series)
-}
-
-// Subject is the name of the input, or empty if the cause has upset several.
-func (c *Cause) Subject() string {
-	if c.others || len(c.inputs) > 1 {
-		return ""
-	}
-	return c.Name
+	f.Touched.Summary = message.Join(" ", inputs, series)
+	return f
 }
 
 // Undated are the overrides that were applied and bore no date.
@@ -153,27 +143,39 @@ func (m *Causes) Undated() map[string]float64 {
 	return undated
 }
 
-// List lists them in the order of their first series. With wholeBook false, an override may be of a row that was filtered out.
-func (m *Causes) List(wholeBook bool) []*Cause {
-	for _, d := range m.Always {
-		m.causeOf(d)
+// List returns one finding for each cause, in the order of their first series, and then the lost files.
+// With wholeBook false, an override that matches no series may be of a row that was filtered out.
+func (m *Causes) List(wholeBook bool, lostFiles []*Finding) (findings []Finding) {
+	for _, f := range m.standalone {
+		m.merge(f)
 	}
-	if !m.On(Override) {
-		return m.causes
+	if m.On(Override) {
+		m.checkOverrides(wholeBook)
 	}
+	for _, c := range m.merged {
+		findings = append(findings, c.finish())
+	}
+	for _, f := range lostFiles {
+		findings = append(findings, (&merged{Finding: *f}).finish())
+	}
+	return findings
+}
+
+// checkOverrides finds the overrides that match no series, and undated ones left over from the last published day.
+func (m *Causes) checkOverrides(wholeBook bool) {
 	for _, id := range slices.Sorted(maps.Keys(m.resolver.Overrides())) {
 		if _, found := m.matched[id]; !found && wholeBook {
-			m.causeOf(Findingf(Override, memory.Terms, id, "The override of %q matches no series. Check its id.", id)).ID = id
+			m.merge(Findingf(Override, memory.Terms, id, "The override of %q matches no series. Check its id.", id)).Touched.ID = id
 		}
+	}
+	if m.Past == nil {
+		return
 	}
 	undated := m.Undated()
 	for _, id := range slices.Sorted(maps.Keys(undated)) {
-		if m.Past == nil {
-			break
-		} else if price, found := m.Past.Undated[id]; found && price == undated[id] {
-			d := Findingf(Override, memory.Terms, id, "The override of %v has no date, and set the same price on %v. Remove it, or give it today's date.", id, m.Past.Date)
-			m.causeOf(d.Of(price, d.Expected, d.Tolerance)).touch(&models.Series{ID: id})
+		if price, found := m.Past.Undated[id]; found && price == undated[id] {
+			f := Findingf(Override, memory.Terms, id, "The override of %v has no date, and set the same price on %v. Remove it, or give it today's date.", id, m.Past.Date)
+			m.merge(f.Of(price, math.NaN(), math.NaN())).touch(&models.Series{ID: id})
 		}
 	}
-	return m.causes
 }

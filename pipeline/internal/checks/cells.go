@@ -98,7 +98,7 @@ func (n *Night) losses(row *models.Row, old *memory.Series, lost ledger.Flags, b
 	}
 	add := func(when bool, kind memory.Kind, now, was float64) {
 		if when {
-			d := Findingf(Source, kind, file, "The row gives no %v, and gave %v on %v; it is now %v. Look for a lost column or cell in %v.", kind, was, old.Date, now, file)
+			d := Findingf(Source, kind, file, "The row gives no %v, and gave %v on %v; it is now %v. Look for a lost column or cell in %v.", word(kind), was, old.Date, now, file)
 			found = append(found, d.Of(now, was, math.NaN()))
 		}
 	}
@@ -142,9 +142,9 @@ func (n *Night) ownDoubts(row *models.Row, old *memory.Contract, basis *models.B
 		return append(found, d)
 	}
 	if c := row.Carried; c != nil && c.Doubt != nil && c.Gap {
-		found = append(found, Findingf(Source, memory.Closes, name, "%v", c.Doubt.Text))
+		found = append(found, Findingf(Source, memory.Closes, name, "%v", c.Doubt))
 	} else if c != nil && c.Doubt != nil {
-		found = append(found, Findingf(Contradiction, memory.State, s.ID, "%v", c.Doubt.Text))
+		found = append(found, Findingf(Contradiction, memory.State, s.ID, "%v", c.Doubt))
 	}
 	return found
 }

@@ -34,6 +34,23 @@ func (n *Night) unchanged(in *memory.Input) (days int, earlier []uint32) {
 	return days, earlier
 }
 
+// StillSpots gives the underlyings whose spot is that of the last published day, with that spot.
+func (n *Night) StillSpots() map[string]float64 {
+	still := map[string]float64{}
+	if n.today == nil {
+		return still
+	}
+	for key, in := range n.today.Inputs {
+		if key.Kind != memory.Spot {
+			continue
+		}
+		if days, _ := n.unchanged(in); days > 0 {
+			still[key.Name] = in.Value()
+		}
+	}
+	return still
+}
+
 func (n *Night) frozenSpot(in *memory.Input) *Finding {
 	switch days, _ := n.unchanged(in); {
 	case days >= n.Limits.Frozen:
@@ -87,7 +104,7 @@ func (n *Night) findStaleSpots(spots []*memory.Input) map[string]*Finding {
 		}
 	}
 	for _, d := range stale {
-		d.Common = len(stale) > 1
+		d.common = len(stale) > 1
 	}
 	return stale
 }
@@ -117,9 +134,9 @@ func (n *Night) checkFrozenTables() {
 		switch {
 		case atOnce || days >= n.Limits.Frozen && changedDaily(earlier, 3):
 			found[key.Kind] = append(found[key.Kind], Findingf(Frozen, key.Kind, key.Name,
-				"The %v of %v used to change every day, and are the same as on %v. Check that the table is today's.", plural[key.Kind], called(key.Name), n.Past.Date))
+				"The %v of %v used to change every day, and are the same as on %v. Check that the table is today's.", plural(key.Kind), nameOf(key.Name), n.Past.Date))
 		case days == 0 && since >= 0 && len(in.Values) >= LeastPoints && len(slices.Compact(slices.Clone(earlier[since:]))) > 2 && n.before(key.Kind, key.Name) != nil:
-			d := Findingf(Frozen, key.Kind, key.Name, "The %v of %v are those of %d published days ago. Check that the table is today's.", plural[key.Kind], called(key.Name), len(earlier)-since)
+			d := Findingf(Frozen, key.Kind, key.Name, "The %v of %v are those of %d published days ago. Check that the table is today's.", plural(key.Kind), nameOf(key.Name), len(earlier)-since)
 			found[key.Kind] = append(found[key.Kind], d)
 		}
 	}
@@ -141,7 +158,7 @@ func (n *Night) checkFrozenQuotes() {
 
 func (n *Night) raiseTogether(doubts []*Finding) {
 	for _, d := range doubts {
-		d.Common = len(doubts) > 1
+		d.common = len(doubts) > 1
 		n.raise(d)
 	}
 }

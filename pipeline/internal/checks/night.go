@@ -5,10 +5,7 @@
 package checks
 
 import (
-	"cmp"
-	"math"
 	"slices"
-	"strconv"
 	"sync"
 	"sync/atomic"
 
@@ -20,60 +17,6 @@ import (
 	"github.com/valuador/valuador/pipeline/internal/resolve"
 	"github.com/valuador/valuador/writers"
 )
-
-// Control is one of [config.ControlNames].
-type Control string
-
-// The controls of inputs.
-const (
-	Move          Control = "input-move"
-	Source        Control = "input-source"
-	Frozen        Control = "frozen-input"
-	Contradiction Control = "contradiction"
-	ChangedTerms  Control = "changed-terms"
-	LostFile      Control = "lost-file"
-	Override      Control = "override"
-)
-
-// Finding is what is wrong with one input.
-type Finding struct {
-	Control Control
-	memory.Key
-	// Value is what was found, and Expected what would have passed, give or take Tolerance. NaN does not apply.
-	Value, Expected, Tolerance float64
-	Message                    string
-	// Common says that one cause has done the same to other inputs of the kind.
-	Common bool
-	// Always says that it is an exception even if no price rests on the input.
-	Always bool
-
-	// low and high bound what it touches: spots, terms in days, or the first day of a contract's closes. High is 0 for no bounds.
-	low, high float64
-	// aside says that the doubt is of another value than the one that is remembered.
-	aside bool
-}
-
-// Findingf is a finding with only a message, in which numbers have seven digits.
-func Findingf(control Control, kind memory.Kind, name, format string, args ...any) *Finding {
-	for i, arg := range args {
-		if x, ok := arg.(float64); ok {
-			args[i], _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', 7, 64), 64)
-		}
-	}
-	nan := math.NaN()
-	return &Finding{Control: control, Key: memory.Key{Kind: kind, Name: name}, Value: nan, Expected: nan, Tolerance: nan, Message: models.Faultf(models.Doubtful, models.NoColumn, format, args...).Text}
-}
-
-// Of gives a doubt its numbers.
-func (d *Finding) Of(value, expected, tolerance float64) *Finding {
-	d.Value, d.Expected, d.Tolerance = value, expected, tolerance
-	return d
-}
-
-func (d *Finding) within(low, high float64) *Finding {
-	d.low, d.high = low, high
-	return d
-}
 
 // Night is the checks of one day. Once Check has returned, it is safe for concurrent use.
 type Night struct {
@@ -98,11 +41,12 @@ type Night struct {
 	// previous has each underlying's previous_spot.
 	previous map[string]float64
 	doubts   map[memory.Key][]*Finding
-	// Always lists the doubts that are exceptions whatever they touch.
-	Always []*Finding
+	// standalone are the findings that are exceptions even if they touch no series.
+	standalone []*Finding
 	// names are those of the doubts.
 	names         map[string]bool
 	anyCurve, off bool
+	enabled       [ControlCount]bool
 
 	tables             *market.Snapshot
 	resolver           *resolve.Resolver
@@ -115,7 +59,7 @@ type Night struct {
 // Begin extends the tables' history with what earlier days knew. With checks false, the night doubts nothing.
 func Begin(m *config.Method, checks bool, past *memory.Market, data *market.Data) *Night {
 	n := &Night{
-		Limits: Limits(m.Controls.Inputs), Past: past, UndatedIDs: data.Undated, method: m, date: m.Date, off: !checks,
+		Limits: Limits(m.Controls.Inputs), Past: past, UndatedIDs: data.Undated, method: m, date: m.Date, off: !checks, enabled: Enabled(&m.Controls),
 		histories: map[string]*memory.History{}, disputed: map[string][]memory.Close{}, previous: map[string]float64{}, doubts: map[memory.Key][]*Finding{}, names: map[string]bool{},
 	}
 	if !n.off || past != nil || !m.Conventions().Has(format.InputChecks) {
@@ -132,7 +76,7 @@ func (n *Night) IsOn() bool { return !n.off }
 
 // On reports whether a control runs.
 func (n *Night) On(c Control) bool {
-	return !n.off && !slices.Contains(n.method.Controls.Off, string(c))
+	return !n.off && n.enabled[c]
 }
 
 func (n *Night) raise(d *Finding) {
@@ -140,8 +84,8 @@ func (n *Night) raise(d *Finding) {
 		return
 	}
 	n.names[d.Name], n.anyCurve = true, n.anyCurve || d.Kind == memory.Curve
-	if n.doubts[d.Key] = append(n.doubts[d.Key], d); d.Always {
-		n.Always = append(n.Always, d)
+	if n.doubts[d.Key] = append(n.doubts[d.Key], d); d.standalone {
+		n.standalone = append(n.standalone, d)
 	}
 }
 
@@ -227,18 +171,12 @@ func (n *Night) SpotOf(underlying string) float64 {
 	return n.today.Input(memory.Spot, underlying).Value()
 }
 
-const mostMoves = 20
-
+// noteMove offers an input's move to the report's list of the largest.
 func (n *Night) noteMove(key memory.Key, old, now, ofLimit float64) {
-	if !(ofLimit > 0) || len(n.Moves) == mostMoves && ofLimit <= n.Moves[mostMoves-1].OfLimit {
-		return
+	if ofLimit > 0 {
+		move := writers.InputMove{Input: string(key.Kind), Name: key.Name, Old: old, New: now, OfLimit: ofLimit}
+		n.Moves = Rank(n.Moves, move, func(other writers.InputMove) bool { return ofLimit > other.OfLimit })
 	}
-	at := slices.IndexFunc(n.Moves, func(m writers.InputMove) bool { return m.OfLimit < ofLimit })
-	if at < 0 {
-		at = len(n.Moves)
-	}
-	n.Moves = slices.Insert(n.Moves, at, writers.InputMove{Input: string(key.Kind), Name: key.Name, Old: old, New: now, OfLimit: ofLimit})
-	n.Moves = n.Moves[:min(len(n.Moves), mostMoves)]
 }
 
 // Any reports whether any input of the market is doubtful.
@@ -283,11 +221,6 @@ func (n *Night) touching(b *models.Basis, implied bool) (found []*Finding) {
 	return found
 }
 
-// Has reports whether any of the doubts is of one of the kinds.
-func Has(doubts []*Finding, kinds ...memory.Kind) bool {
-	return slices.ContainsFunc(doubts, func(d *Finding) bool { return slices.Contains(kinds, d.Kind) })
-}
-
 func (d *Finding) touches(use *models.Use, b *models.Basis) bool {
 	switch {
 	case d.high == 0:
@@ -299,6 +232,3 @@ func (d *Finding) touches(use *models.Use, b *models.Basis) bool {
 	}
 	return b.Days > d.low && (b.Days < d.high || b.AllTerms)
 }
-
-// called names an underlying in a message.
-func called(name string) string { return cmp.Or(name, "the series with no underlying") }

@@ -46,7 +46,7 @@ func (n *Night) Memory(shared map[string]Shared, released bool) *memory.Market {
 }
 
 func (n *Night) isDoubted(key memory.Key) bool {
-	return slices.ContainsFunc(n.doubts[key], func(d *Finding) bool { return !d.aside })
+	return slices.ContainsFunc(n.doubts[key], func(d *Finding) bool { return !d.ofUnusedValue })
 }
 
 // tainted has what was implied from quotes by way of a doubtful input. It may have passed its own check, and is no guide all the same.

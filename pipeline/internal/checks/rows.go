@@ -59,7 +59,7 @@ func (n *Night) judge(p *models.Pricer, row *models.Row) (note Note) {
 	}
 	n.override(p, row, &note)
 	if len(note.Findings) > 0 && !note.Applied && !v.Rejected() {
-		v.Warn(&models.Fault{Code: models.Doubtful, Text: note.Findings[0].Message})
+		v.Warn(note.Findings[0].Fault())
 	}
 	return note
 }

@@ -28,7 +28,7 @@ func (n *Night) checkSpots() {
 		}
 		if f := n.market.Underlying(in.Name).Fit; f != nil && Distance(f.GivenSpot, f.Spot) > n.Limits.Close && !f.Terms.OnFuture {
 			d := Findingf(Contradiction, memory.Spot, in.Name, "The spot of %v is given as %v, and its quotes imply %v, which is used. Check that both are of the same time.", in.Name, f.GivenSpot, f.Spot)
-			d.Always, d.aside = true, true
+			d.standalone, d.ofUnusedValue = true, true
 			n.raise(d.Of(f.GivenSpot, f.Spot, n.Limits.Close*f.Spot).within(f.GivenSpot*(1-SameSpot), f.GivenSpot*(1+SameSpot)))
 		}
 	}
@@ -113,7 +113,7 @@ func (n *Night) spotMove(in *memory.Input) *Finding {
 // SpotMoved is the doubt of a spot that is too far from an earlier one.
 func SpotMoved(name string, spot, old float64, since models.Date, limit float64) *Finding {
 	return Findingf(Move, memory.Spot, name, "The spot of %v is %v, and was %v on %v. Correct it or, if it has split, add that to the actions table.",
-		called(name), spot, old, since).Of(spot, old, old*math.Abs(math.Expm1(math.Copysign(limit, spot-old))))
+		nameOf(name), spot, old, since).Of(spot, old, old*math.Abs(math.Expm1(math.Copysign(limit, spot-old))))
 }
 
 // spotMoveSince is the Distance that a sound spot has moved, or 0.

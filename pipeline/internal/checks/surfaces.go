@@ -65,9 +65,9 @@ func (n *Night) compareSurfaces(old, now *memory.Input) {
 			n.raise(Findingf(Source, old.Kind, old.Name, "%v has no quote and no surface, so its volatility is that of %v. Look for its quotes, the vols table, or a misspelt name.", old.Name, old.Date))
 		}
 	case now == nil && old.Source == memory.FromQuotes:
-		n.raise(Findingf(Source, old.Kind, old.Name, "%v has no quoted series to give it a smile, and had them on %v. Check the quotes.", called(old.Name), old.Date))
+		n.raise(Findingf(Source, old.Kind, old.Name, "%v has no quoted series to give it a smile, and had them on %v. Check the quotes.", nameOf(old.Name), old.Date))
 	case now == nil || now.Source == memory.FromQuotes && old.Source != memory.FromQuotes:
-		n.raise(Findingf(Source, old.Kind, old.Name, "%v has no surface, and had one on %v, so its volatility is from a lesser source. Look for the vols table, or a misspelt name in it.", called(old.Name), old.Date))
+		n.raise(Findingf(Source, old.Kind, old.Name, "%v has no surface, and had one on %v, so its volatility is from a lesser source. Look for the vols table, or a misspelt name in it.", nameOf(old.Name), old.Date))
 	case len(old.Values) == 0 || len(now.Values) == 0:
 	case old.IsImplied() || now.IsImplied():
 		n.compareQuotes(old, now, true)
@@ -80,7 +80,7 @@ func (n *Night) compareSurfaces(old, now *memory.Input) {
 func (n *Night) lostSmile(old, now *memory.Input) bool {
 	lost := len(old.Values) > 2*len(now.Values)
 	if lost {
-		n.raise(Findingf(Source, old.Kind, old.Name, "%v has %d volatilities, and had %d on %v. Look for missing rows or columns in the vols table.", called(old.Name), len(now.Values), len(old.Values), old.Date))
+		n.raise(Findingf(Source, old.Kind, old.Name, "%v has %d volatilities, and had %d on %v. Look for missing rows or columns in the vols table.", nameOf(old.Name), len(now.Values), len(old.Values), old.Date))
 	}
 	return lost
 }

@@ -6,12 +6,16 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/pipeline/internal/memory"
 )
 
-var plural = map[memory.Kind]string{memory.Vol: "volatilities", memory.Curve: "rates", memory.Forward: "forwards", memory.Dividend: "dividends"}
+// plural names a table's values in a message.
+func plural(kind memory.Kind) message.Text {
+	return message.Phrase(map[memory.Kind]string{memory.Vol: "volatilities", memory.Curve: "rates", memory.Forward: "forwards", memory.Dividend: "dividends"}[kind])
+}
 
 // compare checks an input other than a spot. Now is nil if today has none.
 func (n *Night) compare(old, now *memory.Input) {
@@ -53,7 +57,7 @@ func (n *Night) compareNumbers(old *memory.Input, now, limit float64) {
 
 // Moved is the doubt of a number that is too far from an earlier one.
 func Moved(key memory.Key, now, old float64, since models.Date, tolerance float64) *Finding {
-	return Findingf(Move, key.Kind, key.Name, "The %v of %v is %v, and was %v on %v. Check it, and its unit.", key.Kind, called(key.Name), now, old, since).Of(now, old, tolerance)
+	return Findingf(Move, key.Kind, key.Name, "The %v of %v is %v, and was %v on %v. Check it, and its unit.", word(key.Kind), nameOf(key.Name), now, old, since).Of(now, old, tolerance)
 }
 
 func (n *Night) compareYields(old, now *memory.Input) {
@@ -94,7 +98,7 @@ func (n *Night) report(w *worst, old, now *memory.Input) {
 	}
 	d := Moved(old.Key, w.now, w.old, old.Date, w.tolerance)
 	if w.days > 0 {
-		d.Message = Findingf(Move, old.Kind, old.Name, "The %v of %v at %v days is %v, and was %v on %v. Check it, and its unit.", old.Kind, called(old.Name), w.days, w.now, w.old, old.Date).Message
+		d.Message = Findingf(Move, old.Kind, old.Name, "The %v of %v at %v days is %v, and was %v on %v. Check it, and its unit.", word(old.Kind), nameOf(old.Name), w.days, w.now, w.old, old.Date).Message
 	}
 	// If most points are wrong, the rest are likely to be so too, within their wider limits.
 	if 2*w.past <= w.all {
@@ -142,7 +146,7 @@ func (n *Night) lostTerms(old, now *memory.Input) bool {
 		return false
 	}
 	n.raise(Findingf(Source, old.Kind, old.Name, "The %v of %v lack %d of the %d terms that they had on %v. Look for a misspelt name or missing rows.",
-		plural[old.Kind], called(old.Name), len(lost), len(had), old.Date).within(around(terms, lost[0], lost[len(lost)-1])))
+		plural(old.Kind), nameOf(old.Name), len(lost), len(had), old.Date).within(around(terms, lost[0], lost[len(lost)-1])))
 	return true
 }
 
@@ -256,7 +260,7 @@ func (n *Night) checkSpelling() {
 	for _, stray := range strays[:len(strays)*min(mostStrays/max(len(strays), 1), 1)] {
 		for _, name := range lacking[stray.Kind] {
 			if bare(stray.Name) == bare(name) || strings.HasPrefix(stray.Name, name+" ") || strings.HasPrefix(stray.Name, name+".") || len(name) > 4 && models.Nearest(stray.Name, []string{name}) != "" {
-				n.raise(Findingf(Source, stray.Kind, name, "%v has no %v, and %q has them but no spot. If they are one, spell them alike.", name, plural[stray.Kind], stray.Name))
+				n.raise(Findingf(Source, stray.Kind, name, "%v has no %v, and %q has them but no spot. If they are one, spell them alike.", name, plural(stray.Kind), stray.Name))
 			}
 		}
 	}
@@ -274,7 +278,7 @@ func (n *Night) findCommonLosses() {
 	}
 	for key, doubts := range n.doubts {
 		for _, d := range doubts {
-			d.Common = d.Common || d.Control == Source && !left[key.Kind]
+			d.common = d.common || d.Control == Source && !left[key.Kind]
 		}
 	}
 }

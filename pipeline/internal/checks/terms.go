@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
@@ -51,11 +52,11 @@ func (n *Night) changedTerms(s *models.Series, old *memory.Contract, now *memory
 		was.Flags = was.Flags&^ledger.Put | now.Flags&ledger.Put
 	}
 	changed := func(term string) *Finding {
-		return Findingf(ChangedTerms, memory.Terms, s.ID, "The %v of %v is not what it was on %v. Correct it, or give a new contract a new id.", term, s.ID, old.Date)
+		return Findingf(ChangedTerms, memory.Terms, s.ID, "The %v of %v is not what it was on %v. Correct it, or give a new contract a new id.", message.Phrase(term), s.ID, old.Date)
 	}
 	level := func(term string, now, was float64) *Finding {
 		d := Findingf(ChangedTerms, memory.Terms, s.ID, "The %v of %v is %v, where its terms of %v give %v. Correct it, give a new contract a new id, or add a split to the actions table.",
-			term, s.ID, now, old.Date, was/ratio)
+			message.Phrase(term), s.ID, now, old.Date, was/ratio)
 		return d.Of(now, was/ratio, math.NaN())
 	}
 	switch term := changedPlainTerm(&was, now, ratio); {

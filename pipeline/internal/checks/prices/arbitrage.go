@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/checks"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
 )
 
@@ -56,16 +57,16 @@ func (c *chain) check(p *point) {
 	if p.flags.Has(ledger.Put) {
 		same, opposite = opposite, same
 	}
-	if same[0].offset != 0 && c.on[monotonicity] {
+	if same[0].offset != 0 && c.on[checks.Monotonicity] {
 		c.checkMonotonicity(&same[0], p)
 	}
 	if same[0].offset != 0 && same[0].strike == p.strike {
 		return // its twin stands for it from here on
 	}
-	if opposite[0].offset != 0 && opposite[0].strike == p.strike && c.on[parity] {
+	if opposite[0].offset != 0 && opposite[0].strike == p.strike && c.on[checks.Parity] {
 		c.checkParity(&opposite[0], p)
 	}
-	if same[1].offset != 0 && c.on[convexity] {
+	if same[1].offset != 0 && c.on[checks.Convexity] {
 		c.checkConvexity(&same[1], &same[0], p)
 	}
 	same[1], same[0] = same[0], *p
@@ -77,7 +78,7 @@ func (c *chain) checkParity(call, put *point) {
 		call, put = put, call
 	}
 	gap := span{c.asset.low - call.strike*c.cash.high, c.asset.high - call.strike*c.cash.low}
-	c.compare(parity, c.settings.Tolerances.Parity, call, put, gap)
+	c.compare(checks.Parity, c.settings.Tolerances.Parity, call, put, gap)
 }
 
 // checkMonotonicity wants calls to fall and puts to rise with the strike, and one price at one strike.
@@ -90,11 +91,11 @@ func (c *chain) checkMonotonicity(lower, higher *point) {
 	default:
 		gap.low = math.Inf(-1)
 	}
-	c.compare(monotonicity, c.settings.Tolerances.Monotonicity, higher, lower, gap)
+	c.compare(checks.Monotonicity, c.settings.Tolerances.Monotonicity, higher, lower, gap)
 }
 
 // compare raises an exception unless a's price less b's is within gap. It falls on a, unless only b's price was set by hand.
-func (c *chain) compare(which control, share float64, a, b *point, gap span) {
+func (c *chain) compare(which checks.Control, share float64, a, b *point, gap span) {
 	difference := a.price - b.price
 	excess := difference - min(max(difference, gap.low), gap.high)
 	// To trade the break is to sell the dear one and buy the cheap one.
@@ -109,7 +110,7 @@ func (c *chain) compare(which control, share float64, a, b *point, gap span) {
 	if b.flags.Has(ledger.Overridden) && !a.flags.Has(ledger.Overridden) {
 		a, b, excess = b, a, -excess
 	}
-	c.exceptions.raise(which, a.offset, exception{a.price, a.price - excess, tolerance, [2]int64{b.offset}})
+	c.exceptions.raise(which, a.offset, checks.Numbers{Value: a.price, Expected: a.price - excess, Tolerance: tolerance}, b.offset)
 }
 
 // checkConvexity wants a price no higher than the straight line between its neighbours: a butterfly cannot cost less than nothing.
@@ -118,6 +119,6 @@ func (c *chain) checkConvexity(left, middle, right *point) {
 	chord := weight*left.price + (1-weight)*right.price
 	tolerance := c.settings.Tolerances.Convexity*c.spot + float64(middle.below) + weight*float64(left.above) + (1-weight)*float64(right.above)
 	if middle.price-chord > tolerance {
-		c.exceptions.raise(convexity, middle.offset, exception{middle.price, chord, tolerance, [2]int64{left.offset, right.offset}})
+		c.exceptions.raise(checks.Convexity, middle.offset, checks.Numbers{Value: middle.price, Expected: chord, Tolerance: tolerance}, left.offset, right.offset)
 	}
 }

@@ -14,34 +14,19 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/checks"
 	"github.com/valuador/valuador/pipeline/internal/engine"
 	"github.com/valuador/valuador/pipeline/internal/extsort"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
 	"github.com/valuador/valuador/writers"
 )
 
-// control is an index into [config.ControlNames], which ends with those of the inputs.
-type control int
-
-const (
-	parity control = iota
-	monotonicity
-	convexity
-	unexplainedMove
-	unchangedSpot
-	vanished
-	marketQuote
-	secondOpinion
-	controlCount
-)
-
-var controlNames = [controlCount]string(config.ControlNames())
-
 // Checker runs one day's controls. It must be given the same rows, in the same order, as the day's ledger.
 type Checker struct {
 	settings *config.Controls
-	on       [controlCount]bool
+	on       [checks.ControlCount]bool
 	date     models.Date
 	space    extsort.Space
 
@@ -49,7 +34,7 @@ type Checker struct {
 	offset int64
 	// members holds each vanilla series' chain, its offset and its leeway.
 	members    *extsort.Sorter[leeway]
-	spots      spots
+	spots      stillSpots
 	sample     sample
 	exceptions exceptions
 	// vanished is counted even with its control off.
@@ -66,10 +51,12 @@ type Inputs struct {
 
 	// Split names the underlyings that have split since, whose prices cannot be compared.
 	Split []string
+	// StillSpots is [checks.Night.StillSpots].
+	StillSpots map[string]float64
 
 	Read, Rejected, Doubtful int
-	// OfInputs, if set, gives the exceptions of the inputs' own controls. It is told how many series have vanished.
-	OfInputs func(vanished int) []writers.Exception
+	// OfInputs, if set, gives the findings of the inputs, one for each cause. It is told how many series have vanished.
+	OfInputs func(vanished int) []checks.Finding
 
 	// Pool has the day's market.
 	Pool engine.Pool
@@ -78,24 +65,19 @@ type Inputs struct {
 // Summary is the outcome of the controls. Its lists are of bounded length.
 type Summary struct {
 	Total int
-	// ByControl has the controls that raised an exception, and Exceptions the first few of each.
-	ByControl  []writers.Count
-	Exceptions []writers.Exception
+	// Counts has the number of each control's exceptions, and Findings the first few of each.
+	Counts   [checks.ControlCount]int
+	Findings []checks.Finding
 	// Moves are the largest against the spot. Explained is NaN where there are no Greeks.
 	Moves  []writers.Move
 	Smiles []writers.Smile
 	// Withheld lists the limits that were passed. If it is not empty, the day must not be published.
-	Withheld []string
+	Withheld []message.Text
 }
 
 // ArbitrageBreaks counts the exceptions of parity, monotonicity and convexity.
-func (s *Summary) ArbitrageBreaks() (count int) {
-	for _, c := range s.ByControl {
-		if slices.Contains(controlNames[:convexity+1], c.Name) {
-			count += c.Count
-		}
-	}
-	return count
+func (s *Summary) ArbitrageBreaks() int {
+	return s.Counts[checks.Parity] + s.Counts[checks.Monotonicity] + s.Counts[checks.Convexity]
 }
 
 // New returns a Checker that keeps what outgrows memory in scratchDir. Close it afterwards.
@@ -105,14 +87,11 @@ func New(c *config.Controls, date models.Date, scratchDir string) *Checker {
 
 func newChecker(settings *config.Controls, date models.Date, space extsort.Space) *Checker {
 	c := &Checker{
-		settings: settings, date: date, space: space, offset: int64(len(ledger.Header())),
-		members: extsort.New[leeway](space), spots: newSpots(space),
+		settings: settings, on: checks.Enabled(settings), date: date, space: space, offset: int64(len(ledger.Header())),
+		members: extsort.New[leeway](space), spots: stillSpots{extsort.New[float64](space), map[uint64]int64{}},
 	}
-	c.exceptions.sorter = extsort.New[exception](space)
-	for i, name := range controlNames {
-		c.on[i] = !slices.Contains(settings.Off, name)
-	}
-	if c.on[secondOpinion] {
+	c.exceptions.sorter = extsort.New[pending](space)
+	if c.on[checks.SecondOpinion] {
 		c.sample.open(settings.Sample)
 	}
 	return c
@@ -136,7 +115,7 @@ func (c *Checker) Finish(ctx context.Context, in Inputs, w io.Writer) (*Summary,
 	if today.Size() != c.offset {
 		return nil, fmt.Errorf("%s has %d bytes, but the rows that were checked make %d", in.Ledger, today.Size(), c.offset)
 	}
-	if !c.on[unexplainedMove] && !c.on[unchangedSpot] && !c.on[vanished] {
+	if !c.on[checks.UnexplainedMove] && !c.on[checks.UnchangedSpot] && !c.on[checks.Vanished] {
 		in.Previous = ""
 	}
 
@@ -168,23 +147,23 @@ func (c *Checker) Finish(ctx context.Context, in Inputs, w io.Writer) (*Summary,
 }
 
 // limitsPassed says in words why the day must be withheld.
-func limitsPassed(limits *config.Limits, in *Inputs, s *Summary) (passed []string) {
-	over := func(count int, limit *int, what, key string) {
+func limitsPassed(limits *config.Limits, in *Inputs, s *Summary) (passed []message.Text) {
+	over := func(count int, limit *int, template, key string) {
 		if limit != nil && count > *limit {
-			passed = append(passed, fmt.Sprintf("%s: %d, above the limit of %d (controls.limits.%s)", what, count, *limit, key))
+			passed = append(passed, message.New(template, count, *limit, key))
 		}
 	}
-	over(s.Total, limits.Exceptions, "exceptions", "exceptions")
+	over(s.Total, limits.Exceptions, "exceptions: %d, above the limit of %d (%s)", "controls.limits.exceptions")
 	for _, limit := range limits.ByControl {
-		if i := slices.IndexFunc(s.ByControl, func(c writers.Count) bool { return c.Name == limit.Control }); i >= 0 {
-			over(s.ByControl[i].Count, &limit.Max, limit.Control+" exceptions", "by_control")
+		if c := slices.Index(config.ControlNames(), limit.Control); c >= 0 && s.Counts[c] > limit.Max {
+			passed = append(passed, message.New("%s exceptions: %d, above the limit of %d (%s)", message.Phrase(limit.Control), s.Counts[c], limit.Max, "controls.limits.by_control"))
 		}
 	}
-	over(in.Doubtful, limits.Doubtful, "series with a doubtful input", "doubtful")
-	over(in.Rejected, limits.Rejected, "rejected rows", "rejected")
+	over(in.Doubtful, limits.Doubtful, "series with a doubtful input: %d, above the limit of %d (%s)", "controls.limits.doubtful")
+	over(in.Rejected, limits.Rejected, "rejected rows: %d, above the limit of %d (%s)", "controls.limits.rejected")
 	if share := float64(in.Rejected) / float64(max(in.Read, 1)); limits.RejectedShare != nil && share > *limits.RejectedShare {
-		passed = append(passed, fmt.Sprintf("rejected rows: %d of %d, or %.4g%%, above the limit of %.4g%% (controls.limits.rejected_share)",
-			in.Rejected, in.Read, 100*share, 100**limits.RejectedShare))
+		passed = append(passed, message.New("rejected rows: %d of %d, or %.4g%%, above the limit of %.4g%% (%s)",
+			in.Rejected, in.Read, 100*share, 100**limits.RejectedShare, "controls.limits.rejected_share"))
 	}
 	return passed
 }

@@ -11,7 +11,9 @@ import (
 	"testing"
 
 	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/checks"
 )
 
 // badNight raises each control once.
@@ -47,7 +49,7 @@ func TestEachControlCanBeSwitchedOffOrLoosened(t *testing.T) {
 	for i, tolerance := range []*float64{&tolerances.Parity, &tolerances.Monotonicity, &tolerances.Convexity, &tolerances.Move, nil, nil, &tolerances.Quote, &tolerances.SecondOpinion} {
 		rest := strings.Join(slices.Delete(slices.Clone(all), i, i+1), " ")
 		n.settings = defaults
-		n.settings.Off = []string{controlNames[i]}
+		n.settings.Off = []string{checks.Control(i).String()}
 		n.expect(t, rest)
 		if tolerance != nil {
 			n.settings.Off, *tolerance = nil, 0.1
@@ -66,7 +68,7 @@ func TestLimits(t *testing.T) {
 	} {
 		n := badNight()
 		n.settings.Limits = limits
-		if summary, _ := n.run(t); strings.Join(summary.Withheld, ";") != want {
+		if summary, _ := n.run(t); message.Join(";", summary.Withheld...).String() != want {
 			t.Errorf("got %q, want %q", summary.Withheld, want)
 		}
 	}
@@ -123,7 +125,7 @@ func TestAFloodIsTheSameWhateverTheBatchesWorkersAndMemory(t *testing.T) {
 	n := newNight(messy(friday), messy(monday))
 	n.settings.Sample = 2
 	want, wantFile := n.run(t)
-	if len(want.ByControl) != 7 || len(want.Exceptions) != maxListed || want.Exceptions[maxListed-1].Control != "market-quote" || strings.Count(wantFile, "\n") != want.Total+1 {
+	if slices.Index(want.Counts[:], 0) != 7 || slices.Max(want.Counts[7:]) != 0 || len(want.Findings) != maxListed || want.Findings[maxListed-1].Control.String() != "market-quote" || strings.Count(wantFile, "\n") != want.Total+1 {
 		t.Fatalf("got %+v", want)
 	}
 	for _, shape := range [][3]int{{1, 1, 500}, {33, 7, 5000}} {

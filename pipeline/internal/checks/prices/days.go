@@ -6,20 +6,19 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/checks"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
 	"github.com/valuador/valuador/writers"
 )
-
-const maxMoves = 20
 
 // comparison runs the controls against the last published day.
 type comparison struct {
 	*Checker
 	elapsed float64
-	// split has the keys of the underlyings that have, and before looks up their series.
+	// still and split are [Inputs.StillSpots] and [Inputs.Split] by ledger key. before reads the ids of series that have split.
+	still  map[uint64]float64
 	split  map[uint64]bool
 	before *ledger.Reader
 	// biggest is in order, the largest first.
@@ -42,7 +41,10 @@ func (c *Checker) compareDays(ctx context.Context, in *Inputs) ([]writers.Move, 
 		return nil, err
 	}
 	defer today.Close()
-	days := comparison{Checker: c, elapsed: float64(c.date - in.PreviousDate)}
+	days := comparison{Checker: c, elapsed: float64(c.date - in.PreviousDate), still: map[uint64]float64{}}
+	for name, spot := range in.StillSpots {
+		days.still[ledger.Key(name)] = spot
+	}
 	previous, err := ledger.Open(in.Previous)
 	if err == nil && len(in.Split) > 0 {
 		days.split = map[uint64]bool{}
@@ -59,7 +61,7 @@ func (c *Checker) compareDays(ctx context.Context, in *Inputs) ([]writers.Move, 
 	}
 	if err != nil {
 		return nil, fmt.Errorf("comparing with %s (controls %s, %s and %s): %w",
-			in.PreviousDate, controlNames[unexplainedMove], controlNames[unchangedSpot], controlNames[vanished], err)
+			in.PreviousDate, checks.UnexplainedMove, checks.UnchangedSpot, checks.Vanished, err)
 	}
 	var moves []writers.Move
 	for _, m := range days.biggest {
@@ -73,8 +75,8 @@ func (c *Checker) compareDays(ctx context.Context, in *Inputs) ([]writers.Move, 
 }
 
 func (c *comparison) compare(old, now *ledger.Facts) {
-	if c.on[unchangedSpot] {
-		c.spots.compare(old, now)
+	if c.on[checks.UnchangedSpot] && now != nil && c.hasStillSpot(old, now) {
+		c.spots.add(now.UnderlyingKey, now.Spot, now.Offset)
 	}
 	switch {
 	case old == nil:
@@ -82,10 +84,19 @@ func (c *comparison) compare(old, now *ledger.Facts) {
 	case now != nil:
 		c.checkMove(old, now)
 	case old.Days >= c.elapsed:
-		if c.vanished++; c.on[vanished] {
-			c.exceptions.raise(vanished, old.Offset, exception{value: math.NaN(), expected: old.Price, tolerance: math.NaN()})
+		if c.vanished++; c.on[checks.Vanished] {
+			c.exceptions.raise(checks.Vanished, old.Offset, checks.Numbers{Value: math.NaN(), Expected: old.Price, Tolerance: math.NaN()})
 		}
 	}
+}
+
+// hasStillSpot compares a series with itself or, if it is new, takes the word of the checks of its underlying.
+// The spot is 0 for a basket of named members, and for a price set by hand on a series that could not be valued.
+func (c *comparison) hasStillSpot(old, now *ledger.Facts) bool {
+	if old == nil {
+		return now.Spot != 0 && now.Spot == c.still[now.UnderlyingKey]
+	}
+	return now.Spot != 0 && now.Spot == old.Spot && now.UnderlyingKey == old.UnderlyingKey
 }
 
 // isNamedByStrike reports whether an id is an exchange's symbol or was built from the terms, and so changes with a split.
@@ -101,23 +112,13 @@ func (c *comparison) checkMove(old, now *ledger.Facts) {
 		explained = a.Explained()
 		tolerance := t.Move*math.Abs(now.Spot) + t.MoveShare*a.Gross + a.Doubt + standardErrors*float64(old.StdErr+now.StdErr)
 		// A doubtful input has its own exception.
-		if math.Abs(change-explained) > tolerance && c.on[unexplainedMove] && !(old.Flags | now.Flags).Has(ledger.Doubtful) {
-			c.exceptions.raise(unexplainedMove, now.Offset, exception{value: change, expected: explained, tolerance: tolerance})
+		if math.Abs(change-explained) > tolerance && c.on[checks.UnexplainedMove] && !(old.Flags | now.Flags).Has(ledger.Doubtful) {
+			c.exceptions.raise(checks.UnexplainedMove, now.Offset, checks.Numbers{Value: change, Expected: explained, Tolerance: tolerance})
 		}
 	}
 	if change != 0 {
 		scale := cmp.Or(now.Spot, old.Spot, now.Strike, old.Price, now.Price)
-		c.rank(move{now.Offset, math.Abs(change / scale), old.Price, now.Price, explained})
+		m := move{now.Offset, math.Abs(change / scale), old.Price, now.Price, explained}
+		c.biggest = checks.Rank(c.biggest, m, func(other move) bool { return m.size > other.size || m.size == other.size && m.offset < other.offset })
 	}
-}
-
-func (c *comparison) rank(m move) {
-	if len(c.biggest) == maxMoves && m.size < c.biggest[maxMoves-1].size {
-		return
-	}
-	at, _ := slices.BinarySearchFunc(c.biggest, m, func(a, b move) int {
-		return cmp.Or(cmp.Compare(b.size, a.size), cmp.Compare(a.offset, b.offset))
-	})
-	c.biggest = slices.Insert(c.biggest, at, m)
-	c.biggest = c.biggest[:min(len(c.biggest), maxMoves)]
 }

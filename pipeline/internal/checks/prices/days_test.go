@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/checks"
 )
 
 func TestDayOnDay(t *testing.T) {
@@ -32,6 +33,7 @@ func TestDayOnDay(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			n := newNight(book(friday, strings.Split(c.previous, ",")...), book(monday, strings.Split(c.today, ",")...))
+			n.still = map[string]float64{"AMX": 100}
 			if c.previous == "" {
 				n.previous = nil
 			}
@@ -94,7 +96,7 @@ func TestBiggestMovesComeFirst(t *testing.T) {
 			t.Errorf("move %d is %+v", i, m)
 		}
 	}
-	if len(summary.Moves) != maxMoves {
+	if len(summary.Moves) != checks.MostMoves {
 		t.Errorf("%d moves", len(summary.Moves))
 	}
 }

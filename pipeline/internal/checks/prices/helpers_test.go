@@ -87,10 +87,12 @@ type night struct {
 	previous, today []models.Row
 	batch, workers  int
 	budget          int
+	// still are the spots that the checks of the inputs found unchanged.
+	still map[string]float64
 }
 
 func newNight(previous, today []models.Row) *night {
-	return &night{must(config.Load("", new(pflag.FlagSet))).Controls, previous, today, 512, 2, extsort.In("").Budget}
+	return &night{must(config.Load("", new(pflag.FlagSet))).Controls, previous, today, 512, 2, extsort.In("").Budget, nil}
 }
 
 func saveLedger(t testing.TB, rows []models.Row) string {
@@ -103,7 +105,7 @@ func saveLedger(t testing.TB, rows []models.Row) string {
 }
 
 func (n *night) inputs(t testing.TB) Inputs {
-	in := Inputs{Ledger: saveLedger(t, n.today), Read: len(n.today), Pool: engine.Pool{Workers: n.workers}}
+	in := Inputs{Ledger: saveLedger(t, n.today), Read: len(n.today), StillSpots: n.still, Pool: engine.Pool{Workers: n.workers}}
 	if n.previous != nil {
 		in.Previous, in.PreviousDate = saveLedger(t, n.previous), friday
 	}

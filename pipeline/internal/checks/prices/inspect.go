@@ -5,12 +5,13 @@ import (
 	"math"
 
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/checks"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
 )
 
-// Findings is what Inspect learnt from one batch. It shares no memory with the
-// rows. Its offsets count from the batch's first record.
-type Findings struct {
+// Batch is what Inspect took from one batch of rows. It shares no memory with
+// them. Its offsets count from the batch's first record.
+type Batch struct {
 	// bytes is the batch's length in the ledger.
 	bytes      int64
 	members    []member
@@ -27,8 +28,8 @@ type member struct {
 }
 
 type farQuote struct {
-	Offset                  int64
-	Price, Quote, Tolerance float64
+	Offset int64
+	checks.Numbers
 }
 
 type sameSpot struct {
@@ -38,8 +39,8 @@ type sameSpot struct {
 }
 
 // Inspect looks at one batch. It may be called from many goroutines, and changes nothing.
-func (c *Checker) Inspect(rows []models.Row) Findings {
-	f := Findings{members: make([]member, 0, len(rows))}
+func (c *Checker) Inspect(rows []models.Row) Batch {
+	f := Batch{members: make([]member, 0, len(rows))}
 	var tickets []ticket
 	cutoff := c.sample.cutoff.Load()
 	for i := range rows {
@@ -48,13 +49,13 @@ func (c *Checker) Inspect(rows []models.Row) Findings {
 			continue
 		}
 		f.bytes += int64(ledger.Size(&rows[i]))
-		if quote, quoted := s.Quote().Mid(); quoted && c.on[marketQuote] {
+		if quote, quoted := s.Quote().Mid(); quoted && c.on[checks.MarketQuote] {
 			c.checkQuote(&f, s, v, quote, offset)
 		}
 		if !v.HasInputs {
 			continue
 		}
-		if v.PreviousSpot != 0 && v.PreviousSpot == v.Spot && c.on[unchangedSpot] {
+		if v.PreviousSpot != 0 && v.PreviousSpot == v.Spot && c.on[checks.UnchangedSpot] {
 			f.spots = append(f.spots, sameSpot{offset, ledger.Key(s.Underlying), v.Spot})
 		}
 		byHand := v.Code() == models.Override
@@ -73,26 +74,26 @@ func (c *Checker) Inspect(rows []models.Row) Findings {
 }
 
 // checkQuote passes a price that lies between the bid and the ask, however wide they are.
-func (c *Checker) checkQuote(f *Findings, s *models.Series, v *models.Valuation, quote float64, offset int64) {
+func (c *Checker) checkQuote(f *Batch, s *models.Series, v *models.Valuation, quote float64, offset int64) {
 	fitted := v.Implied && v.Years > 0 && v.Code() != models.Override
 	inSpread := s.Has(models.ColQuoteBid) && s.Has(models.ColQuoteAsk) && v.Price >= s.QuoteBid && v.Price <= s.QuoteAsk
 	t := &c.settings.Tolerances
 	tolerance := t.Quote*math.Abs(v.Spot) + t.QuoteShare*quote + standardErrors*v.StdErr
 	if !fitted && !inSpread && math.Abs(v.Price-quote) > tolerance {
-		f.quotes = append(f.quotes, farQuote{offset, v.Price, quote, tolerance})
+		f.quotes = append(f.quotes, farQuote{offset, checks.Numbers{Value: v.Price, Expected: quote, Tolerance: tolerance}})
 	}
 }
 
-// Add takes each batch's findings, one at a time and in input order.
-func (c *Checker) Add(f Findings) error {
+// Add takes each batch, one at a time and in input order.
+func (c *Checker) Add(f Batch) error {
 	for _, m := range f.members {
 		c.members.Add(m.Chain, uint64(c.offset+m.Offset), m.Leeway)
 	}
 	for _, q := range f.quotes {
-		c.exceptions.raise(marketQuote, c.offset+q.Offset, exception{value: q.Price, expected: q.Quote, tolerance: q.Tolerance})
+		c.exceptions.raise(checks.MarketQuote, c.offset+q.Offset, q.Numbers)
 	}
 	for _, s := range f.spots {
-		c.spots.unchanged(s.Underlying, s.Spot, c.offset+s.Offset)
+		c.spots.add(s.Underlying, s.Spot, c.offset+s.Offset)
 	}
 	c.sample.add(f.candidates, c.offset)
 	c.offset += f.bytes

@@ -12,6 +12,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/checks"
 )
 
 // sample holds the series whose ids draw the lowest numbers, which neither the order of rows nor batches can change.
@@ -109,7 +110,7 @@ func (c *Checker) valueSample(ctx context.Context, pricer *models.Pricer) error 
 		chosen.secondModel = second.Model
 		tolerance := c.settings.Tolerances.SecondOpinion*math.Abs(first.Spot) + c.allowance(s, first) + c.allowance(s, &second)
 		if math.Abs(first.Price-second.Price) > tolerance {
-			c.exceptions.raise(secondOpinion, chosen.Offset, exception{value: first.Price, expected: second.Price, tolerance: tolerance})
+			c.exceptions.raise(checks.SecondOpinion, chosen.Offset, checks.Numbers{Value: first.Price, Expected: second.Price, Tolerance: tolerance})
 		}
 	}
 	return ctx.Err()

@@ -2,10 +2,10 @@ package prices
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
 	"github.com/valuador/valuador/writers"
@@ -99,7 +99,7 @@ func (s *smiles) result() (result []writers.Smile) {
 	for _, kept := range s.kept {
 		smile := writers.Smile{Underlying: kept.underlying, Spot: kept.lines[0].spot}
 		for _, l := range kept.lines {
-			smile.Expiries = append(smile.Expiries, writers.Line{Name: expiryName(s.date, l.days), X: l.strikes, Y: l.vols})
+			smile.Expiries = append(smile.Expiries, writers.Line{Name: expiryName(s.date, l.days).String(), X: l.strikes, Y: l.vols})
 		}
 		result = append(result, smile)
 	}
@@ -107,9 +107,9 @@ func (s *smiles) result() (result []writers.Smile) {
 }
 
 // expiryName is the date, unless the time left was given in years and falls between two.
-func expiryName(from models.Date, days float64) string {
+func expiryName(from models.Date, days float64) message.Text {
 	if days != math.Trunc(days) {
-		return fmt.Sprintf("%.1f days", days)
+		return message.New("%.1f days", days)
 	}
-	return (from + models.Date(days)).String()
+	return message.Verbatim((from + models.Date(days)).String())
 }

@@ -1,0 +1,71 @@
+package checks
+
+import (
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/valuador/valuador/internal/message"
+	"github.com/valuador/valuador/pipeline/internal/memory"
+)
+
+// Files is what the control of lost files knows of the day.
+type Files struct {
+	// Series are today's series files.
+	Series []memory.File
+	// Absent is what controls.require names and the day lacks.
+	Absent []message.Text
+	// DamagedDays are the earlier days whose folders could not be read.
+	DamagedDays []string
+	// Vanished counts the live series that had a price on the last published day and have none today.
+	Vanished int
+}
+
+// CheckFiles finds required files that are absent, damaged folders, and series files that have lost live series.
+func (n *Night) CheckFiles(files Files) (lost []*Finding) {
+	if !n.On(LostFile) {
+		return nil
+	}
+	for _, what := range files.Absent {
+		lost = append(lost, Findingf(LostFile, "", "", "The day has no %v, which controls.require names. Ask the sender, and run again.", what))
+	}
+	for _, day := range files.DamagedDays {
+		lost = append(lost, Findingf(LostFile, "", "", "The folder of %v is damaged, so what it knew is not carried over. Restore it from a backup, and run again.", day))
+	}
+	if n.Past == nil || files.Vanished == 0 {
+		return lost
+	}
+	before, today := rowsByName(n.Past.Files), rowsByName(files.Series)
+	renamed := slices.ContainsFunc(files.Series, func(f memory.File) bool {
+		_, known := before[undatedName(f)]
+		return !known
+	})
+	for _, file := range n.Past.Files {
+		was, now := before[undatedName(file)], today[undatedName(file)]
+		delete(before, undatedName(file)) // files that differ only by their dates are counted together
+		gone, shrunk := was > 0 && now == 0 && !renamed, 2*now < was && 2*files.Vanished >= was-now
+		if gone || shrunk {
+			f := Findingf(LostFile, "", file.Name, "%v had %d rows on %v, and has %d today. Ask the sender for it; an empty file is skipped.", file.Name, was, n.Past.Date, now)
+			f.Touched.Series = min(was-now, files.Vanished)
+			lost = append(lost, f.Of(float64(now), float64(was), math.NaN()))
+		}
+	}
+	return lost
+}
+
+// dateInName is a date within a file's name, in digits that may be grouped.
+var dateInName = regexp.MustCompile(`\d{4}[-_. ]?\d\d[-_. ]?\d\d|\d\d[-_. ]?\d\d[-_. ]?\d\d(\d\d)?`)
+
+// undatedName is what a file is called on every day.
+func undatedName(f memory.File) string {
+	return dateInName.ReplaceAllString(strings.ToLower(f.Name), "")
+}
+
+func rowsByName(files []memory.File) map[string]int {
+	rows := map[string]int{}
+	for _, f := range files {
+		rows[undatedName(f)] += f.Rows
+	}
+	return rows
+}
