@@ -165,7 +165,7 @@ func (f *fitting) fallback() (func(k, years float64) float64, market.Shape) {
 }
 
 func (f *fitting) result(surface *smile.Surface, borrowed market.Shape) *market.Fit {
-	fit := &market.Fit{Terms: f.Terms, GivenSpot: f.givenSpot, Spot: f.spot, Dividends: f.Dividends, Curve: new(market.Curve), Forwards: new(market.Forwards)}
+	fit := &market.Fit{Terms: f.Terms, GivenSpot: f.givenSpot, Spot: f.spot, Dividends: f.Dividends, Curve: new(market.Curve), Forwards: new(market.Forwards), Smooth: surface}
 	shapes := [...]market.Shape{smile.OwnQuotes: market.ShapeOwn, smile.Neighbours: market.ShapeNeighbours, smile.Fallback: borrowed, smile.Flat: market.ShapeFlat}
 	var knots []market.VolQuote
 	fit.Forwards.Settlement = f.settlement()

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/valuador/valuador/models/internal/smile"
 )
 
 // Fit is an underlying's market as its own quotes imply it. Package fit makes one.
@@ -17,6 +19,9 @@ type Fit struct {
 	// Curve discounts, and has a point for each expiry.
 	Curve    *Curve
 	Forwards *Forwards
+	// Smooth is the surface that prices come from, by the logarithm of strike ÷ forward.
+	// Surface has its knots, as the published table shows them.
+	Smooth   *smile.Surface
 	Surface  *Surface
 	Expiries []FittedExpiry
 }

@@ -24,7 +24,7 @@ type VolQuote struct {
 // Prices come from a smooth surface through them, unless the [Conventions] ask for [Surface.Vol].
 type Surface struct {
 	days   []float64
-	smiles []smile
+	smiles []quotedSmile
 	// deltas are the points of every smile, if the surface is by delta.
 	deltas []float64
 	quotes []VolQuote
@@ -32,10 +32,10 @@ type Surface struct {
 	deltaTypes map[float64]DeltaType
 }
 
-// smile is one expiry's volatilities. By delta, at holds the order of moneyness.
-type smile struct{ at, vols []float64 }
+// quotedSmile is one expiry's volatilities. By delta, at holds the order of moneyness.
+type quotedSmile struct{ at, vols []float64 }
 
-func (s smile) vol(at float64) float64 { return numeric.Linear(s.at, s.vols, at) }
+func (s quotedSmile) vol(at float64) float64 { return numeric.Linear(s.at, s.vols, at) }
 
 // NewSurface makes a surface of at least one quote, no two of them at the same point.
 func NewSurface(quotes []VolQuote, byDelta bool) *Surface {
@@ -52,7 +52,7 @@ func NewSurface(quotes []VolQuote, byDelta bool) *Surface {
 	slices.SortStableFunc(quotes, func(a, b VolQuote) int { return cmp.Or(cmp.Compare(a.Days, b.Days), cmp.Compare(a.At, b.At)) })
 	for i, q := range quotes {
 		if i == 0 || q.Days != quotes[i-1].Days {
-			s.days, s.smiles = append(s.days, q.Days), append(s.smiles, smile{})
+			s.days, s.smiles = append(s.days, q.Days), append(s.smiles, quotedSmile{})
 		}
 		last := &s.smiles[len(s.smiles)-1]
 		last.at, last.vols = append(last.at, q.At), append(last.vols, q.Vol)

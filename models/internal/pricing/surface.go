@@ -70,6 +70,9 @@ func (p *pricing) smoothSurface(a *asset) *smile.Surface {
 	if a.surface == nil {
 		return nil
 	}
+	if p.sharesFitsForwards(a) {
+		return a.Fit.Smooth
+	}
 	key := surfaceKey{
 		surface: a.surface, clock: p.clock, spot: a.spot, yieldCurve: a.yieldCurve, forwards: a.forwards,
 		onFuture: p.model.OnFuture, treatment: p.treatment(), dividends: hashOf(a.dividends),
@@ -92,6 +95,16 @@ func (p *pricing) smoothSurface(a *asset) *smile.Surface {
 		remember(&p.surfaces, key, smooth, mostSurfaces)
 	}
 	return smooth
+}
+
+// sharesFitsForwards reports whether the contract reads an asset by the forwards and the clock of its fit, whose surface is then finished.
+func (p *pricing) sharesFitsForwards(a *asset) bool {
+	if a.Fit == nil || a.Fit.Smooth == nil {
+		return false
+	}
+	own, fitted := p.fitTerms(), &a.Fit.Terms
+	onFitsForwards := a.forwards == a.Fit.Forwards || p.model.OnFuture && a.spotFrom == col.FromForwards
+	return onFitsForwards && own.DayCount == fitted.DayCount && own.Calendar == fitted.Calendar
 }
 
 // remember adds to a cache, which starts afresh once it is full.
