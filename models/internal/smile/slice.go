@@ -10,6 +10,7 @@
 package smile
 
 import (
+	"encoding/binary"
 	"math"
 	"slices"
 
@@ -28,6 +29,22 @@ type Slice struct {
 // NewSlice is the spline through at least one point. It keeps the lists.
 func NewSlice(years float64, k, w []float64) *Slice {
 	return &Slice{Years: years, K: k, W: w, curve: numeric.NewSpline(k, w)}
+}
+
+// MarshalBinary lets a slice travel within a snapshot: its years, then K, then W.
+func (s *Slice) MarshalBinary() ([]byte, error) {
+	return binary.Append(nil, binary.LittleEndian, slices.Concat([]float64{s.Years}, s.K, s.W))
+}
+
+// UnmarshalBinary reads what MarshalBinary writes.
+func (s *Slice) UnmarshalBinary(data []byte) error {
+	numbers := make([]float64, max(len(data)/8, 3))
+	if _, err := binary.Decode(data, binary.LittleEndian, numbers); err != nil {
+		return err
+	}
+	knots := (len(numbers) - 1) / 2
+	*s = *NewSlice(numbers[0], numbers[1:1+knots], numbers[1+knots:1+2*knots])
+	return nil
 }
 
 // Variance is the total variance at one point, with its derivatives in k and in years.
