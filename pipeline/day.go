@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -15,7 +14,9 @@ import (
 	"github.com/valuador/valuador/pipeline/internal/checks/prices"
 	"github.com/valuador/valuador/pipeline/internal/fitted"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
+	"github.com/valuador/valuador/pipeline/internal/memory"
 	"github.com/valuador/valuador/pipeline/internal/publication"
+	"github.com/valuador/valuador/pipeline/internal/tables"
 	"github.com/valuador/valuador/writers"
 )
 
@@ -39,6 +40,8 @@ type run struct {
 	// held is the withheld folder that is being released, if one is.
 	held    *publication.Manifest
 	heldDir string
+	// reviewed compares the prices with the withheld ones.
+	reviewed *priceReplay
 
 	// priced are the outputs that follow from the book alone; vectors are some of them.
 	priced, vectors []publication.Entry
@@ -47,38 +50,51 @@ type run struct {
 // loggedRejections is how many a run's log spells out.
 const loggedRejections = 5
 
-// value writes the vectors, the ledger, the rejections, the corrections and the exceptions.
-func (r *run) value(ctx context.Context) (err error) {
-	b, previous, err := r.openBook(ctx)
+// value values the staged night, and adds what only a published day has: the corrections, the market's tables and the exceptions.
+func (r *run) value(ctx context.Context) error {
+	files, yesterday := keptInputs(r.stage.Dir, &r.manifest)
+	previous, err := r.findPreviousLedger(yesterday)
 	if err != nil {
 		return err
 	}
-	defer b.Close()
-	r.recordProfiles(b)
-	b.Progress = r.env.Progress
-	out, err := newOutputs(&r.Method, b.Market(), r.stage, r.stage.Dir, r.stage.Scratch)
-	defer out.discard()
-	if err != nil {
-		return err
+	n := newNight(&r.Method, files, r.Settings, r.env)
+	n.pool, n.engine = sharedPool(r.Settings, r.env), engineFor(r.Settings, r.env, r.Greeks)
+	n.correct = func(e *edition) error { return r.writeCorrections(ctx, e) }
+	if r.held != nil {
+		if err := r.followReview(n); err != nil {
+			return err
+		}
+	} else if compared := kept(&r.manifest, memory.ChangedName).Path != ""; !compared {
+		yesterday.ledger = previous
 	}
-	checker, e := prices.New(&r.Controls, r.Date, r.stage.Scratch), engineFor(r.Settings, r.env, r.Greeks)
+	checker := prices.New(&r.Controls, r.Date, r.stage.Scratch)
 	defer checker.Close()
-	defer func() { e.Close(err == nil) }()
-	counts, err := b.Value(ctx, e, func(rows []models.Row) (func() error, error) {
-		write, err := out.sink(rows)
+	n.observers = append(n.observers, func(rows []models.Row) (func() error, error) {
 		findings := checker.Inspect(rows)
-		return func() error { return errors.Join(write(), checker.Add(findings)) }, err
+		return func() error { return checker.Add(findings) }, nil
+	})
+	today, _, err := n.value(ctx, yesterday, &r.stage.Folder) // tomorrow's state is published with the stage
+	if err != nil {
+		return err
+	}
+	defer today.book.Close()
+	r.record(today)
+	err = tables.Write(today.book.Market(), today.book.Resolver.Overrides(), func(name string, write func(io.Writer) error) error {
+		return r.add(publication.TablesDir+name, write)
 	})
 	if err != nil {
 		return err
 	}
-	if counts.Read == 0 {
-		return errors.New("no series to value: the inputs have a header and no rows")
-	}
-	if r.priced, r.vectors, err = out.finish(func(e *edition) error { return r.writeCorrections(ctx, e) }); err != nil {
-		return err
-	}
-	r.manifest.Outputs = slices.Concat(r.priced, r.manifest.Outputs)
+	r.manifest.Outputs = slices.Concat(r.priced, r.manifest.Outputs, r.stage.Under(publication.MemoryDir))
+	return r.writeExceptions(ctx, checker, today.book, previous)
+}
+
+// record puts a night's results in the manifest, the report and the log.
+func (r *run) record(today *results) {
+	b, out, counts := today.book, today.outputs, today.counts
+	r.listInputs()
+	r.recordProfiles(b)
+	r.priced, r.vectors = out.priced, out.vectors
 	r.manifest.Counts = publication.Counts{Counts: counts, Corrections: out.editions[0].counts.Corrections}
 	r.noteExtracts(out.editions[1:])
 	r.day = writers.Day{ByModel: out.byModel, ByCode: out.byCode, Rejections: out.rejections, Messages: out.messages}
@@ -92,10 +108,6 @@ func (r *run) value(ctx context.Context) (err error) {
 	if more := counts.Rejected - loggedRejections; more > 0 {
 		r.env.Log.Warn(fmt.Sprintf("rejected: %d more; %s lists them all", more, rejectedName))
 	}
-	if err := r.writeMarket(ctx, b); err != nil {
-		return err
-	}
-	return r.writeExceptions(ctx, checker, b, previous)
 }
 
 func (r *run) add(name string, write func(io.Writer) error) error {
@@ -106,7 +118,8 @@ func (r *run) add(name string, write func(io.Writer) error) error {
 
 func (r *run) writeExceptions(ctx context.Context, checker *prices.Checker, b *book.Book, previous string) error {
 	counts := &r.manifest.Counts
-	absent := lacking(&r.Method, keptFiles(r.stage.Dir, r.manifest.Inputs))
+	files, _ := keptInputs(r.stage.Dir, &r.manifest)
+	absent := lacking(&r.Method, files)
 	in := prices.Inputs{
 		Ledger: filepath.Join(r.stage.Dir, ledger.Name), Previous: previous, Read: counts.Read, Rejected: counts.Rejected, Doubtful: counts.Doubtful, Pool: b.Pool,
 		StillSpots: b.Checks.StillSpots(), OfInputs: func(vanished int) []checks.Finding { return r.inputFindings(b, absent, vanished) },
@@ -166,7 +179,7 @@ func (r *run) writeCorrections(ctx context.Context, e *edition) error {
 		return err
 	}
 	return r.add(e.path(correctionsName), func(w io.Writer) (err error) {
-		e.counts.Corrections, err = ledger.Corrections(ctx, old, filepath.Join(r.stage.Dir, path), r.stage.Scratch, r.manifest.Reason, w)
+		e.counts.Corrections, err = ledger.Corrections(ctx, old, r.stage.Path(path), r.stage.Scratch, r.manifest.Reason, w)
 		return err
 	})
 }

@@ -47,7 +47,7 @@ func Diff(ctx context.Context, s *config.Settings, env *Env, r *DiffRequest) (le
 	reading := r.Reading
 	for side, path := range paths {
 		if isFolder(path) {
-			m, err := addDay(ctx, s, c, diff.Side(side), path, hasVector)
+			m, err := addDay(ctx, s, env, c, diff.Side(side), path, hasVector)
 			if err != nil {
 				return 0, err
 			}
@@ -82,14 +82,14 @@ func isFolder(path string) bool {
 	return err == nil && info.IsDir()
 }
 
-func addDay(ctx context.Context, s *config.Settings, c *diff.Comparison, side diff.Side, dir string, withBook bool) (*publication.Manifest, error) {
+func addDay(ctx context.Context, s *config.Settings, env *Env, c *diff.Comparison, side diff.Side, dir string, withBook bool) (*publication.Manifest, error) {
 	m, err := verifyDay(ctx, s, dir)
 	if err != nil {
 		return nil, err
 	}
 	var b *book.Book
 	if withBook {
-		if b, err = reopenBook(ctx, s, dir, m); err != nil {
+		if b, err = reopenBook(ctx, s, env, dir, m); err != nil {
 			return nil, err
 		}
 		defer b.Close()

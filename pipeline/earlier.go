@@ -4,17 +4,14 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"log/slog"
 	"path"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/valuador/valuador/models"
-	"github.com/valuador/valuador/pipeline/internal/book"
 	"github.com/valuador/valuador/pipeline/internal/memory"
 	"github.com/valuador/valuador/pipeline/internal/publication"
-	"github.com/valuador/valuador/pipeline/internal/tables"
 )
 
 // This file takes what a run needs from earlier days, and leaves what the next will need.
@@ -81,7 +78,7 @@ func (r *run) openPast(ctx context.Context, day models.Date) (*pastDay, error) {
 	if err != nil {
 		return nil, err
 	}
-	past.contracts = func(w io.Writer) error { return copyInput(ctx, w, contracts, r.env) }
+	past.contracts = copyOf(ctx, contracts)
 	market, err := soundOutput(dir, m, publication.MemoryDir+memory.MarketName)
 	if err == nil {
 		past.Market, err = memory.ReadMarket(market)
@@ -96,9 +93,9 @@ func (r *run) skim(ctx context.Context, dir string, m *publication.Manifest, pas
 			return damaged(dir, err)
 		}
 	}
-	files := keptFiles(dir, m.Inputs)
-	files.Night.Scratch, files.Profiles = r.stage.Scratch, keptProfiles(dir, m, true)
-	b, err := book.Open(ctx, &m.Settings, files, poolFor(r.Settings), slog.New(slog.DiscardHandler))
+	n, none := loadNight(r.Settings, r.env, dir, m)
+	n.progress = nil
+	b, err := n.open(ctx, none, &r.stage.Folder)
 	if err != nil {
 		return err
 	}
@@ -125,15 +122,10 @@ func (r *run) keepPast(ctx context.Context, past *pastDay) error {
 		}
 	}
 	past.Sources = append(past.Sources, past.from)
-	if err := r.keep(memory.MarketName, past.Write); err != nil {
-		return err
+	_, err := r.stage.Write(publication.EarlierDir+memory.MarketName, past.Write)
+	if err == nil {
+		_, err = r.stage.Write(publication.EarlierDir+memory.ContractsName, past.contracts)
 	}
-	return r.keep(memory.ContractsName, past.contracts)
-}
-
-func (r *run) keep(name string, write func(io.Writer) error) error {
-	entry, err := r.stage.Write(publication.EarlierDir+name, write)
-	r.manifest.Inputs = append(r.manifest.Inputs, entry)
 	return err
 }
 
@@ -141,18 +133,28 @@ func (r *run) recallLastRevision(ctx context.Context) error {
 	if r.last == nil {
 		return nil
 	}
-	for _, input := range r.last.Inputs {
-		if !input.IsEarlier() {
-			continue
-		}
+	taken := slices.DeleteFunc(slices.Clone(r.last.Inputs), func(e publication.Entry) bool { return !e.IsEarlier() })
+	for _, input := range taken {
 		if err := input.Check(r.lastDir); err != nil {
 			return damaged(r.lastDir, err)
 		}
-		if err := r.keep(path.Base(input.Path), func(w io.Writer) error { return copyInput(ctx, w, input.In(r.lastDir), r.env) }); err != nil {
+	}
+	return r.copyIn(ctx, r.lastDir, taken)
+}
+
+// copyIn copies files of another folder to the same paths in the stage.
+func (r *run) copyIn(ctx context.Context, dir string, entries []publication.Entry) error {
+	for _, entry := range entries {
+		if _, err := r.stage.Write(entry.Path, copyOf(ctx, entry.In(dir))); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// listInputs brings the manifest up to date with what the stage has taken from earlier days.
+func (r *run) listInputs() {
+	r.manifest.Inputs = append(r.manifest.Given(), r.stage.Under(publication.EarlierDir)...)
 }
 
 // kept is the entry of a file that a manifest took from earlier days, or an empty one.
@@ -168,29 +170,23 @@ func (r *run) samePast() bool {
 	return kept(r.last, memory.MarketName) == kept(&r.manifest, memory.MarketName)
 }
 
-// openBook opens the stage's. It returns the ledger of the revision that it remembers too, if that can be read.
-func (r *run) openBook(ctx context.Context) (b *book.Book, previous string, err error) {
-	files := keptFiles(r.stage.Dir, r.manifest.Inputs)
-	files.Profiles = keptProfiles(r.stage.Dir, &r.manifest, false)
-	night := files.Night
-	night.Scratch, night.Released, night.Keep = r.stage.Scratch, r.held != nil, r.keep
-	if night.Earlier != "" {
-		day, err := memory.ReadDay(filepath.Join(night.Earlier, memory.MarketName))
-		if err != nil {
-			return nil, "", err
-		}
-		from := day.Sources[len(day.Sources)-1]
-		r.manifest.ComparedWith = filepath.ToSlash(publication.Path("", from.Date, from.Revision))
-		if previous, err = r.ledgerOf(from); err != nil {
-			r.env.Log.Warn(fmt.Sprintf("no comparison with the prices of %s: %v", from.Date, err))
-			r.unreadLedger = from.Date.String()
-		}
+// findPreviousLedger returns the ledger of the revision that a staged state came from, or "" if there is none or it cannot be read.
+func (r *run) findPreviousLedger(yesterday state) (string, error) {
+	if yesterday.dir == "" {
+		return "", nil
 	}
-	if r.held == nil && kept(&r.manifest, memory.ChangedName).Path == "" {
-		night.Ledger = previous
+	day, err := memory.ReadDay(filepath.Join(yesterday.dir, memory.MarketName))
+	if err != nil {
+		return "", err
 	}
-	b, err = book.Open(ctx, &r.Method, files, sharedPool(r.Settings, r.env), r.env.Log)
-	return b, previous, err
+	from := day.Sources[len(day.Sources)-1]
+	r.manifest.ComparedWith = filepath.ToSlash(publication.Path("", from.Date, from.Revision))
+	previous, err := r.ledgerOf(from)
+	if err != nil {
+		r.env.Log.Warn(fmt.Sprintf("no comparison with the prices of %s: %v", from.Date, err))
+		r.unreadLedger = from.Date.String()
+	}
+	return previous, nil
 }
 
 func (r *run) ledgerOf(from memory.Source) (string, error) {
@@ -202,20 +198,6 @@ func (r *run) ledgerOf(from memory.Source) (string, error) {
 		return "", fmt.Errorf("%s is not the folder that this day was first valued after", dir)
 	}
 	return soundLedger(dir, m)
-}
-
-// writeMarket publishes the day's market, and what the next day needs.
-func (r *run) writeMarket(ctx context.Context, b *book.Book) error {
-	err := tables.Write(b.Market(), b.Resolver.Overrides(), func(name string, write func(io.Writer) error) error {
-		return r.add(publication.TablesDir+name, write)
-	})
-	if err == nil {
-		err = r.add(publication.MemoryDir+memory.MarketName, b.Memory().Write)
-	}
-	if err != nil {
-		return err
-	}
-	return r.add(publication.MemoryDir+memory.ContractsName, func(w io.Writer) error { return b.Causes.WriteContracts(ctx, w) })
 }
 
 // findLaterDays lists the later revisions that were valued without this one, since each day rests on the one before.

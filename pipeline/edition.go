@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"errors"
-	"path/filepath"
 
 	"github.com/valuador/valuador/config"
 	"github.com/valuador/valuador/internal/message"
@@ -43,9 +42,9 @@ func (e *edition) path(name string) string {
 	return publication.ExtractDir(e.extract) + name
 }
 
-func (e *edition) open(m *config.Method, to store, dir, tempDir string) error {
-	options := writerOptions(m, tempDir)
-	options.Rejected, options.Corrections = filepath.Join(dir, e.path(rejectedName)), filepath.Join(dir, e.path(correctionsName))
+func (e *edition) open(m *config.Method, to *publication.Folder) error {
+	options := writerOptions(m, to.Scratch)
+	options.Rejected, options.Corrections = to.Path(e.path(rejectedName)), to.Path(e.path(correctionsName))
 	for _, format := range m.Format {
 		if format == reportFormat {
 			continue
@@ -68,7 +67,7 @@ func (e *edition) open(m *config.Method, to store, dir, tempDir string) error {
 	return errors.Join(ledgerErr, rejectedErr)
 }
 
-func create(to store, path string, header []byte) (*publication.File, error) {
+func create(to *publication.Folder, path string, header []byte) (*publication.File, error) {
 	file, err := to.Create(path)
 	if err == nil {
 		_, err = file.Write(header)
@@ -160,15 +159,17 @@ func (e *edition) write(p *part) error {
 	return errors.Join(ledgerErr, rejectedErr)
 }
 
-// finish ends the files. correct runs once the ledger can be read, and before a workbook takes in the corrections.
-func (e *edition) finish(to store, correct func(*edition) error) error {
+// finish ends the files. correct, if set, runs once the ledger can be read, and before a workbook takes in the corrections.
+func (e *edition) finish(to *publication.Folder, correct func(*edition) error) error {
 	ledgerEntry, ledgerErr := to.Finish(e.ledger)
 	rejectedEntry, rejectedErr := to.Finish(e.rejected)
 	if err := errors.Join(ledgerErr, rejectedErr); err != nil {
 		return err
 	}
-	if err := correct(e); err != nil {
-		return err
+	if correct != nil {
+		if err := correct(e); err != nil {
+			return err
+		}
 	}
 	for i, vector := range e.vectors {
 		if err := vector.Close(); err != nil {

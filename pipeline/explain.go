@@ -21,7 +21,7 @@ import (
 // each input and its origin, the model, and a second method's value.
 func Explain(ctx context.Context, s *config.Settings, env *Env, dir, id string) error {
 	s, env = withDefaults(s, env)
-	day, err := openPublished(ctx, s, dir)
+	day, err := openPublished(ctx, s, env, dir)
 	if err != nil {
 		return err
 	}

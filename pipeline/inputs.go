@@ -195,23 +195,41 @@ func keepInputs(ctx context.Context, stage *publication.Stage, series, market []
 	return entries, nil
 }
 
-// keptFiles are the inputs within a staged or published folder.
-func keptFiles(dir string, inputs []publication.Entry) (files book.Files) {
-	files.Night = new(book.Night)
-	for _, entry := range inputs {
+// copyOf writes a file that valuador itself has written.
+func copyOf(ctx context.Context, path string) func(io.Writer) error {
+	return func(w io.Writer) error { return copyInput(ctx, w, path, nil) }
+}
+
+// keptInputs lists the copies within a staged, withheld or published folder: the day's files, and the state that it started from.
+func keptInputs(dir string, m *publication.Manifest) (files book.Files, yesterday state) {
+	for _, entry := range m.Inputs {
 		if name, ok := strings.CutPrefix(entry.Path, publication.MarketDir); ok {
 			files.Market = append(files.Market, readers.Input{Path: entry.In(dir), Name: name})
 		} else if entry.IsEarlier() {
-			files.Night.Earlier = filepath.Dir(entry.In(dir))
+			yesterday.dir = filepath.Dir(entry.In(dir))
 		} else if !entry.IsProfile() {
 			files.Series = append(files.Series, readers.Input{Path: entry.In(dir), Name: strings.TrimPrefix(entry.Path, publication.InputsDir)})
+			files.Profiles = append(files.Profiles, keptProfile(dir, m, entry))
 		}
 	}
-	return files
+	return files, yesterday
 }
 
-// withBook opens the settings' inputs where they are, for a command that publishes nothing.
+// withBook opens the settings' inputs as a book with no past, for a command that publishes nothing.
 func withBook(ctx context.Context, s *config.Settings, env *Env, use func(*book.Book) error) error {
+	return withFiles(ctx, s, env, func(files book.Files) error {
+		b, err := book.Open(ctx, &s.Method, files, poolFor(s), env.Log)
+		if err != nil {
+			return err
+		}
+		defer b.Close()
+		b.Progress = env.Progress
+		return use(b)
+	})
+}
+
+// withFiles finds the settings' inputs, to be read where they are.
+func withFiles(ctx context.Context, s *config.Settings, env *Env, use func(book.Files) error) error {
 	series, market, err := findInputs(ctx, s, env)
 	if err != nil {
 		return err
@@ -235,11 +253,5 @@ func withBook(ctx context.Context, s *config.Settings, env *Env, use func(*book.
 		}
 		files.Series = append(files.Series, input)
 	}
-	b, err := book.Open(ctx, &s.Method, files, poolFor(s), env.Log)
-	if err != nil {
-		return err
-	}
-	defer b.Close()
-	b.Progress = env.Progress
-	return use(b)
+	return use(files)
 }

@@ -84,8 +84,8 @@ func TestPublishedSpotsGiveTheHistoricalVolatility(t *testing.T) {
 	d.night(march(11), noSurface, d.asOf(march(9), "history")).quiet().worth("WA 5000F", want["WA 5000F"])
 }
 
-// state gives WALMEX's contracts a past in their own cells.
-func state(hit, high, average string) edit {
+// ownState gives WALMEX's contracts a past in their own cells.
+func ownState(hit, high, average string) edit {
 	return func(files drop) {
 		replace("otc", "up-out,", "up-out,"+hit)(files)
 		replace("otc", "^(HIGH.*),,$", "${1}"+high+",,")(files)
@@ -94,17 +94,17 @@ func state(hit, high, average string) edit {
 }
 
 func TestAStateCarriesOver(t *testing.T) {
-	for name, later := range map[string]edit{"into empty cells": state("", "", ""), "past cells that stand still": state("false", "62", "60")} {
+	for name, later := range map[string]edit{"into empty cells": ownState("", "", ""), "past cells that stand still": ownState("false", "62", "60")} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			d, bare := newDesk(t), remove("history")
 			d.settings.Controls.Off = []string{"unexplained-move"}
 			d.closes["WALMEX"][march(12)] = 71 // a Thursday, and so the third fixing
-			d.night(march(11), bare, state("false", "62", "60")).quiet()
+			d.night(march(11), bare, ownState("false", "62", "60")).quiet()
 			d.night(march(12), bare, later).quiet()
 			d.night(march(13), bare, remove("otc")).expect("", "vanished,vanished,vanished,vanished,vanished,vanished,lost-file:6")
 			night := d.night(march(17), bare, later).quiet().replaysAlone().worth("KO", 0)
-			want := d.unaided(march(17), "", state("true", "71", fmt.Sprint((2*60+71.0)/3)))
+			want := d.unaided(march(17), "", ownState("true", "71", fmt.Sprint((2*60+71.0)/3)))
 			night.worth("HIGH", want["HIGH"]).worth("ASIAN", want["ASIAN"])
 
 			var text bytes.Buffer
@@ -116,7 +116,7 @@ func TestAStateCarriesOver(t *testing.T) {
 
 			split := market.Split{ExDate: march(18), Ratio: 4}
 			d.scale("WALMEX", split.ExDate, 0.25)
-			want = d.unaided(march(18), "", restated(4), state("true", "17.75", fmt.Sprint((2*60+71.0)/12)))
+			want = d.unaided(march(18), "", restated(4), ownState("true", "17.75", fmt.Sprint((2*60+71.0)/12)))
 			d.night(march(18), bare, later, restated(4), actions(split)).quiet().worth("HIGH", want["HIGH"]).worth("ASIAN", want["ASIAN"]).worth("KO", 0)
 		})
 	}
@@ -145,15 +145,15 @@ func TestASplitRestatesBothBarriers(t *testing.T) {
 
 func TestAStateThatGoesBackIsDoubted(t *testing.T) {
 	d := newDesk(t)
-	d.night(march(9), state("true", "66", "60")).quiet()
-	want := d.unaided(march(10), "", state("true", "66", "60"))
+	d.night(march(9), ownState("true", "66", "60")).quiet()
+	want := d.unaided(march(10), "", ownState("true", "66", "60"))
 	for day := 10; day <= 11; day++ {
-		night := d.night(march(day), state("false", "62", "6")).expect("ASIAN,KO,HIGH", "contradiction:1,contradiction:1,contradiction:1").worth("KO", 0)
+		night := d.night(march(day), ownState("false", "62", "6")).expect("ASIAN,KO,HIGH", "contradiction:1,contradiction:1,contradiction:1").worth("KO", 0)
 		if day == 10 {
 			night.worth("HIGH", want["HIGH"])
 		}
 	}
-	d.night(march(12), state("true", "66.5", "60")).quiet()
+	d.night(march(12), ownState("true", "66.5", "60")).quiet()
 }
 
 func TestAMissedCloseIsDoubted(t *testing.T) {
@@ -206,7 +206,7 @@ func TestACorrectionReachesTheLaterDays(t *testing.T) {
 
 func TestAPastThatIsGoneOrDamaged(t *testing.T) {
 	d, bare := newDesk(t), remove("history")
-	d.night(march(9), state("true", "", ""))
+	d.night(march(9), ownState("true", "", ""))
 	damaged := d.night(march(10), bare).quiet()
 	orPanic(0, os.WriteFile(filepath.Join(damaged.Folder, publication.MemoryDir, "contracts.bin"), nil, 0o666))
 	d.night(march(11), bare).expect("", "lost-file").worth("KO", 0)

@@ -27,15 +27,9 @@ const (
 // shownRejections is how many the report lists.
 const shownRejections = 50
 
-// store is where outputs go: a stage, or nowhere for a replay.
-type store interface {
-	Create(path string) (*publication.File, error)
-	Finish(*publication.File) (publication.Entry, error)
-}
-
 // outputs are the files that follow from a book alone, in editions: the whole day's, and then each extract's.
 type outputs struct {
-	store    store
+	folder   *publication.Folder
 	editions []*edition
 	// fit lists the series that are valued on market, if that was fitted.
 	fit    *publication.File
@@ -43,18 +37,20 @@ type outputs struct {
 
 	byModel, byCode tally
 	rejections      []writers.Rejection
+	// priced describes all the files once they are finished, and vectors those of them that clients book.
+	priced, vectors []publication.Entry
 	messages        []message.Text
 }
 
-// newOutputs starts the files. dir is where those that are finished can be read.
-func newOutputs(m *config.Method, day *market.Snapshot, to store, dir, tempDir string) (*outputs, error) {
-	o := &outputs{store: to, market: day, editions: []*edition{{}}}
-	err := o.editions[0].open(m, to, dir, tempDir)
+// newOutputs starts the files. The caller discards the outputs, even after an error.
+func newOutputs(m *config.Method, day *market.Snapshot, to *publication.Folder) (*outputs, error) {
+	o := &outputs{folder: to, market: day, editions: []*edition{{}}}
+	err := o.editions[0].open(m, to)
 	for i := 0; err == nil && i < len(m.Extracts); i++ {
 		e := &edition{extract: m.Extracts[i].Name}
 		if e.filter, err = extract.New(m.Extracts[i].Include); err == nil {
 			o.editions = append(o.editions, e)
-			err = e.open(m.For(&m.Extracts[i]), to, dir, tempDir)
+			err = e.open(m.For(&m.Extracts[i]), to)
 		}
 	}
 	if err == nil && m.Fit {
@@ -122,19 +118,20 @@ func (o *outputs) write(e *encoded) error {
 	return nil
 }
 
-// finish ends each edition, as [edition.finish] does, and describes all the files and the vectors among them.
-func (o *outputs) finish(correct func(*edition) error) (all, vectors []publication.Entry, err error) {
+// finish ends each edition, as [edition.finish] does.
+func (o *outputs) finish(correct func(*edition) error) error {
 	for _, e := range o.editions {
-		if err := e.finish(o.store, correct); err != nil {
-			return nil, nil, err
+		if err := e.finish(o.folder, correct); err != nil {
+			return err
 		}
-		all, vectors = append(all, e.entries...), append(vectors, e.entries[:len(e.vectors)]...)
+		o.priced, o.vectors = append(o.priced, e.entries...), append(o.vectors, e.entries[:len(e.vectors)]...)
 	}
 	if o.fit == nil {
-		return all, vectors, nil
+		return nil
 	}
-	entry, err := o.store.Finish(o.fit)
-	return append(all, entry), vectors, err
+	entry, err := o.folder.Finish(o.fit)
+	o.priced = append(o.priced, entry)
+	return err
 }
 
 func (o *outputs) discard() {

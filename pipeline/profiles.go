@@ -120,26 +120,14 @@ func (r *run) recordProfiles(b *book.Book) {
 	}
 }
 
-// keptProfiles are those of a folder's series files, in their order. In a published
-// folder a file that had none is given none, whatever a later release might recognise.
-func keptProfiles(dir string, m *publication.Manifest, published bool) []book.Profile {
-	byInput := map[string]book.Profile{}
-	for _, use := range m.Profiles {
-		profile := book.Profile{Name: use.Profile}
-		if entry := (publication.Entry{Path: use.Profile}); entry.IsProfile() {
-			profile.Path = entry.In(dir)
-		}
-		byInput[use.Input] = profile
+// keptProfile is the profile of a folder's series file. Once the manifest is sealed, a file
+// that had none is given none, whatever a later release might recognise.
+func keptProfile(dir string, m *publication.Manifest, input publication.Entry) book.Profile {
+	profile := book.Profile{Name: m.ProfileOf(input).Profile}
+	if own := (publication.Entry{Path: profile.Name}); own.IsProfile() {
+		profile.Path = own.In(dir)
+	} else if profile.Name == "" && m.Checksum != "" {
+		profile.Name = readers.NoProfile
 	}
-	var profiles []book.Profile
-	for _, entry := range m.Inputs {
-		profile := byInput[entry.Path]
-		if published {
-			profile.Name = cmp.Or(profile.Name, readers.NoProfile)
-		}
-		if !entry.IsMarket() && !entry.IsProfile() && !entry.IsEarlier() {
-			profiles = append(profiles, profile)
-		}
-	}
-	return profiles
+	return profile
 }

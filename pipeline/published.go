@@ -7,9 +7,13 @@ import (
 	"path/filepath"
 
 	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/pipeline/internal/arithmetic"
 	"github.com/valuador/valuador/pipeline/internal/book"
+	"github.com/valuador/valuador/pipeline/internal/engine"
+	"github.com/valuador/valuador/pipeline/internal/fitted"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
 	"github.com/valuador/valuador/pipeline/internal/publication"
+	"github.com/valuador/valuador/pipeline/internal/tables"
 )
 
 // published is a verified folder, with its book opened under the settings of its own run.
@@ -19,12 +23,12 @@ type published struct {
 	ledger string
 }
 
-func openPublished(ctx context.Context, s *config.Settings, dir string) (*published, error) {
+func openPublished(ctx context.Context, s *config.Settings, env *Env, dir string) (*published, error) {
 	m, err := verifyDay(ctx, s, dir)
 	if err != nil {
 		return nil, err
 	}
-	b, err := reopenBook(ctx, s, dir, m)
+	b, err := reopenBook(ctx, s, env, dir, m)
 	return &published{m, b, filepath.Join(dir, ledger.Name)}, err
 }
 
@@ -47,9 +51,35 @@ func refuseExtract(dir string, m *publication.Manifest) error {
 	return nil
 }
 
-// reopenBook logs nothing, since the folder's own run has given the files' notes.
-func reopenBook(ctx context.Context, s *config.Settings, dir string, m *publication.Manifest) (*book.Book, error) {
-	files := keptFiles(dir, m.Inputs)
-	files.Profiles = keptProfiles(dir, m, true)
-	return book.Open(ctx, &m.Settings, files, poolFor(s), slog.New(slog.DiscardHandler))
+// reopenBook opens a folder's night without valuing it.
+func reopenBook(ctx context.Context, s *config.Settings, env *Env, dir string, m *publication.Manifest) (*book.Book, error) {
+	n, yesterday := loadNight(s, env, dir, m)
+	n.progress = nil
+	return n.open(ctx, yesterday, nil)
+}
+
+// loadNight returns the night of a published or withheld folder, and the state that it started from.
+func loadNight(s *config.Settings, env *Env, dir string, m *publication.Manifest) (*night, state) {
+	files, yesterday := keptInputs(dir, m)
+	n := newNight(&m.Settings, files, s, env)
+	n.log = slog.New(slog.DiscardHandler) // the folder's own run has logged the files' notes
+	if keptFit := m.Released != nil && m.Released.KeptFit; keptFit || !givesSameBits(s, env, m) {
+		n.pool.Fitter = publishedFits(dir)
+	}
+	return n, yesterday
+}
+
+// givesSameBits reports whether a folder was written by this release, on this arithmetic.
+func givesSameBits(s *config.Settings, env *Env, m *publication.Manifest) bool {
+	return isThisRelease(env, m) && m.Arithmetic == arithmetic.Name(s.Kernel)
+}
+
+func isThisRelease(env *Env, m *publication.Manifest) bool {
+	return m.ProgramVersion == env.Version && m.FormatVersion == publication.FormatVersion
+}
+
+// publishedFits stands in for the fit where this process might make another: a later release
+// may fit in a new way, and a last bit can decide whether a quote is left out.
+func publishedFits(dir string) engine.Fitter {
+	return tables.PublishedFits{Dir: filepath.Join(dir, publication.TablesDir), List: filepath.Join(dir, fitted.ListName)}
 }

@@ -3,7 +3,6 @@ package pipeline
 import (
 	"context"
 	"fmt"
-	"io"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -58,14 +57,18 @@ func (r *run) stageWithheld(ctx context.Context) error {
 		return err
 	}
 	r.manifest.Profiles = slices.Clone(r.held.Profiles)
-	for _, input := range r.held.Inputs {
-		entry, err := r.stage.Write(input.Path, func(w io.Writer) error { return copyInput(ctx, w, input.In(r.heldDir), r.env) })
-		if err != nil {
-			return err
-		}
-		r.manifest.Inputs = append(r.manifest.Inputs, entry)
+	err := r.copyIn(ctx, r.heldDir, r.held.Inputs)
+	r.manifest.Inputs = r.stage.Under(publication.InputsDir)
+	return err
+}
+
+// followReview ties a night to the withheld folder that a person has reviewed. The caller closes r.reviewed.
+func (r *run) followReview(n *night) (err error) {
+	if n.released = true; r.Fit && !givesSameBits(r.Settings, r.env, r.held) {
+		n.pool.Fitter, r.manifest.Released.KeptFit = publishedFits(r.heldDir), true
 	}
-	return nil
+	r.reviewed, err = n.compareWith(r.heldDir, "withheld")
+	return err
 }
 
 // warnOfNewerPast warns if the last of the earlier days was published or corrected after this one was withheld.
@@ -93,12 +96,22 @@ func (r *run) lift() error {
 	if r.held == nil {
 		return nil
 	}
-	for _, entry := range r.priced {
-		if (entry.Path == ledger.Name || entry.Path == rejectedName) && !slices.Contains(r.held.Outputs, entry) {
-			return fmt.Errorf("valuing %s again gives another %s. Release it with valuador %s, which withheld it, or run the day again and review that",
-				r.heldDir, entry.Path, r.held.ProgramVersion)
-		}
-	}
 	r.day.Withheld, r.day.Released = nil, r.held.Withheld
+	other := slices.IndexFunc(r.priced, func(e publication.Entry) bool {
+		return (e.Path == ledger.Name || e.Path == rejectedName) && !slices.Contains(r.held.Outputs, e)
+	})
+	if other < 0 {
+		return nil
+	} else if givesSameBits(r.Settings, r.env, r.held) {
+		return fmt.Errorf("valuing %s again gives another %s. Run the day again, and review that", r.heldDir, r.priced[other].Path)
+	}
+	if err := r.reviewed.finish(); err != nil {
+		return err
+	}
+	if unreviewed := slices.Concat(r.reviewed.missed.lines(), r.reviewed.added.lines()); unreviewed != nil {
+		return fmt.Errorf("valuing %s again gives other prices than were reviewed. Release it with valuador %s, which withheld it, or run the day again and review that:\n%s",
+			r.heldDir, r.held.ProgramVersion, strings.Join(unreviewed, "\n"))
+	}
+	r.env.Log.Info(fmt.Sprintf("all %d reviewed prices are met within their models' errors, though not to the last bit: %s", r.reviewed.met, describeDifference(r.Settings, r.env, r.held)))
 	return nil
 }

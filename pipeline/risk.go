@@ -45,13 +45,13 @@ func Risk(ctx context.Context, s *config.Settings, env *Env, r *RiskRequest) (pl
 	}
 	a := &risk.Analysis{Positions: positions, Log: env.Log, Engine: func(greeks bool) engine.Engine { return engineFor(s, env, greeks) }}
 	var holdings *risk.Holdings
-	err = withDay(ctx, s, r.Folder, func(day *risk.Day) error { holdings, err = a.On(ctx, day); return err })
+	err = withDay(ctx, s, env, r.Folder, func(day *risk.Day) error { holdings, err = a.On(ctx, day); return err })
 	shocked, p := len(r.Spot)+len(r.Vol)+len(r.Rate)+len(r.Days) > 0, env.printer()
 	if err == nil && shocked {
 		err = holdings.Scenarios(ctx, p, grid, r.ByPosition)
 	}
 	if err == nil && r.Since != "" {
-		err = withDay(ctx, s, r.Since, func(day *risk.Day) error { return holdings.ChangeSince(ctx, p, day, r.ByPosition) })
+		err = withDay(ctx, s, env, r.Since, func(day *risk.Day) error { return holdings.ChangeSince(ctx, p, day, r.ByPosition) })
 	}
 	if err == nil && !shocked && r.Since == "" {
 		err = holdings.Greeks(p, r.ByPosition)
@@ -62,8 +62,8 @@ func Risk(ctx context.Context, s *config.Settings, env *Env, r *RiskRequest) (pl
 	return plot, a.LeftOut, err
 }
 
-func withDay(ctx context.Context, s *config.Settings, dir string, use func(*risk.Day) error) error {
-	p, err := openPublished(ctx, s, dir)
+func withDay(ctx context.Context, s *config.Settings, env *Env, dir string, use func(*risk.Day) error) error {
+	p, err := openPublished(ctx, s, env, dir)
 	if err != nil {
 		return err
 	}

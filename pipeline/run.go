@@ -10,6 +10,7 @@ import (
 
 	"github.com/valuador/valuador/config"
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/arithmetic"
 	"github.com/valuador/valuador/pipeline/internal/inbox"
 	"github.com/valuador/valuador/pipeline/internal/publication"
 	"github.com/valuador/valuador/pipeline/internal/snapshot"
@@ -50,7 +51,8 @@ func Run(ctx context.Context, given *config.Settings, env *Env) (*Outcome, error
 
 func newRun(s *config.Settings, env *Env) *run {
 	return &run{Settings: s, env: env, manifest: publication.Manifest{
-		FormatVersion: publication.FormatVersion, ProgramVersion: env.Version, Date: s.Date, Reason: strings.TrimSpace(s.Reason), Settings: s.Method,
+		FormatVersion: publication.FormatVersion, ProgramVersion: env.Version, Arithmetic: arithmetic.Name(s.Kernel),
+		Date: s.Date, Reason: strings.TrimSpace(s.Reason), Settings: s.Method,
 	}}
 }
 
@@ -60,6 +62,9 @@ func (r *run) execute(ctx context.Context, stage func(context.Context) error) (*
 	defer func() {
 		if r.stage != nil {
 			r.stage.Close()
+		}
+		if r.reviewed != nil {
+			r.reviewed.close()
 		}
 	}()
 	path, err := r.publish(ctx, stage)
@@ -111,6 +116,7 @@ func (r *run) publish(ctx context.Context, stage func(context.Context) error) (s
 	if err := r.recall(ctx); err != nil {
 		return "", err
 	}
+	r.listInputs()
 	// Another release may correct a price, and so may a corrected earlier day. Only valuing again tells whether there is something new.
 	sameRequest := r.last != nil && r.last.SameRequest(&r.manifest)
 	if sameRequest && r.last.ProgramVersion == r.env.Version && r.samePast() {

@@ -4,11 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 	"strings"
 
 	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/pipeline/internal/arithmetic"
 	"github.com/valuador/valuador/pipeline/internal/engine"
 	"github.com/valuador/valuador/pipeline/internal/publication"
 )
@@ -34,45 +34,66 @@ func Verify(ctx context.Context, s *config.Settings, env *Env, dir string, repla
 	if err := refuseExtract(dir, m); err != nil {
 		return confirmed, err
 	}
-	if m.ProgramVersion != env.Version || m.FormatVersion != publication.FormatVersion {
-		found, err := replayPrices(ctx, s, env, dir, m)
-		return append(confirmed, found...), err
-	}
-	names, err := replayFolder(ctx, s, env, dir, m)
-	if err != nil {
-		return confirmed, err
-	}
-	return append(confirmed, "ok: valuing it again gives the same bytes in "+strings.Join(names, ", ")), nil
+	found, err := replayFolder(ctx, s, env, dir, m)
+	return append(confirmed, found...), err
 }
 
-// unstored is a store that keeps only hashes.
-type unstored struct{}
-
-func (unstored) Create(path string) (*publication.File, error) {
-	return publication.Unstored(path), nil
-}
-func (unstored) Finish(f *publication.File) (publication.Entry, error) { return f.Finish() }
-
-func replayFolder(ctx context.Context, s *config.Settings, env *Env, dir string, m *publication.Manifest) (names []string, err error) {
-	b, err := reopenBook(ctx, s, dir, m)
+// replayFolder values a folder again. Only the same release on the same arithmetic must give
+// the same bytes. Otherwise each published price need only be met within its model's error.
+func replayFolder(ctx context.Context, s *config.Settings, env *Env, dir string, m *publication.Manifest) (confirmed []string, err error) {
+	n, yesterday := loadNight(s, env, dir, m)
+	demandBytes := givesSameBits(s, env, m)
+	tryBytes := demandBytes || isThisRelease(env, m) && m.Arithmetic == ""
+	if !tryBytes { // spare the Greeks and the vectors
+		pricesOnly := *n.method
+		pricesOnly.Format, pricesOnly.Extracts = nil, nil
+		n.method, n.engine = &pricesOnly, engine.Local{}
+	}
+	prices, err := n.compareWith(dir, "published")
 	if err != nil {
 		return nil, err
 	}
-	defer b.Close()
-	b.Progress = env.Progress
-	out, err := newOutputs(&m.Settings, b.Market(), unstored{}, dir, os.TempDir())
-	defer out.discard()
+	defer prices.close()
+	today, _, err := n.value(ctx, yesterday, publication.Hashes(dir))
 	if err != nil {
 		return nil, err
 	}
-	if _, err := b.Value(ctx, engine.Local{Greeks: m.Settings.Greeks}, out.sink); err != nil {
-		return nil, err
-	}
-	entries, _, err := out.finish(func(*edition) error { return nil }) // a workbook takes the folder's own corrections
-	for _, entry := range entries {
+	today.book.Close()
+	var names []string
+	var otherBytes error
+	for _, entry := range today.priced {
 		if names = append(names, entry.Path); !slices.Contains(m.Outputs, entry) {
-			err = errors.Join(err, fmt.Errorf("valuing it again gives another %s", entry.Path))
+			otherBytes = errors.Join(otherBytes, fmt.Errorf("valuing it again gives another %s", entry.Path))
 		}
 	}
-	return names, err
+	if tryBytes && otherBytes == nil {
+		return []string{"ok: valuing it again gives the same bytes in " + strings.Join(names, ", ")}, nil
+	} else if demandBytes {
+		return nil, otherBytes
+	}
+	if err := prices.finish(); err != nil {
+		return nil, err
+	}
+	confirmed = append([]string{"note: prices are compared, and not bytes: " + describeDifference(s, env, m)}, prices.added.lines()...)
+	if prices.missed.count > 0 {
+		return confirmed, fmt.Errorf("valuing it again misses %d of the prices that valuador %s published (this is %s):\n%s",
+			prices.missed.count, m.ProgramVersion, env.Version, strings.Join(prices.missed.lines(), "\n"))
+	}
+	return append(confirmed, fmt.Sprintf("ok: valuing it again meets all %d prices of valuador %s within their models' errors", prices.met, m.ProgramVersion)), nil
+}
+
+// describeDifference says why this process need not give a folder's bytes.
+func describeDifference(s *config.Settings, env *Env, m *publication.Manifest) (text string) {
+	switch {
+	case !isThisRelease(env, m):
+		text = fmt.Sprintf("the folder is of valuador %s in format %d, and this is %s", m.ProgramVersion, m.FormatVersion, env.Version)
+	case m.Arithmetic == "":
+		text = "the bytes differ, and the folder does not record its arithmetic"
+	default:
+		text = fmt.Sprintf("the folder's arithmetic is %s, and this machine's is %s", m.Arithmetic, arithmetic.Name(s.Kernel))
+	}
+	if m.Settings.Fit {
+		text += ". The fit is taken from its " + publication.TablesDir
+	}
+	return text
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/pipeline/internal/arithmetic"
 	"github.com/valuador/valuador/pipeline/internal/cluster"
 	"github.com/valuador/valuador/pipeline/internal/engine"
 )
@@ -38,7 +39,7 @@ func sharedPool(s *config.Settings, env *Env) engine.Pool {
 }
 
 func clusterOptions(s *config.Settings, env *Env) cluster.Options {
-	o := cluster.Options{Cluster: s.Cluster, Version: env.Version, Log: env.Log}
+	o := cluster.Options{Cluster: s.Cluster, Version: env.Version, Arithmetic: arithmetic.Name(s.Kernel), Log: env.Log}
 	out := s.Out
 	if fixed, _, dated := strings.Cut(out, "{"); dated {
 		out = filepath.Dir(fixed) // a worker serves every day

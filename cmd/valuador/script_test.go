@@ -10,12 +10,15 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"runtime/debug"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
 	"aead.dev/minisign"
 	"github.com/rogpeppe/go-internal/testscript"
+	"golang.org/x/sys/cpu"
 )
 
 // The tests run the program as a process of its own, as cron does.
@@ -35,12 +38,21 @@ func TestScripts(t *testing.T) {
 			return nil
 		},
 		Condition: func(condition string) (bool, error) {
+			if condition == "fma" {
+				return cpu.X86.HasFMA && cpu.X86.HasAVX && !fusesWhenCompiled(), nil
+			}
 			// In CI a missing program is a failure, not a reason to skip.
 			_, err := exec.LookPath(strings.TrimPrefix(condition, "have:"))
 			return err == nil || os.Getenv("CI") == "true", nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "replace": replace, "copytree": copytree, "keys": keys, "nowhere": nowhere, "follow": follow},
 	})
+}
+
+// fusesWhenCompiled reports whether the build assumes fused multiply-add, which GODEBUG cannot then turn off.
+func fusesWhenCompiled() bool {
+	info, _ := debug.ReadBuildInfo()
+	return slices.ContainsFunc(info.Settings, func(s debug.BuildSetting) bool { return s.Key == "GOAMD64" && s.Value >= "v3" })
 }
 
 // exits CODE ARG... runs the program and checks its exit code.

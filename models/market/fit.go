@@ -45,7 +45,7 @@ func (f *Fit) Covers(terms FitTerms, spot float64) bool {
 type FittedExpiry struct {
 	Days  float64
 	Shape Shape
-	// Pairs counts the strikes whose call and put implied the forward. ImpliedRate says that they also settled the discount.
+	// Pairs counts the strikes whose call and put implied the forward, and is −1 if that is not known. ImpliedRate says that they also settled the discount.
 	Pairs       int
 	ImpliedRate bool
 	// Disputed says that over a third of the quotes were left out, which is too many to be sure that the right ones stayed.

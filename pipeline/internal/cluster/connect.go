@@ -16,7 +16,6 @@ import (
 	"io"
 	"log/slog"
 	"os"
-	"runtime"
 	"strings"
 	"time"
 
@@ -29,8 +28,9 @@ import (
 // Options are the same for a run and a worker.
 type Options struct {
 	config.Cluster
-	Version string
-	Log     *slog.Logger
+	// Version is the program's, and Arithmetic names how this process rounds.
+	Version, Arithmetic string
+	Log                 *slog.Logger
 }
 
 const dialTimeout = 10 * time.Second
@@ -98,10 +98,9 @@ func tlsConfig(s *config.Sharding) (*tls.Config, error) {
 	return c, nil
 }
 
-// build names the programs that give the same bits as this one. The compiler
-// rounds differently on another architecture, and an unreleased program has no name but its hash.
+// build names the processes that give the same bits as this one. An unreleased program is told by its hash.
 func (o *Options) build() string {
-	name := o.Version + "/" + runtime.GOARCH
+	name := o.Version + "/" + o.Arithmetic
 	if o.Version != "devel" && !strings.HasSuffix(o.Version, "dirty") {
 		return name
 	}
@@ -114,5 +113,5 @@ func (o *Options) build() string {
 	return fmt.Sprintf("%s/%.6x", name, hash.Sum(nil))
 }
 
-// queue keeps each build's work apart, so that old and new workers can run side by side during an upgrade.
+// queue keeps each build's work apart, so that workers of several releases and processors can serve side by side.
 func (o *Options) queue(build string) string { return o.Sharding.TaskQueue + "@" + build }

@@ -170,8 +170,9 @@ func (e *Engine) watch(ctx context.Context, c client.Client, id, build string) e
 		case <-time.After(time.Second):
 		}
 	}
-	return fmt.Errorf("no worker of version %s has answered at %s for %s. Check the server, start valuador worker of this very version, and run again: finished shards are kept",
-		build, e.Temporal, e.Sharding.Patience)
+	return fmt.Errorf("no worker of version %s has answered at %s for %s. Check the server, and start valuador worker of this very version on a "+
+		"processor with the same arithmetic, %s, which a worker logs as it starts. Then run again: finished shards are kept",
+		build, e.Temporal, e.Sharding.Patience, e.Arithmetic)
 }
 
 // Value implements engine.Engine by reading what a worker wrote.

@@ -49,6 +49,8 @@ func Explain(p *tabulate.Printer, m *market.Snapshot, row *models.Row) {
 
 func describeForward(e *market.FittedExpiry) string {
 	switch {
+	case e.Pairs < 0:
+		return "as the folder published it"
 	case e.Pairs == 0:
 		return "no call and put imply one, so it follows the given inputs and the neighbouring expiries"
 	case e.ImpliedRate:

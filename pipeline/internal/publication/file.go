@@ -44,11 +44,8 @@ func newFile(path string, disk *os.File) *File {
 	return f
 }
 
-// Unstored is a File that keeps only its Entry.
-func Unstored(path string) *File { return newFile(path, nil) }
-
-// Finish flushes the file and describes it.
-func (f *File) Finish() (Entry, error) {
+// finish flushes the file and describes it.
+func (f *File) finish() (Entry, error) {
 	err := f.Flush()
 	return Entry{f.sink.path, f.sink.bytes, hex.EncodeToString(f.sink.hash.Sum(nil))}, err
 }

@@ -44,11 +44,13 @@ func ExtractDir(name string) string { return ExtractsDir + name + "/" }
 
 // Manifest is manifest.json. It holds no time and no path of the machine, so equal runs give equal bytes.
 type Manifest struct {
-	FormatVersion  int         `json:"format_version"`
-	ProgramVersion string      `json:"program_version"`
-	Date           models.Date `json:"date"`
-	Revision       int         `json:"revision"`
-	Reason         string      `json:"reason,omitempty"`
+	FormatVersion  int    `json:"format_version"`
+	ProgramVersion string `json:"program_version"`
+	// Arithmetic names how the machine rounded, as package arithmetic does. Earlier releases did not record it.
+	Arithmetic string      `json:"arithmetic,omitempty"`
+	Date       models.Date `json:"date"`
+	Revision   int         `json:"revision"`
+	Reason     string      `json:"reason,omitempty"`
 	// ComparedWith is the last day that was published before it, as YYYYMMDD/rNNN.
 	ComparedWith string `json:"compared_with,omitempty"`
 	// UsedBy lists the later revisions that had been published without this one.
@@ -96,6 +98,8 @@ type Release struct {
 	From   string   `json:"from"`
 	Limits []string `json:"limits"`
 	Reason string   `json:"reason"`
+	// KeptFit says that the withheld folder's fit was published as it stood, since another release or arithmetic made it.
+	KeptFit bool `json:"kept_fit,omitempty"`
 }
 
 // ProfileUse says how a series file was read.
@@ -121,8 +125,8 @@ func (e Entry) IsMarket() bool { return strings.HasPrefix(e.Path, MarketDir) }
 // IsEarlier reports whether an input was taken from earlier days.
 func (e Entry) IsEarlier() bool { return strings.HasPrefix(e.Path, EarlierDir) }
 
-// given are the inputs that somebody dropped.
-func (m *Manifest) given() []Entry { return slices.DeleteFunc(slices.Clone(m.Inputs), Entry.IsEarlier) }
+// Given lists the inputs that did not come from earlier days.
+func (m *Manifest) Given() []Entry { return slices.DeleteFunc(slices.Clone(m.Inputs), Entry.IsEarlier) }
 
 // IsProfile reports whether an input is a user's own profile.
 func (e Entry) IsProfile() bool { return strings.HasPrefix(e.Path, ProfilesDir) }
@@ -208,15 +212,15 @@ func (m *Manifest) SameRequest(other *Manifest) bool {
 	mine, err := json.Marshal(m.Settings)
 	theirs, otherErr := json.Marshal(other.Settings)
 	return err == nil && otherErr == nil && bytes.Equal(mine, theirs) &&
-		slices.EqualFunc(m.given(), other.given(), func(a, b Entry) bool {
-			p, q := m.profileOf(a), other.profileOf(b)
+		slices.EqualFunc(m.Given(), other.Given(), func(a, b Entry) bool {
+			p, q := m.ProfileOf(a), other.ProfileOf(b)
 			nameCounts := a.IsMarket() || b.IsMarket() || len(m.Settings.Extracts) > 0 || p.ByName || q.ByName
 			return a.SHA256 == b.SHA256 && p.given() == q.given() && (a.Path == b.Path || !nameCounts)
 		})
 }
 
-// profileOf is zero for an input that had none.
-func (m *Manifest) profileOf(input Entry) ProfileUse {
+// ProfileOf is zero for an input that had none.
+func (m *Manifest) ProfileOf(input Entry) ProfileUse {
 	if i := slices.IndexFunc(m.Profiles, func(p ProfileUse) bool { return p.Input == input.Path }); i >= 0 {
 		return m.Profiles[i]
 	}

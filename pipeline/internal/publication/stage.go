@@ -14,23 +14,18 @@ import (
 	"time"
 
 	"github.com/gofrs/flock"
-	"golang.org/x/sync/errgroup"
 
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/pipeline/internal/lockfile"
 )
 
-// Stage is a folder being written, out of sight, under its day's lock. It is
+// Stage is a folder on its way to being published, hidden and under its day's lock. It is
 // inside the output folder so that publishing it is one rename.
 type Stage struct {
-	// Dir becomes the published folder. Scratch is for files that are no part of it.
-	Dir, Scratch string
-
-	out   string
-	date  models.Date
-	lock  *flock.Flock
-	files []*File
-	syncs errgroup.Group
+	Folder
+	out  string
+	date models.Date
+	lock *flock.Flock
 }
 
 const stageSuffix = ".staging"
@@ -44,13 +39,9 @@ func NewStage(ctx context.Context, out string, date models.Date, log *slog.Logge
 	if err != nil {
 		return nil, err
 	}
-	stem := filepath.Join(out, "."+date.Compact())
-	s := &Stage{
-		Dir: filepath.Join(stem+stageSuffix, "folder"), Scratch: filepath.Join(stem+stageSuffix, "scratch"),
-		out: out, date: date, lock: lock,
-	}
+	root, s := filepath.Join(out, "."+date.Compact()+stageSuffix), &Stage{out: out, date: date, lock: lock}
 	removeAbandonedStages(out)
-	if err := errors.Join(os.RemoveAll(stem+stageSuffix), os.MkdirAll(s.Dir, 0o777), os.MkdirAll(s.Scratch, 0o777)); err != nil {
+	if err := errors.Join(os.RemoveAll(root), s.begin(root, durably)); err != nil {
 		s.Close()
 		return nil, err
 	}
@@ -75,48 +66,8 @@ func removeAbandonedStages(out string) {
 
 // Close removes whatever was not published, and unlocks the day.
 func (s *Stage) Close() {
-	_ = s.syncs.Wait()
-	for _, f := range s.files {
-		_ = f.sink.disk.Close()
-	}
-	_ = os.RemoveAll(filepath.Dir(s.Dir))
+	s.Folder.Close()
 	_ = s.lock.Unlock()
-}
-
-// Create starts a file of the folder. Its path has forward slashes.
-func (s *Stage) Create(path string) (*File, error) {
-	name := Entry{Path: path}.In(s.Dir)
-	if err := os.MkdirAll(filepath.Dir(name), 0o777); err != nil {
-		return nil, err
-	}
-	disk, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
-		return nil, err
-	}
-	f := newFile(path, disk)
-	s.files = append(s.files, f)
-	return f, nil
-}
-
-// Finish ends a file. It can be read at once; it reaches the disk while the run goes on.
-func (s *Stage) Finish(f *File) (Entry, error) {
-	entry, err := f.Finish()
-	if err == nil {
-		s.syncs.Go(func() error { return errors.Join(f.sink.disk.Sync(), f.sink.disk.Close()) })
-	}
-	return entry, err
-}
-
-// Write makes a whole file of the folder.
-func (s *Stage) Write(path string, write func(io.Writer) error) (Entry, error) {
-	f, err := s.Create(path)
-	if err == nil {
-		err = write(f)
-	}
-	if err != nil {
-		return Entry{}, err
-	}
-	return s.Finish(f)
 }
 
 func (s *Stage) writeBytes(path string, data []byte) (Entry, error) {

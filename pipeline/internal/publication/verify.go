@@ -78,11 +78,11 @@ func (e Entry) Check(dir string) error {
 		return err
 	}
 	defer file.Close() //nolint:errcheck // only read
-	hashed := Unstored(e.Path)
+	hashed := newFile(e.Path, nil)
 	if _, err := io.Copy(hashed, file); err != nil {
 		return err
 	}
-	if found, _ := hashed.Finish(); found != e {
+	if found, _ := hashed.finish(); found != e {
 		return fmt.Errorf("changed: %s", e.Path)
 	}
 	return nil
