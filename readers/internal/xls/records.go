@@ -45,7 +45,7 @@ func (r *records) next() bool {
 	if r.err != nil {
 		return false
 	}
-	// No record has the number zero, so this is a gap left by an interrupted copy.
+	// No record has the number zero: zeros are a gap left by an interrupted copy.
 	if len(r.stream) >= 4 && binary.LittleEndian.Uint16(r.stream) != 0 {
 		if end := 4 + int(binary.LittleEndian.Uint16(r.stream[2:])); end <= len(r.stream) {
 			r.id, r.body, r.stream = int(binary.LittleEndian.Uint16(r.stream)), r.stream[4:end], r.stream[end:]
