@@ -55,6 +55,7 @@ func (r *run) noteExceptions(found *prices.Summary, absent []message.Text) {
 
 // say returns a message's English, and keeps the message for the report to translate.
 func (r *run) say(text message.Text) string {
+	r.day.Messages = append(r.day.Messages, text)
 	return text.String()
 }
 

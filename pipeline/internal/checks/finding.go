@@ -93,7 +93,7 @@ func Findingf(control Control, kind memory.Kind, name, format string, args ...an
 			args[i], _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', 7, 64), 64)
 		}
 	}
-	f := &Finding{Control: control, Key: memory.Key{Kind: kind, Name: name}, Message: message.Verbatim(models.Faultf(models.Doubtful, models.NoColumn, format, args...).Text)}
+	f := &Finding{Control: control, Key: memory.Key{Kind: kind, Name: name}, Message: models.Faultf(models.Doubtful, models.NoColumn, format, args...).Said()}
 	return f.Of(math.NaN(), math.NaN(), math.NaN())
 }
 

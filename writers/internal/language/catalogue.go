@@ -77,11 +77,6 @@ func fillEntry(text *strings.Builder, entry string, values []string) {
 		if text.WriteString(words); !found {
 			return
 		}
-		if rest[0] == '{' {
-			text.WriteString(Language{true}.Word(values[rest[1]-'1']))
-			entry = rest[len("{1}}"):]
-			continue
-		}
 		if n := int(rest[0] - '1'); n < len(values) {
 			text.WriteString(values[n])
 		}

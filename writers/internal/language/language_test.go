@@ -63,7 +63,7 @@ func TestEachEntryUsesItsValues(t *testing.T) {
 			if !strings.Contains(rest, reference) {
 				t.Errorf("%q drops %s", translation, reference)
 			}
-			rest = strings.ReplaceAll(strings.ReplaceAll(rest, "{"+reference+"}", ""), reference, "")
+			rest = strings.ReplaceAll(rest, reference, "")
 		}
 		if strings.Contains(rest, "{") || strings.Contains(shape, ". ") || seen[shape] {
 			t.Errorf("%q has a value too many or a second sentence, or is listed before", english)

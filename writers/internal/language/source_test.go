@@ -83,12 +83,16 @@ func messagesIn(file *ast.File) (messages []string) {
 					messages = append(messages, formatOf(n.Args[0]))
 				} else if name != "Join" && name != "Verbatim" && endsWithName(method.X, "message") {
 					messages = append(messages, formatOf(n.Args[0]))
-				} else if text := formatOf(n.Args[0]); endsWithName(method.X, "fmt") && isSentence(text) {
-					messages = append(messages, "(build it with message.New, not fmt) "+text)
+				} else if endsWithName(method.X, "fmt") {
+					messages = append(messages, asValues(n.Args)...)
 				} else if name == "Faultf" || name == "New" && endsWithName(method.X, "fault") {
 					messages = append(messages, formatOf(n.Args[2]))
 				}
 			}
+		case *ast.AssignStmt:
+			messages = append(messages, asValues(n.Rhs)...)
+		case *ast.ReturnStmt:
+			messages = append(messages, asValues(n.Results)...)
 		case *ast.BasicLit, *ast.BinaryExpr:
 			if text := formatOf(n.(ast.Expr)); isSentence(text) {
 				messages = append(messages, text)
@@ -98,6 +102,16 @@ func messagesIn(file *ast.File) (messages []string) {
 		return true
 	})
 	return messages
+}
+
+// asValues marks the sentences that are kept as strings. Such a sentence reaches a message as a value, and stays in English.
+func asValues(expressions []ast.Expr) (marked []string) {
+	for _, e := range expressions {
+		if text := formatOf(e); isSentence(text) {
+			marked = append(marked, "(build it with message.New) "+text)
+		}
+	}
+	return marked
 }
 
 func isSentence(text string) bool {
