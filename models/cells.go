@@ -1,9 +1,9 @@
 package models
 
 import (
+	"github.com/valuador/valuador/models/internal/binding"
 	"github.com/valuador/valuador/models/internal/col"
 	"github.com/valuador/valuador/models/internal/fault"
-	"github.com/valuador/valuador/models/internal/pricing"
 )
 
 // Has reports whether the column holds a value.
@@ -133,7 +133,7 @@ func (s *Series) Format(c Column) string {
 	case !s.Has(c):
 		return ""
 	case c == ColDividends:
-		return pricing.FormatDividends(s.Dividends)
+		return binding.FormatDividends(s.Dividends)
 	}
 	return s.field(c).String()
 }

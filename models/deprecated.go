@@ -61,11 +61,11 @@ func (s *Series) Season(past Past) *Fault {
 	if c.StartDate != 0 && c.StartDate < s.Date || s.Has(ColFixings) || s.Has(ColAverageStart) {
 		from = FromHistory
 	}
-	var t translation
-	if f := s.checkOwnExtremes(); f != nil || t.translate(s) != nil {
+	var r pricing.Request
+	if f := s.checkOwnExtremes(); f != nil || s.translate(&r) != nil {
 		return f
 	}
-	payoff, err := pricing.ApplyHistory(&t.Request, past)
+	payoff, err := pricing.ApplyHistory(&r, past)
 	s.takeState(payoff, from)
 	return fault.Of(err)
 }
@@ -99,9 +99,9 @@ func (s *Series) roll(days int, move float64) {
 	}
 	passed := min(float64(days), left)
 	to := s.Date + Date(math.Ceil(passed-pricing.DaySlack))
-	var t translation
-	if t.translate(s) == nil {
-		s.takeState(pricing.Roll(&t.Request, to, move), FromTerms)
+	var r pricing.Request
+	if s.translate(&r) == nil {
+		s.takeState(pricing.Roll(&r, to, move), FromTerms)
 	}
 	if s.Date = to; days != 0 {
 		s.Days, s.Years = s.Days-passed, (left-passed)/s.DaysAYear()

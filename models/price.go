@@ -12,21 +12,13 @@ import (
 )
 
 // Options say how a contract is valued. The zero value is the most accurate model, with Greeks, on the market's inputs.
-type Options struct {
-	// Inputs take the place of the market's.
-	Inputs market.Inputs
-	// Model is one of the product's, by name. Steps and Nodes size a tree or a grid.
-	Model        string
-	Steps, Nodes int
-	// DividendModel is "escrowed" (the default), "escrowed-scaled" or "spot-drop".
-	DividendModel string
-	// VolModel is "flat", "term" or "local". The default depends on the product.
-	VolModel string
-	// Params are those of the model. One that is optional and zero takes its default.
-	Params Params
-	// NoGreeks saves their time.
-	NoGreeks bool
-}
+//
+//   - Inputs take the place of the market's.
+//   - Model is one of the product's, by name, and Params are its own. Steps and Nodes size a tree or a grid.
+//   - DividendModel is "escrowed" (the default), "escrowed-scaled" or "spot-drop".
+//   - VolModel is "flat", "term" or "local". The default depends on the product.
+//   - Unfitted reads the market's tables, and not a fit to its quotes. NoGreeks saves their time.
+type Options = pricing.Options
 
 // Price values a contract in a market. To value many, reuse a [Pricer].
 func Price(c contract.Contract, m *market.Snapshot, o Options) Valuation {
@@ -35,22 +27,20 @@ func Price(c contract.Contract, m *market.Snapshot, o Options) Valuation {
 
 // Price values a contract in the pricer's market.
 func (p *Pricer) Price(c contract.Contract, o Options) Valuation {
-	r := &pricing.Request{
-		Date: p.Market.Date(), Contract: c, Inputs: o.Inputs,
-		Method: pricing.Method{Model: o.Model, Steps: o.Steps, Nodes: o.Nodes, DividendModel: o.DividendModel, VolModel: o.VolModel, Params: &o.Params},
-	}
+	r := &p.request
+	*r = pricing.Request{Date: p.Market.Date(), Contract: c, Options: o}
 	if r.Date == 0 {
 		return pricing.Rejection(Faultf(Missing, ColDate, "there is no valuation date. Pass a market from market.NewSnapshot."))
 	}
 	if err := cmp.Or(checkChoices(r), checkValues(r)); err != nil {
 		return pricing.Rejection(err)
 	}
-	return p.pricer().Value(r, p.Market, !o.NoGreeks)
+	return p.value()
 }
 
 // checkValues holds typed values to the limits of their columns, and notes which are given.
 func checkValues(r *pricing.Request) error {
-	c, in, m := &r.Contract, &r.Inputs, &r.Method
+	c, in, m := &r.Contract, &r.Options.Inputs, &r.Options
 	product, payoff, fields, err := pricing.Fields(c.Payoff)
 	if err != nil {
 		return err
@@ -60,7 +50,7 @@ func checkValues(r *pricing.Request) error {
 		col.Field{Column: ColExerciseDates, Dates: &c.ExerciseDates},
 		col.Field{Column: ColSteps, Number: new(float64(m.Steps))}, col.Field{Column: ColNodes, Number: new(float64(m.Nodes))})
 	for column := range col.Parameters.All() {
-		fields = append(fields, (&Series{Params: m.Params}).field(column))
+		fields = append(fields, (&Series{Params: &m.Params}).field(column))
 	}
 	// Zero is a value where one is needed, and otherwise stands for none.
 	needs := product.Needs

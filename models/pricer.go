@@ -1,8 +1,10 @@
 package models
 
 import (
+	"cmp"
 	"math"
 
+	"github.com/valuador/valuador/models/internal/binding"
 	"github.com/valuador/valuador/models/internal/pricing"
 	"github.com/valuador/valuador/models/market"
 )
@@ -24,7 +26,8 @@ type Pricer struct {
 	Market *market.Snapshot
 
 	scratch *pricing.Pricer
-	row     translation
+	// request is the contract in hand, from [Pricer.Price] or from a series.
+	request pricing.Request
 }
 
 // NewPricer returns a Pricer that uses the given kernel.
@@ -43,14 +46,20 @@ func (p *Pricer) pricer() *pricing.Pricer {
 	return p.scratch
 }
 
-// Value values one series, which it does not change.
+// value is the one way to a price, for typed contracts and for series.
+func (p *Pricer) value() Valuation { return p.pricer().Value(&p.request, p.Market) }
+
+// Value translates a series to the contract and the options that [Pricer.Price] takes, and values them. It does not change the series.
 func (p *Pricer) Value(s *Series, greeks bool) (v Valuation) {
 	if err := p.translate(s); err != nil {
 		return pricing.Rejection(err)
 	}
-	v = p.pricer().Value(&p.row.Request, p.Market, greeks)
+	p.request.Options.NoGreeks = !greeks
+	if v = p.value(); v.VolFrom == FromCell {
+		v.VolFrom = cmp.Or(s.volOrigin(), FromCell)
+	}
 	if s.Origins[ColVol] == FromExchange {
-		p.preferQuote(s, &v, greeks)
+		p.preferQuote(s, &v)
 	}
 	if s.Has(ColPublishedPrice) && !v.Rejected() {
 		s.compareWithPublished(&v)
@@ -58,22 +67,35 @@ func (p *Pricer) Value(s *Series, greeks bool) (v Valuation) {
 	return v
 }
 
+// volOrigin is where the row got the volatility that its model takes.
+func (s *Series) volOrigin() Origin {
+	if s.Has(ColNormalVol) && s.takesNormalVol() {
+		return s.Origin(ColNormalVol)
+	}
+	return s.Origins[ColVol]
+}
+
+func (s *Series) takesNormalVol() bool {
+	m := s.NamedModel()
+	return m != nil && m.Needs.Has(ColNormalVol)
+}
+
 // preferQuote implies the volatility afresh if an exchange's own does not meet the quote.
 // The exchange worked it out with its own rate, dividends and model, and perhaps from an old trade.
-func (p *Pricer) preferQuote(s *Series, v *Valuation, greeks bool) {
+func (p *Pricer) preferQuote(s *Series, v *Valuation) {
 	quote := s.Quote()
 	_, quoted := quote.Mid()
 	if !quoted || s.Shock != (Shock{}) || !v.HasVol || v.Vol != s.Vol || quote.Price == nil && !quote.Excludes(v.Price) {
 		return
 	}
-	p.row.Inputs.Vol = nil
-	if implied := p.pricer().Value(&p.row.Request, p.Market, greeks); implied.Implied {
+	p.request.Options.Inputs.Vol = nil
+	if implied := p.value(); implied.Implied {
 		*v = implied
 	}
 }
 
 func (p *Pricer) translate(s *Series) error {
-	if err := p.row.translate(s); err != nil || p.Market == nil {
+	if err := s.translate(&p.request); err != nil || p.Market == nil {
 		return err
 	}
 	if s.Date != p.Market.Date() {
@@ -107,7 +129,7 @@ func (p *Pricer) SecondOpinion(s *Series, v *Valuation) (Valuation, bool) {
 	if p.translate(s) != nil {
 		return Valuation{}, false
 	}
-	return p.pricer().SecondOpinion(&p.row.Request, p.Market, v)
+	return p.pricer().SecondOpinion(&p.request, p.Market, v)
 }
 
 // VolModel is the vol_model by which a series is valued: its own, else its product's. It is empty for a series that is rejected before that.
@@ -115,18 +137,18 @@ func (p *Pricer) VolModel(s *Series) string {
 	if p.translate(s) != nil {
 		return ""
 	}
-	return p.pricer().VolModel(&p.row.Request, p.Market)
+	return p.pricer().VolModel(&p.request, p.Market)
 }
 
 // Reading is an input that the market gave a series: its Column and Value, the table that it is From, and a Detail.
-type Reading = pricing.Reading
+type Reading = binding.Reading
 
 // Readings lists what a series takes from the market, as far as it can be valued.
 func (p *Pricer) Readings(s *Series) []Reading {
 	if p.translate(s) != nil {
 		return nil
 	}
-	return p.pricer().Readings(&p.row.Request, p.Market)
+	return p.pricer().Readings(&p.request, p.Market)
 }
 
 // Observations are the prices that a barrier or an average has seen: whether it HasBarrier, is Touched and by which Touch, and its Fixings.
@@ -137,7 +159,7 @@ func (p *Pricer) Observations(s *Series) Observations {
 	if p.translate(s) != nil {
 		return Observations{}
 	}
-	return p.pricer().Observations(&p.row.Request, p.Market)
+	return p.pricer().Observations(&p.request, p.Market)
 }
 
 // Listed is what a series brings to a fit: its Terms, its Term, and the Spot, Rate, Yield, Forward and Dividends that it came with.
@@ -148,7 +170,7 @@ func (p *Pricer) List(s *Series) (Listed, bool) {
 	if p.translate(s) != nil {
 		return Listed{}, false
 	}
-	return p.pricer().List(&p.row.Request, p.Market)
+	return p.pricer().List(&p.request, p.Market)
 }
 
 // Shock is a move of the market, the same for every underlying. Its Spot is
@@ -159,7 +181,7 @@ type Shock = pricing.Shock
 func (s *Series) Under(shock Shock, base *Valuation) Series {
 	moved := s.Clone()
 	moved.Given.Remove(ColPublishedPrice)
-	if m := s.NamedModel(); base.Implied && m != nil && m.Needs.Has(ColNormalVol) {
+	if base.Implied && s.takesNormalVol() {
 		moved.SetNumber(ColNormalVol, base.Vol, FromQuote)
 	} else if base.Implied {
 		moved.SetNumber(ColVol, base.Vol, FromQuote)
@@ -172,14 +194,14 @@ func (s *Series) Under(shock Shock, base *Valuation) Series {
 type Dependencies = pricing.Dependencies
 
 // Use is one input of a price: its Column, the Name of its underlying or curve, and where it is From.
-type Use = pricing.Use
+type Use = binding.Use
 
 // Dependencies lists a series' inputs, as far as they can be read.
 func (p *Pricer) Dependencies(s *Series) Dependencies {
 	if p.translate(s) != nil {
 		return Dependencies{}
 	}
-	return p.pricer().Dependencies(&p.row.Request, p.Market)
+	return p.pricer().Dependencies(&p.request, p.Market)
 }
 
 // Bounds are the prices between which a series offers no arbitrage, at any volatility. They are infinite if its terms cannot be read.
@@ -187,5 +209,5 @@ func (p *Pricer) Bounds(s *Series) (low, high float64) {
 	if p.translate(s) != nil {
 		return math.Inf(-1), math.Inf(1)
 	}
-	return p.pricer().Bounds(&p.row.Request, p.Market)
+	return p.pricer().Bounds(&p.request, p.Market)
 }

@@ -11,21 +11,25 @@ import (
 	"github.com/valuador/valuador/models/market"
 )
 
-// translation is a series as a request to the pricer. It points into the series.
-type translation struct {
-	pricing.Request
-	params Params
-}
-
-// translate checks a row, and finds the contract, the inputs and the method that it describes.
-func (t *translation) translate(s *Series) error {
+// translate checks a row, and sets r to the contract and the options that it describes. They point into the series.
+func (s *Series) translate(r *pricing.Request) error {
 	if f := cmp.Or(s.misuse, s.CheckRanges()); f != nil {
 		return f
 	}
-	t.Request = pricing.Request{}
-	r, in := &t.Request, &t.Inputs
+	*r = pricing.Request{}
 	r.Date, r.Given, r.Shock = s.Date, s.Given, s.Shock
 	s.readCommonTerms(&r.Contract)
+	if err := s.readOptions(&r.Options); err != nil {
+		return err
+	}
+	if err := checkChoices(r); err != nil || s.Contract == nil && s.IsVanilla() {
+		return err
+	}
+	return s.translateExotic(r)
+}
+
+func (s *Series) readOptions(o *Options) error {
+	in := &o.Inputs
 	in.Spot, in.Vol, in.Rate, in.PreviousSpot = s.given(ColSpot, &s.Spot), s.given(ColVol, &s.Vol), s.given(ColRate, &s.Rate), s.given(ColPreviousSpot, &s.PreviousSpot)
 	in.Compounding, in.Curve, in.Dividends, in.Quote = calendar.Compounding(s.RateBasis), s.Curve, s.Dividends, s.Quote()
 	if in.Forward = s.given(ColForward, &s.Forward); s.Has(ColYield) || s.Yield != 0 {
@@ -34,21 +38,16 @@ func (t *translation) translate(s *Series) error {
 	if s.Has(ColDividends) && s.Dividends == nil {
 		in.Dividends = []Dividend{}
 	}
-	r.Method.Model, r.Method.Steps, r.Method.Nodes, r.Method.DividendModel = s.Model, int(s.Steps), int(s.Nodes), s.DividendModel
-	r.Method.VolModel = s.VolModel
-	if fit := s.Fit; fit != "" {
-		if err := fault.CheckChoice(ColFit, &fit); err != nil {
-			return err
-		}
-		r.Method.Unfitted = fit == "false"
-	}
+	o.Model, o.Steps, o.Nodes, o.DividendModel, o.VolModel = s.Model, int(s.Steps), int(s.Nodes), s.DividendModel, s.VolModel
 	if s.Params != nil {
-		t.params, r.Method.Params = *s.Params, &t.params
+		o.Params = *s.Params
 	}
-	if err := checkChoices(r); err != nil || s.Contract == nil && (s.Product == "" || s.Product == Vanilla) {
+	if fit := s.Fit; fit != "" {
+		err := fault.CheckChoice(ColFit, &fit)
+		o.Unfitted = fit == "false"
 		return err
 	}
-	return t.translateExotic(s)
+	return nil
 }
 
 func (s *Series) readCommonTerms(c *contract.Contract) {
@@ -74,47 +73,49 @@ func (s *Series) Quote() market.Quote {
 	return market.Quote{Price: s.given(ColMarketPrice, &s.MarketPrice), Bid: s.given(ColQuoteBid, &s.QuoteBid), Ask: s.given(ColQuoteAsk, &s.QuoteAsk)}
 }
 
-// checkChoices respells the request's choices as the table of columns does, and refuses any that is none.
+// checkChoices respells the request's choices as the table of columns does, and refuses one that the table lacks.
 func checkChoices(r *pricing.Request) error {
-	c := &r.Contract
-	if usual := (c.Type == Call || c.Type == Put) && (c.Style == European || c.Style == American); usual &&
-		c.DayCount == "" && c.Margining == "" && r.Inputs.Compounding == "" && r.Method.DividendModel == "" && r.Method.VolModel == "" && r.Method.Params == nil {
-		return nil // most rows
+	c, o, p := &r.Contract, &r.Options, &r.Options.Params
+	usualTerms := (c.Type == Call || c.Type == Put) && (c.Style == European || c.Style == American) && c.DayCount == "" && c.Margining == ""
+	usualOptions := o.Inputs.Compounding == "" && o.DividendModel == "" && o.VolModel == ""
+	if !usualTerms || !usualOptions {
+		if err := cmp.Or(fault.CheckChoice(ColType, &c.Type), fault.CheckChoice(ColStyle, &c.Style), fault.CheckChoice(ColDayCount, &c.DayCount),
+			fault.CheckChoice(ColMargining, &c.Margining), fault.CheckChoice(ColRateBasis, &o.Inputs.Compounding),
+			fault.CheckChoice(ColDividendModel, &o.DividendModel), fault.CheckChoice(ColVolModel, &o.VolModel)); err != nil {
+			return err
+		}
 	}
-	err := cmp.Or(fault.CheckChoice(ColType, &c.Type), fault.CheckChoice(ColStyle, &c.Style), fault.CheckChoice(ColDayCount, &c.DayCount),
-		fault.CheckChoice(ColMargining, &c.Margining), fault.CheckChoice(ColRateBasis, &r.Inputs.Compounding), fault.CheckChoice(ColDividendModel, &r.Method.DividendModel),
-		fault.CheckChoice(ColVolModel, &r.Method.VolModel))
-	if p := r.Method.Params; p != nil && err == nil {
-		return cmp.Or(fault.CheckChoice(ColSide, &p.Side), fault.CheckChoice(ColDensity, &p.Density),
-			fault.CheckChoice(ColLaw, &p.Law), fault.CheckChoice(ColRateProcess, &p.RateProcess))
+	if p.Side == "" && p.Density == "" && p.Law == "" && p.RateProcess == "" {
+		return nil
 	}
-	return err
+	return cmp.Or(fault.CheckChoice(ColSide, &p.Side), fault.CheckChoice(ColDensity, &p.Density),
+		fault.CheckChoice(ColLaw, &p.Law), fault.CheckChoice(ColRateProcess, &p.RateProcess))
 }
 
-func (t *translation) translateExotic(s *Series) error {
+func (s *Series) translateExotic(r *pricing.Request) error {
 	product, err := pricing.ProductNamed(s.Product)
 	if err != nil {
 		return err
 	}
 	for c := range s.Given.All() {
 		if s.Origin(c) == FromCell {
-			t.Stated.Add(c)
+			r.Stated.Add(c)
 		}
 	}
-	if c := foreignTerms(product, t.Stated).First(); c != NoColumn {
+	if c := foreignTerms(product, r.Stated).First(); c != NoColumn {
 		return Faultf(BadValue, c, "%s is not a term of product %s. Set the product, clear the cell, or pass --map %s= to ignore the column.", s.Format(c), product.Name, c)
 	}
-	x, in := cmp.Or(s.Contract, new(ExoticColumns)), &t.Inputs
-	t.Contract.Start, t.Contract.ExerciseDates = x.StartDate, x.ExerciseDates
+	x, in := cmp.Or(s.Contract, new(ExoticColumns)), &r.Options.Inputs
+	r.Contract.Start, r.Contract.ExerciseDates = x.StartDate, x.ExerciseDates
 	if product.Name == Vanilla {
 		return nil
 	}
 	in.Spot2, in.Vol2, in.Yield2, in.Correlation = s.given(ColSpot2, &x.Spot2), s.given(ColVol2, &x.Vol2), s.given(ColYield2, &x.Yield2), s.given(ColCorrelation, &x.Correlation)
 	in.ForeignRate, in.FXVol, in.Members, in.Correlations = s.given(ColForeignRate, &x.ForeignRate), s.given(ColFXVol, &x.FXVol), x.Assets, x.Correlations
-	t.Carried = x.Carried.Columns()
-	t.Given, t.Stated = t.Given.Or(t.Carried), t.Stated.Without(t.Carried)
-	t.Contract.Payoff, err = pricing.ReadPayoff(product, cells{s}, x.Carried)
-	if trigger := pricing.TriggerOf(t.Contract.Payoff); trigger != nil {
+	r.Carried = x.Carried.Columns()
+	r.Given, r.Stated = r.Given.Or(r.Carried), r.Stated.Without(r.Carried)
+	r.Contract.Payoff, err = pricing.ReadPayoff(product, cells{s}, x.Carried)
+	if trigger := pricing.TriggerOf(r.Contract.Payoff); trigger != nil {
 		trigger.Closes = x.WatchDates
 	}
 	return err

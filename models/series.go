@@ -8,6 +8,7 @@ import (
 
 	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/models/contract"
+	"github.com/valuador/valuador/models/internal/binding"
 	"github.com/valuador/valuador/models/internal/fault"
 	"github.com/valuador/valuador/models/internal/pricing"
 	"github.com/valuador/valuador/models/market"
@@ -27,7 +28,7 @@ const (
 	// LawHistory is the value of the column "law" that resamples the underlying's history.
 	LawHistory = pricing.LawHistory
 	// HomeCurrency is that of a series that names none.
-	HomeCurrency = pricing.HomeCurrency
+	HomeCurrency = binding.HomeCurrency
 )
 
 // Dividend is a cash amount by ex-date.
@@ -132,7 +133,7 @@ func (s *Series) builtID() string {
 
 // ExpiryDate is the expiry as given or as implied by whole days, else zero.
 func (s *Series) ExpiryDate() Date {
-	if !s.Has(ColExpiry) && s.Has(ColDays) && s.Days == math.Trunc(s.Days) && math.Abs(s.Days) <= pricing.MostDays {
+	if !s.Has(ColExpiry) && s.Has(ColDays) && s.Days == math.Trunc(s.Days) && math.Abs(s.Days) <= binding.MostDays {
 		return s.Date + Date(s.Days)
 	}
 	return s.Expiry
@@ -145,8 +146,8 @@ func (s *Series) DaysAYear() float64 { return calendar.DayCount(s.DayCount).Days
 func (s *Series) Term() (days, years float64, _ *Fault) {
 	var c contract.Contract
 	s.readCommonTerms(&c)
-	clock, _ := pricing.ClockOf(&c, s.Date, nil)
-	term, err := pricing.TimeLeft(&c, clock)
+	clock, _ := binding.ClockOf(&c, s.Date, nil)
+	term, err := binding.TimeLeft(&c, clock)
 	return term.Days, term.Years, fault.Of(err)
 }
 

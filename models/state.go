@@ -29,7 +29,7 @@ func (p *Pricer) Advance(s *Series, from Close, previous float64, before State) 
 	if p.translate(s) != nil {
 		return Advanced{State: before}
 	}
-	return p.pricer().Advance(&p.row.Request, p.Market, from, previous, before)
+	return p.pricer().Advance(&p.request, p.Market, from, previous, before)
 }
 
 // Carried records how a row's state was carried over from earlier days.

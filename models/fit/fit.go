@@ -129,12 +129,12 @@ func (f *fitting) gather() {
 
 // request is for a contract on the chain's terms.
 func (f *fitting) request(date calendar.Date, days float64) *pricing.Request {
-	r := &pricing.Request{Date: date, Given: col.SetOf(col.Type, col.Strike)}
+	r := &pricing.Request{Date: date, Options: pricing.Options{NoGreeks: true}, Given: col.SetOf(col.Type, col.Strike)}
 	r.Contract = contract.Contract{
 		Underlying: f.Underlying, Type: contract.Call, Strike: f.spot, Days: &days,
 		DayCount: calendar.DayCount(f.Terms.DayCount), Calendar: f.Terms.Calendar,
 	}
-	r.Method.DividendModel = f.Terms.DividendModel
+	r.Options.DividendModel = f.Terms.DividendModel
 	return r
 }
 
@@ -147,9 +147,9 @@ func (f *fitting) fallback() (func(k, years float64) float64, market.Shape) {
 			continue
 		}
 		r := f.request(from.Date(), last.term.Days)
-		r.Inputs.Rate = &last.given.Rate
+		r.Options.Inputs.Rate = &last.given.Rate
 		if u.Spot == nil {
-			r.Inputs.Spot, r.Inputs.Yield = &f.spot, &last.given.Yield
+			r.Options.Inputs.Spot, r.Options.Inputs.Yield = &f.spot, &last.given.Yield
 		}
 		surface, elapsed := f.pricer.Smile(r, from), float64(f.tables.Date()-from.Date())/calendar.DayCount(f.Terms.DayCount).DaysAYear()
 		if surface == nil {

@@ -72,7 +72,7 @@ func (f *fitting) premiums(e *expiry, draft *smile.Slice, spot, tried float64) f
 		spot = tried
 	}
 	var vol float64
-	r.Inputs = market.Inputs{Spot: &spot, Rate: &rate, Forward: &tried, Vol: &vol, Dividends: append([]market.Dividend{}, f.Dividends...)}
+	r.Options.Inputs = market.Inputs{Spot: &spot, Rate: &rate, Forward: &tried, Vol: &vol, Dividends: append([]market.Dividend{}, f.Dividends...)}
 	return func(q *quote) float64 {
 		k := min(max(math.Log(q.strike/drafted), draft.K[0]), draft.K[len(draft.K)-1])
 		vol = min(math.Sqrt(draft.At(k).W/e.term.Years), col.MostVol)
@@ -83,7 +83,7 @@ func (f *fitting) premiums(e *expiry, draft *smile.Slice, spot, tried float64) f
 		if q.american {
 			c.Style = contract.American
 		}
-		v := f.pricer.Value(r, f.tables, false)
+		v := f.pricer.Value(r, f.tables)
 		if v.Rejected() {
 			return q.premium
 		}

@@ -9,14 +9,14 @@ import (
 )
 
 func (p *pricing) isAuto() bool {
-	name := p.Method.Model
+	name := p.Options.Model
 	return name == "" || len(name) == len(Auto) && strings.EqualFold(name, Auto)
 }
 
 // findNamedModel comes before the market is read, since a model says what it takes from it.
 // The models that auto picks all take the same, so the first stands for them until chooseModel.
 func (p *pricing) findNamedModel() error {
-	name := p.Method.Model
+	name := p.Options.Model
 	if p.model = p.product.Models[0]; !p.isAuto() {
 		named := ModelNamed(p.product, name)
 		if named == nil {
@@ -28,7 +28,7 @@ func (p *pricing) findNamedModel() error {
 }
 
 func (p *pricing) unknownModel(name string) error {
-	_ = p.readMarket() // the advice depends on the dividends
+	_ = p.bind() // the advice depends on the dividends
 	others := p.suitableModels()
 	if slices.ContainsFunc(products, func(other *Product) bool { return ModelNamed(other, name) != nil }) {
 		return fault.New(fault.Unsupported, col.Model, "%s cannot value product %s. Use one of: %s.", name, p.product.Name, others)
@@ -44,7 +44,7 @@ func (p *pricing) chooseModel() error {
 		p.model = p.firstSuitable()
 	}
 	m := p.model
-	if !m.values(p.style) {
+	if !m.values(p.Style) {
 		return p.refuseStyle()
 	}
 	switch absent := p.absentParameter(m); {
@@ -64,21 +64,21 @@ func (p *pricing) firstSuitable() *Model {
 	if i := slices.IndexFunc(models, p.isSuitable); i >= 0 {
 		return models[i]
 	}
-	return models[max(slices.IndexFunc(models, func(m *Model) bool { return m.values(p.style) }), 0)]
+	return models[max(slices.IndexFunc(models, func(m *Model) bool { return m.values(p.Style) }), 0)]
 }
 
 func (p *pricing) isSuitable(m *Model) bool {
-	return m.values(p.style) && m.volModel >= p.volModel && p.honoursDividends(m) && p.run(m.suits) == nil
+	return m.values(p.Style) && m.volModel >= p.volModel && p.honoursDividends(m) && p.run(m.suits) == nil
 }
 
 func (p *pricing) refuseStyle() error {
 	switch m := p.model; {
-	case !slices.ContainsFunc(p.product.Models, func(m *Model) bool { return m.values(p.style) }):
-		return fault.New(fault.Unsupported, col.Style, "no model values product %s with style %s. Check the style.", p.product.Name, p.style)
+	case !slices.ContainsFunc(p.product.Models, func(m *Model) bool { return m.values(p.Style) }):
+		return fault.New(fault.Unsupported, col.Style, "no model values product %s with style %s. Check the style.", p.product.Name, p.Style)
 	case m.normal:
-		return fault.New(fault.Unsupported, col.Model, "%s cannot value style %s, and no other model takes normal_vol. Give vol, set yield equal to rate, and use model auto.", m.Name, p.style)
+		return fault.New(fault.Unsupported, col.Model, "%s cannot value style %s, and no other model takes normal_vol. Give vol, set yield equal to rate, and use model auto.", m.Name, p.Style)
 	}
-	return fault.New(fault.Unsupported, col.Model, "%s cannot value style %s. Use one of: %s.", p.model.Name, p.style, p.suitableModels())
+	return fault.New(fault.Unsupported, col.Model, "%s cannot value style %s. Use one of: %s.", p.model.Name, p.Style, p.suitableModels())
 }
 
 // absentParameter is the first column that a model needs, and that neither the request nor the market gives.
@@ -87,13 +87,13 @@ func (p *pricing) absentParameter(m *Model) col.Column {
 		return col.None
 	}
 	absent := m.Needs.Without(needsVol).Without(p.Given)
-	if p.implying {
+	if p.Implying() {
 		absent.Remove(col.NormalVol)
 	}
-	if p.asset.dividends != nil {
+	if p.Asset.Dividends != nil {
 		absent.Remove(col.Dividends)
 	}
-	if p.previousSpot != nil {
+	if p.PreviousSpot != nil {
 		absent.Remove(col.PreviousSpot)
 	}
 	return absent.First()
@@ -108,7 +108,7 @@ func (p *pricing) suitableModels() string {
 	names := []string{Auto}
 	for _, m := range p.product.Models {
 		trial := *p
-		trial.model, trial.implying = m, false
+		trial.model, trial.Asset.VolFrom = m, col.FromDefault
 		switch {
 		case m.Research || m.OnFuture && !m.normal || !p.isSuitable(m) || trial.absentParameter(m) != col.None:
 		case p.payoff == nil && trial.run(m.check) != nil:

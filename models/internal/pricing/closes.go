@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/valuador/valuador/models/calendar"
+	"github.com/valuador/valuador/models/internal/binding"
 	"github.com/valuador/valuador/models/internal/col"
 	"github.com/valuador/valuador/models/internal/fault"
 	"github.com/valuador/valuador/models/market"
@@ -76,15 +77,15 @@ func (h history) between(from, until calendar.Date) (prices []float64, missing e
 }
 
 // began reports whether the contract started before today.
-func (p *pricing) began() bool { return p.Contract.Start != 0 && p.Contract.Start < p.clock.Today }
+func (p *pricing) began() bool { return p.Contract.Start != 0 && p.Contract.Start < p.Clock.Today }
 
 // checkAge refuses a start so long ago that reading its history would take for ever.
 func (p *pricing) checkAge(c col.Column, start calendar.Date) error {
-	if start != 0 && p.clock.Today-start > MostDays {
+	if start != 0 && p.Clock.Today-start > binding.MostDays {
 		return fault.New(fault.OutOfRange, c, "%s is more than 100 years ago. Check it.", start)
 	}
 	return nil
 }
 
 // expiry is the contract's last day.
-func (p *pricing) expiry() calendar.Date { return p.clock.Today + calendar.Date(p.term.Days+DaySlack) }
+func (p *pricing) expiry() calendar.Date { return p.Clock.Today + calendar.Date(p.Term.Days+DaySlack) }

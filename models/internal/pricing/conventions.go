@@ -12,12 +12,10 @@ import (
 	"github.com/valuador/valuador/models/internal/option"
 )
 
-func (p *pricing) isMargined() bool { return p.Contract.Margining == contract.FuturesStyle }
-
 // premiumGrowth turns a premium paid today into one that is margined like a future, and so paid at expiry.
 func (p *pricing) premiumGrowth() float64 {
-	if p.isMargined() {
-		return 1 / p.discount
+	if p.IsMargined() {
+		return 1 / p.Discount
 	}
 	return 1
 }
@@ -27,7 +25,7 @@ func (p *pricing) premiumGrowth() float64 {
 func (p *pricing) undiscount(v *Valuation) {
 	growth := p.premiumGrowth()
 	v.Rho += v.Years * v.Price / 100
-	v.Theta -= v.Rate * v.Price / p.clock.DayCount.DaysAYear()
+	v.Theta -= v.Rate * v.Price / p.Clock.DayCount.DaysAYear()
 	for _, x := range [...]*float64{&v.Price, &v.StdErr, &v.Delta, &v.Gamma, &v.Vega, &v.Theta, &v.Rho, &v.RhoYield} {
 		*x *= growth
 	}
@@ -45,52 +43,42 @@ func (p *pricing) undiscount(v *Valuation) {
 
 // checkMargining makes a margined American option European: with nothing paid up front, exercise on a future never gains (Lieu 1990).
 func (p *pricing) checkMargining() error {
-	if !p.isMargined() || p.style == contract.European {
+	if !p.IsMargined() || p.Style == contract.European {
 		return nil
 	}
-	if p.payoff != nil || p.style != contract.American || !p.hasNoCarry() {
-		return fault.New(fault.Unsupported, col.Margining, "futures with style %s is valued only for a vanilla option on a future. Use model black-76, or check the style.", p.style)
+	if p.payoff != nil || p.Style != contract.American || !p.hasNoCarry() {
+		return fault.New(fault.Unsupported, col.Margining, "futures with style %s is valued only for a vanilla option on a future. Use model black-76, or check the style.", p.Style)
 	}
-	p.style, p.terms.American, p.wasAmericanOnFuture = contract.European, false, true
+	p.Style, p.Terms.American, p.wasAmericanOnFuture = contract.European, false, true
 	return nil
 }
 
 // isAmericanOnFuture also knows the usual way to write one, which is a yield equal to the rate.
 func (p *pricing) isAmericanOnFuture() bool {
-	t := &p.terms
+	t := &p.Terms
 	return p.wasAmericanOnFuture || t.American && p.payoff == nil && (p.model.OnFuture || t.Rate != 0 && p.hasNoCarry())
 }
 
 // hasNoCarry allows for the rounding of a yield that comes from a forward.
 func (p *pricing) hasNoCarry() bool {
-	t := &p.terms
+	t := &p.Terms
 	return math.Abs(t.Rate-t.Yield)*min(t.Years, 1) < 1e-13 && len(t.Dividends) == 0
-}
-
-// checkForward refuses a given forward that no yield could explain, such as forward points.
-func (p *pricing) checkForward() error {
-	t := &p.terms
-	if p.inputs.Forward == nil && p.asset.forwards == nil || math.Abs(t.Yield) <= 1 || math.Abs(t.Yield*t.Years) < math.Ln2 {
-		return nil
-	}
-	return fault.New(fault.OutOfRange, col.Forward, "%.6g is too far from the spot, %s: it means a yield of %.0f%%. Give the outright price, in the spot's unit.",
-		p.forward, col.FormatNumber(t.Spot), 100*t.Yield)
 }
 
 // isEveOfExDate reports whether today is an American call's last chance to be exercised for a dividend.
 func (p *pricing) isEveOfExDate() bool {
-	t := &p.terms
-	if !t.American || t.Sign != option.Call || len(t.Dividends) == 0 || p.payoff != nil || !p.market.Conventions().Format.Has(format.ExDateExercise) {
+	t := &p.Terms
+	if !t.American || t.Sign != option.Call || len(t.Dividends) == 0 || p.payoff != nil || !p.Market.Conventions().Format.Has(format.ExDateExercise) {
 		return false
 	}
 	const longestClosure = 5
 	exDate := p.nextExDate()
-	return exDate-p.clock.Today <= longestClosure && cmp.Or(p.clock.Calendar, p.market.Calendar("")).BusinessDays(p.clock.Today, exDate-1) == 0
+	return exDate-p.Clock.Today <= longestClosure && cmp.Or(p.Clock.Calendar, p.Market.Calendar("")).BusinessDays(p.Clock.Today, exDate-1) == 0
 }
 
 func (p *pricing) nextExDate() (next calendar.Date) {
-	for _, d := range p.asset.dividends {
-		if d.ExDate > p.clock.Today && d.Amount > 0 && (next == 0 || d.ExDate < next) {
+	for _, d := range p.Asset.Dividends {
+		if d.ExDate > p.Clock.Today && d.Amount > 0 && (next == 0 || d.ExDate < next) {
 			next = d.ExDate
 		}
 	}

@@ -23,26 +23,27 @@ func (pricer *Pricer) SecondOpinion(r *Request, m *market.Snapshot, v *Valuation
 		return Valuation{}, false
 	}
 	other := *r
-	other.Method.VolModel = pricer.VolModel(r, m) // or naming a model could change it
+	o := &other.Options
+	o.NoGreeks, o.VolModel = true, pricer.VolModel(r, m) // or naming a model could change it
 	if v.Implied {
-		other.Inputs.Vol = &v.Vol
+		o.Inputs.Vol = &v.Vol
 	}
 	if first.OnFuture {
-		other.Inputs.Rate, other.Inputs.Yield, other.Inputs.Compounding = &v.Rate, &v.Rate, calendar.Continuous
-		other.Inputs.Dividends = []market.Dividend{}
+		o.Inputs.Rate, o.Inputs.Yield, o.Inputs.Compounding = &v.Rate, &v.Rate, calendar.Continuous
+		o.Inputs.Dividends = []market.Dividend{}
 	}
 	methods := product.crossChecks
 	if methods == nil {
 		for _, model := range slices.Backward(product.Models) {
-			methods = append(methods, Method{Model: model.Name})
+			methods = append(methods, Options{Model: model.Name})
 		}
 	}
 	for _, method := range methods {
 		if method.Model == v.Model {
 			continue
 		}
-		other.Method.Model, other.Method.Steps, other.Method.Nodes = method.Model, method.Steps, method.Nodes
-		if second := pricer.Value(&other, m, false); !second.Rejected() {
+		o.Model, o.Steps, o.Nodes = method.Model, method.Steps, method.Nodes
+		if second := pricer.Value(&other, m); !second.Rejected() {
 			return second, true
 		}
 	}
@@ -54,7 +55,7 @@ const StandardErrors = 5
 
 // methodError is how far a sound price may be from its model's exact value.
 func (p *pricing) methodError(q *option.Quote) float64 {
-	t, errorShare := &p.terms, p.model.errorShare
+	t, errorShare := &p.Terms, p.model.errorShare
 	if errorShare == nil {
 		errorShare = gridError
 	}
@@ -62,7 +63,7 @@ func (p *pricing) methodError(q *option.Quote) float64 {
 	if share == 0 || t.Years == 0 {
 		return 0
 	}
-	if nodes := float64(p.Method.Nodes); nodes > 0 {
+	if nodes := float64(p.Options.Nodes); nodes > 0 {
 		share += 20 * p.stdDev() / (nodes * nodes)
 	}
 	return share*p.scale() + StandardErrors*q.StdErr
@@ -70,7 +71,7 @@ func (p *pricing) methodError(q *option.Quote) float64 {
 
 // scale is the largest amount among the contract's terms, to which a method's error is in proportion.
 func (p *pricing) scale() float64 {
-	scale := max(math.Abs(p.terms.Spot), math.Abs(p.terms.Strike))
+	scale := max(math.Abs(p.Terms.Spot), math.Abs(p.Terms.Strike))
 	for _, f := range p.fields {
 		if f.Column == col.Cash || f.Column == col.Rebate {
 			scale = max(scale, *f.Number)
@@ -79,7 +80,7 @@ func (p *pricing) scale() float64 {
 	return scale
 }
 
-func (p *pricing) stdDev() float64 { return p.terms.Vol * math.Sqrt(p.terms.Years) }
+func (p *pricing) stdDev() float64 { return p.Terms.Vol * math.Sqrt(p.Terms.Years) }
 
 // The values of Model.errorShare.
 
@@ -88,7 +89,7 @@ const leastErrorShare = 2e-5
 func noError(*pricing) float64 { return 0 }
 
 func gridError(p *pricing) float64 {
-	if p.Method.Steps == 0 {
+	if p.Options.Steps == 0 {
 		return leastErrorShare
 	}
 	return treeError(p)
@@ -109,9 +110,9 @@ func simulationError(p *pricing) float64 {
 const detailErrorShare = 5e-5
 
 func treeError(p *pricing) float64 {
-	return leastErrorShare + 0.25*p.stdDev()/float64(cmp.Or(p.Method.Steps, defaultTreeSteps))
+	return leastErrorShare + 0.25*p.stdDev()/float64(cmp.Or(p.Options.Steps, defaultTreeSteps))
 }
 
 func approximationError(p *pricing) float64 {
-	return leastErrorShare + 0.1*(math.Abs(p.terms.Rate)+math.Abs(p.terms.Yield))*p.terms.Years
+	return leastErrorShare + 0.1*(math.Abs(p.Terms.Rate)+math.Abs(p.Terms.Yield))*p.Terms.Years
 }

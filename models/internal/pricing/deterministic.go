@@ -16,7 +16,7 @@ func (p *pricing) deterministic(t *option.Terms) option.Quote {
 			best = q
 		}
 	}
-	switch p.style {
+	switch p.Style {
 	case contract.Bermudan:
 		for _, at := range p.exerciseTimes(t) {
 			consider(exerciseAt(t, at, t.ExDividend(at), 0))

@@ -6,7 +6,9 @@ import (
 	"slices"
 
 	"github.com/valuador/valuador/models/internal/analytic"
+	"github.com/valuador/valuador/models/internal/binding"
 	"github.com/valuador/valuador/models/internal/col"
+	"github.com/valuador/valuador/models/internal/memo"
 	"github.com/valuador/valuador/models/internal/option"
 	"github.com/valuador/valuador/models/internal/smile"
 )
@@ -17,22 +19,22 @@ import (
 // floorByEarlier raises a price that came from a smooth surface to the highest among the market's
 // earlier expiries. If one is higher, it returns that expiry's terms, which then give the Greeks too.
 func (p *pricing) floorByEarlier(price float64) *option.Terms {
-	own := p.terms
-	if !own.American || p.payoff != nil || p.asset.volFrom != col.FromSurface || p.model.Research || p.volModel != flat || p.market.Conventions().Linear {
+	own := p.Terms
+	if !own.American || p.payoff != nil || p.Asset.VolFrom != col.FromSurface || p.model.Research || p.volModel != flat || p.Market.Conventions().Linear {
 		return nil
 	}
-	today := cmp.Or(p.unshocked, p)
-	smooth := today.smoothSurface(&today.asset)
-	if smooth == nil || p.asset.surface.IsTimeless() {
+	today := cmp.Or(p.unshocked, &p.Bound)
+	smooth := today.SmoothSurface(&today.Asset)
+	if smooth == nil || p.Asset.Surface.IsTimeless() {
 		return nil
 	}
-	defer func(model *Model) { p.terms, p.model = own, model }(p.model)
+	defer func(model *Model) { p.Terms, p.model = own, model }(p.model)
 	var best *option.Terms
 	// A gap within the methods' own error is none.
 	price += 2e-6 * own.Strike
 	for _, e := range slices.Backward(p.expiriesBefore(today, smooth)) {
 		// Another month's future is another underlying.
-		if today.model.OnFuture && math.Abs(e.forward-today.forward) > sameFuture*today.forward {
+		if today.Needs.OnFuture && math.Abs(e.forward-today.Forward) > sameFuture*today.Forward {
 			continue
 		}
 		t := e.terms
@@ -42,7 +44,7 @@ func (p *pricing) floorByEarlier(price float64) *option.Terms {
 			continue
 		}
 		// A method that refuses the earlier expiry has published no price for it.
-		earlier, err := p.priceOfEarlier(earlierKey{e, t.Sign, t.Strike, p.Method.Model, p.Method.Steps, p.Method.Nodes}, t)
+		earlier, err := p.priceOfEarlier(earlierKey{e, t.Sign, t.Strike, p.Options.Model, p.Options.Steps, p.Options.Nodes}, t)
 		if err == nil && earlier > price {
 			price, best = earlier, new(t)
 		}
@@ -75,29 +77,32 @@ type expiriesKey struct {
 	passed, yield float64
 }
 
+// mostChains bounds how many lists of expiries a pricer keeps.
+const mostChains = 512
+
 // expiriesBefore lists those of the surface and of the forwards that a scenario has not passed.
-func (p *pricing) expiriesBefore(today *pricing, smooth *smile.Surface) []*listedExpiry {
-	a := &today.asset
-	key := expiriesKey{smooth, p.Shock, today.term.Days - p.term.Days, p.asset.yield - a.yield}
+func (p *pricing) expiriesBefore(today *binding.Bound, smooth *smile.Surface) []*listedExpiry {
+	a := &today.Asset
+	key := expiriesKey{smooth, p.Shock, today.Term.Days - p.Term.Days, p.Asset.Yield - a.Yield}
 	all, known := p.expiries[key]
 	if !known {
-		days := a.surface.Terms()
-		if a.forwards != nil {
-			days = append(days, a.forwards.Days...)
+		days := a.Surface.Terms()
+		if a.Forwards != nil {
+			days = append(days, a.Forwards.Days...)
 			slices.Sort(days)
 		}
 		for _, days := range slices.Compact(days) {
-			if left := p.clock.InDays(days - key.passed).Years; left > 0 {
-				t := today.termsTo(a, today.clock.InDays(days))
+			if left := p.Clock.InDays(days - key.passed).Years; left > 0 {
+				t := today.TermsTo(a, today.Clock.InDays(days))
 				e := &listedExpiry{days: days, years: t.Years, forward: t.Forward()}
 				t.Spot, t.Rate, t.Yield = t.Spot*(1+p.Shock.Spot), t.Rate+p.Shock.Rate, t.Yield+key.yield
-				t.Years, t.Dividends = left, p.dividendsTo(a, left)
+				t.Years, t.Dividends = left, p.DividendsTo(a, left)
 				all = append(all, e.with(t))
 			}
 		}
-		remember(&p.expiries, key, all, mostSurfaces/8)
+		memo.Put(&p.expiries, key, all, mostChains)
 	}
-	before, _ := slices.BinarySearchFunc(all, today.term.Days, func(e *listedExpiry, days float64) int { return cmp.Compare(e.days, days) })
+	before, _ := slices.BinarySearchFunc(all, today.Term.Days, func(e *listedExpiry, days float64) int { return cmp.Compare(e.days, days) })
 	return all[:before]
 }
 
@@ -149,8 +154,8 @@ func (p *pricing) priceOfEarlier(key earlierKey, t option.Terms) (price float64,
 	price, known := p.earlier[key]
 	if !known {
 		p.adopt(&t)
-		if price, err = p.priceAt(&p.terms); err == nil {
-			remember(&p.earlier, key, price, mostEarlierPrices)
+		if price, err = p.priceAt(&p.Terms); err == nil {
+			memo.Put(&p.earlier, key, price, mostEarlierPrices)
 		}
 	}
 	return price, err
@@ -158,7 +163,7 @@ func (p *pricing) priceOfEarlier(key earlierKey, t option.Terms) (price float64,
 
 // adopt makes other vanilla terms the contract's own.
 func (p *pricing) adopt(t *option.Terms) {
-	if p.terms = *t; p.isAuto() {
+	if p.Terms = *t; p.isAuto() {
 		p.model = p.product.auto(p)
 	}
 }

@@ -25,7 +25,7 @@ var needsCallOrPut = col.SetOf(col.Type, col.Strike, col.Spot)
 func (p *pricing) checkExotic() error {
 	c, product := &p.Contract, p.product
 	switch struck := product.Needs.Has(col.Strike); {
-	case c.Start > p.clock.Today && !product.Takes.Has(col.AverageStart):
+	case c.Start > p.Clock.Today && !product.Takes.Has(col.AverageStart):
 		return fault.New(fault.Unsupported, col.StartDate, "%s is after the valuation date, and product %s cannot start later. Correct or clear it.", c.Start, product.Name)
 	case !struck && p.Stated.Has(col.Strike) && c.Strike != 0:
 		return fault.New(fault.BadValue, col.Strike,
@@ -41,7 +41,7 @@ const DaySlack = 0.02
 
 // afterExpiry reports whether a date is past the expiry.
 func (p *pricing) afterExpiry(d calendar.Date) bool {
-	return float64(d-p.clock.Today) > p.term.Days+DaySlack
+	return float64(d-p.Clock.Today) > p.Term.Days+DaySlack
 }
 
 // exoticPrice is a method for an exotic product. It must accept a volatility or a time of exactly zero.
@@ -113,7 +113,7 @@ func exactModel(name, summary, paper string, price func(p *pricing, t *option.Te
 func atExpiry(fullest volModel, m *Model) *Model {
 	m.volModel, m.Takes = fullest, col.SetOf(col.Dividends)
 	m.suits = func(p *pricing) error {
-		if p.hasDividends() && p.treatment() == option.SpotDrop {
+		if p.hasDividends() && p.Terms.Treatment == option.SpotDrop {
 			return fault.New(fault.Unsupported, col.DividendModel, "%s cannot honour spot-drop. Use model auto, or an escrowed treatment.", m.Name)
 		}
 		return nil
@@ -145,7 +145,7 @@ func simulatedModel(steps func(*pricing) int, price func(p *pricing, run paths.R
 }
 
 func (p *pricing) simulation(t *option.Terms, count int) paths.Run {
-	return paths.Run{Kernel: p.Kernel, Seed: p.seed(), Paths: count, Markets: p.marketsOf(t), Correlations: p.correlations}
+	return paths.Run{Kernel: p.Kernel, Seed: p.seed(), Paths: count, Markets: p.marketsOf(t), Correlations: p.Correlations}
 }
 
 func (p *pricing) simulationSize(steps func(*pricing) int) (count, draws int) {
@@ -153,7 +153,7 @@ func (p *pricing) simulationSize(steps func(*pricing) int) (count, draws int) {
 		draws = steps(p)
 	}
 	if p.volModel == local {
-		draws = 2 * max(draws, paths.SmileSteps(p.term.Years)*len(p.days))
+		draws = 2 * max(draws, paths.SmileSteps(p.Term.Years)*len(p.days))
 	}
 	if draws < 10 {
 		return p.paths(shortPaths), 1
@@ -165,12 +165,12 @@ func (p *pricing) checkSimulation(count, draws int) error {
 	if float64(count)*float64(draws) > mostDraws {
 		return fault.New(fault.OutOfRange, col.Paths, "%d paths of %d steps are too many. Use at most %d.", count, draws, mostDraws/draws)
 	}
-	return p.checkStdDev(p.terms.Vol, 3)
+	return p.checkStdDev(p.Terms.Vol, 3)
 }
 
 // checkStdDev refuses a standard deviation of the spot's logarithm that is past what the method was measured on.
 func (p *pricing) checkStdDev(vol, widest float64) error {
-	if stdDev := vol * math.Sqrt(p.terms.Years); stdDev > widest {
+	if stdDev := vol * math.Sqrt(p.Terms.Years); stdDev > widest {
 		return fault.New(fault.Unstable, col.Vol, "%s × √years is %.3g, and %s values this contract reliably only up to %g. Check the volatility and the expiry.",
 			col.FormatNumber(vol), stdDev, p.model.Name, widest)
 	}

@@ -8,7 +8,7 @@ import (
 
 // bumpGreeks finds, by central differences, the Greeks that the method left out.
 func (p *pricing) bumpGreeks(q *option.Quote, price func(*option.Terms) (float64, error)) (err error) {
-	t, size, bumps := &p.terms, 1e-4, bumper{p.terms, price}
+	t, size, bumps := &p.Terms, 1e-4, bumper{p.Terms, price}
 	defer func(model *Model) { p.model = model }(p.model)
 	if p.model.noisy && !p.isDeterministic(t) {
 		size = 1e-2
@@ -23,7 +23,7 @@ func (p *pricing) bumpGreeks(q *option.Quote, price func(*option.Terms) (float64
 			*into, err = bumps.slope(q.Price, step, move)
 		}
 	}
-	if p.hasVol {
+	if p.Needs.Vol {
 		bump(option.Vega, &q.Vega, size*t.Vol, func(t *option.Terms, by float64) { t.Vol += by })
 	}
 	rateStep := size / 10 / max(t.Years, 1)
@@ -42,9 +42,9 @@ func (p *pricing) bumpGreeks(q *option.Quote, price func(*option.Terms) (float64
 
 // bumpSpot steps by a share of the spot's standard deviation, the scale on which the price bends.
 func (p *pricing) bumpSpot(q *option.Quote, size float64, bumps bumper) error {
-	t := &p.terms
+	t := &p.Terms
 	stdDev := 0.2 * math.Sqrt(t.Years)
-	if p.hasVol {
+	if p.Needs.Vol {
 		stdDev = t.Vol * math.Sqrt(t.Years)
 	}
 	step := 5 * size * min(max(stdDev, 1e-3), 1) * max(math.Abs(t.Spot), 1e-9)

@@ -11,8 +11,8 @@ import (
 
 // implyVol sets the terms' volatility to the one at which its own model gives the market price.
 func (p *pricing) implyVol() error {
-	t := &p.terms
-	target, _ := p.inputs.Quote.Mid()
+	t := &p.Terms
+	target, _ := p.Own.Quote.Mid()
 	growth := p.premiumGrowth()
 	if t.Years == 0 {
 		return nil // the payoff does not depend on it
@@ -32,7 +32,7 @@ func (p *pricing) implyVol() error {
 	// A quote typed at the payoff misses it by rounding, on either side. A tiny quote out of the money is no such case.
 	switch floor, scale := target+low.y, max(math.Abs(t.Spot), math.Abs(t.Strike)); {
 	case low.y > 1e-13*scale && low.y <= p.quoteSlack():
-		p.warning = fault.New(fault.NoSolution, col.MarketPrice, "%s is below %s, the price at zero volatility, by no more than its rounding or its spread. That price is used.",
+		p.Warning = fault.New(fault.NoSolution, col.MarketPrice, "%s is below %s, the price at zero volatility, by no more than its rounding or its spread. That price is used.",
 			formatPrice(target), formatPrice(floor))
 		return nil
 	case low.y > 1e-13*scale:
@@ -46,7 +46,7 @@ func (p *pricing) implyVol() error {
 	}
 	guess, limit := 0.4, col.MostVol
 	if p.model.normal {
-		guess, limit = 3*(target+math.Abs(t.Spot-t.Strike))/p.discount/math.Sqrt(t.Years), col.Largest
+		guess, limit = 3*(target+math.Abs(t.Spot-t.Strike))/p.Discount/math.Sqrt(t.Years), col.Largest
 	}
 	high := point{x: guess}
 	for {
@@ -70,10 +70,10 @@ func (p *pricing) implyVol() error {
 
 // quoteSlack is how far the quote may be from the true price: its spread, or half of its last decimal.
 func (p *pricing) quoteSlack() float64 {
-	q := p.inputs.Quote
+	q := p.Own.Quote
 	mid, _ := q.Mid()
 	// A price that ends in zeros shows fewer decimals than it was rounded to.
-	slack := min(market.Rounding(mid), max(5e-3, 1e-4*math.Abs(p.terms.Spot)))
+	slack := min(market.Rounding(mid), max(5e-3, 1e-4*math.Abs(p.Terms.Spot)))
 	if q.Bid != nil && q.Ask != nil {
 		slack = max(slack, *q.Ask-*q.Bid)
 	}
@@ -84,7 +84,7 @@ func (p *pricing) quoteSlack() float64 {
 func (p *pricing) solveVol(target float64, excess func(float64) (float64, error), low, high point) error {
 	var refusal error
 	tolerance := 1e-10
-	if p.style == contract.European && !p.model.noisy {
+	if p.Style == contract.European && !p.model.noisy {
 		tolerance = 0
 	}
 	root := findRoot(func(vol float64) float64 {
@@ -95,12 +95,12 @@ func (p *pricing) solveVol(target float64, excess func(float64) (float64, error)
 		}
 		return y
 	}, low, high, tolerance)
-	p.terms.Vol = root.x
+	p.Terms.Vol = root.x
 	slack := 1e-6
 	if p.model == trinomialLattice {
 		slack = 5e-6 // its price moves by a part of its error where it takes one more step
 	}
-	if math.Abs(root.y) <= slack*max(math.Abs(p.terms.Spot), math.Abs(p.terms.Strike)) {
+	if math.Abs(root.y) <= slack*max(math.Abs(p.Terms.Spot), math.Abs(p.Terms.Strike)) {
 		return nil
 	}
 	if refusal != nil {

@@ -33,11 +33,11 @@ func (b *blackScale) vol(price float64) float64 {
 // followBlack looks for the volatility by inverse interpolation on a blackScale, which takes one valuation for a
 // closed form and about three for an American series. It reports false at any surprise, and leaves the refusing to a bracket.
 func (p *pricing) followBlack(target, floor float64, excess func(float64) (float64, error)) bool {
-	t := &p.terms
+	t := &p.Terms
 	t.Vol = 1
 	_, scaled := t.Lognormal()
-	discount := p.discount * p.premiumGrowth()
-	scale := blackScale{sign: t.Sign, asset: discount * p.forward, cash: discount * t.Strike, perStdDev: 1 / (scaled * math.Sqrt(t.Years))}
+	discount := p.Discount * p.premiumGrowth()
+	scale := blackScale{sign: t.Sign, asset: discount * p.Forward, cash: discount * t.Strike, perStdDev: 1 / (scaled * math.Sqrt(t.Years))}
 	size := max(t.Spot, t.Strike)
 	if floor > max(t.Sign*(scale.asset-scale.cash), 0)+1e-12*size {
 		scale.floor = numeric.ImpliedStdDev(t.Sign, scale.asset, scale.cash, floor)

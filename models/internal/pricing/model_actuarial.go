@@ -37,12 +37,12 @@ func (p *pricing) closes() []market.Close {
 	if p.params.History != nil {
 		return p.params.History
 	}
-	return p.asset.Closes
+	return p.Asset.Underlying.Closes
 }
 
 // resamples reports whether the distribution is the history's: by request, or because there is one and no growth.
 func (p *pricing) resamples() bool {
-	return p.params.Law == LawHistory || p.params.Law == "" && !p.Given.Has(col.Growth) && len(p.asset.Closes) > 0
+	return p.params.Law == LawHistory || p.params.Law == "" && !p.Given.Has(col.Growth) && len(p.Market.Underlying(p.Contract.Underlying).Closes) > 0
 }
 
 func checkActuarial(p *pricing) error {
@@ -58,7 +58,7 @@ func checkActuarial(p *pricing) error {
 }
 
 // drawsAPath is the trading days to expiry. It is the same for every bump, so that they share their draws.
-func (p *pricing) drawsAPath() float64 { return max(math.Round(p.term.Days*tradingDays/365), 1) }
+func (p *pricing) drawsAPath() float64 { return max(math.Round(p.Term.Days*tradingDays/365), 1) }
 
 func (p *pricing) checkResampling() error {
 	if paths := p.paths(historyPaths); float64(paths)*p.drawsAPath() > mostDraws {
@@ -73,7 +73,7 @@ func simulateHistory(p *pricing, t *option.Terms) (option.Quote, error) {
 		return option.Quote{}, err
 	}
 	draws := p.drawsAPath()
-	stretch := math.Sqrt(t.Years * p.clock.DayCount.DaysAYear() * tradingDays / 365 / draws)
+	stretch := math.Sqrt(t.Years * p.Clock.DayCount.DaysAYear() * tradingDays / 365 / draws)
 	if t.Treatment == option.EscrowedScaled {
 		stretch *= t.Spot / (t.Spot - t.DividendsFrom(0))
 	}
@@ -87,7 +87,7 @@ func (p *pricing) dailyReturns() ([]float64, error) {
 	var returns []float64
 	closes, gaps := p.closes(), 0
 	for i, c := range closes {
-		if c.Date > p.clock.Today {
+		if c.Date > p.Clock.Today {
 			break
 		}
 		if !(c.Price > 0 && c.Price <= col.Largest) {

@@ -26,7 +26,7 @@ var blackScholes = &Model{
 var black76 = &Model{
 	Name: "black-76", Summary: "On a future: the closed form, or auto's method if American", Paper: "Black 1976",
 	Styles: europeanOrAmerican, Needs: needsVol, OnFuture: true,
-	errorShare: func(p *pricing) float64 { return paidIf(p.terms.American, leastErrorShare) },
+	errorShare: func(p *pricing) float64 { return paidIf(p.Terms.American, leastErrorShare) },
 	price: func(p *pricing, t *option.Terms, greeks bool) (option.Quote, error) {
 		if t.American {
 			return cmp.Or(autoAmerican(p), grid).price(p, t, greeks)

@@ -23,7 +23,7 @@ type earlyScratch struct {
 // autoAmerican is the model for an American series with no cash dividends, or
 // nil if it needs the grid.
 func autoAmerican(p *pricing) *Model {
-	if !american.Fast(&p.terms) {
+	if !american.Fast(&p.Terms) {
 		return nil
 	}
 	return integral
@@ -70,7 +70,7 @@ const defaultTreeSteps = 100
 
 func onTree(calibration lattice.Calibration) func(*pricing, *option.Terms, bool) (option.Quote, error) {
 	return func(p *pricing, t *option.Terms, greeks bool) (option.Quote, error) {
-		tree := lattice.Tree{Calibration: calibration, Steps: cmp.Or(p.Method.Steps, defaultTreeSteps), Kernel: p.Kernel, Scratch: &p.early.tree}
+		tree := lattice.Tree{Calibration: calibration, Steps: cmp.Or(p.Options.Steps, defaultTreeSteps), Kernel: p.Kernel, Scratch: &p.early.tree}
 		return tree.Value(t, greeks)
 	}
 }

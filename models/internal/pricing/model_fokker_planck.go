@@ -45,15 +45,15 @@ const sameTime = 1e-6
 // as tomorrow's run of the same row will. A horizon at the expiry stays there.
 func (p *pricing) window(t *option.Terms) fokkerplanck.Window {
 	horizon := t.Years
-	if p.Given.Has(col.HorizonYears) && p.params.HorizonYears < p.terms.Years-sameTime {
+	if p.Given.Has(col.HorizonYears) && p.params.HorizonYears < p.Terms.Years-sameTime {
 		horizon = min(horizon, p.params.HorizonYears)
 	}
-	return fokkerplanck.Window{Start: min(p.params.StartYears, horizon), Horizon: horizon, Steps: cmp.Or(p.Method.Steps, 100)}
+	return fokkerplanck.Window{Start: min(p.params.StartYears, horizon), Horizon: horizon, Steps: cmp.Or(p.Options.Steps, 100)}
 }
 
 func (p *pricing) checkWindow() error {
-	horizon, start, years := p.params.HorizonYears, p.params.StartYears, p.terms.Years
-	switch end := p.window(&p.terms).Horizon; {
+	horizon, start, years := p.params.HorizonYears, p.params.StartYears, p.Terms.Years
+	switch end := p.window(&p.Terms).Horizon; {
 	case years == 0:
 		return nil
 	case horizon > years+sameTime:
@@ -97,10 +97,10 @@ func (p *pricing) solvesDensity() bool {
 	return p.params.Law == lawNumerical || p.elasticity() != 1 || p.Given.Has(col.RateProcess)
 }
 
-func (p *pricing) densityNodes() int { return cmp.Or(p.Method.Nodes, DensityNodes) }
+func (p *pricing) densityNodes() int { return cmp.Or(p.Options.Nodes, DensityNodes) }
 
 func (p *pricing) checkSolverSize() error {
-	switch nodes, steps := p.densityNodes(), p.window(&p.terms).Steps; {
+	switch nodes, steps := p.densityNodes(), p.window(&p.Terms).Steps; {
 	case !p.solvesDensity():
 		return nil
 	case nodes < leastDensityNodes:

@@ -26,7 +26,7 @@ var grid = &Model{
 			return p.withLimits(t, greeks, onLocalGrid(vanillaOnGrid)), nil
 		}
 		request := pde.Request{Size: p.gridSize(), Accuracy: p.gridAccuracy(), Greeks: greeks}
-		if p.style == contract.Bermudan {
+		if p.Style == contract.Bermudan {
 			request.Exercise = p.exerciseTimes(t)
 		}
 		return p.grids.solver.Value(t, request)
@@ -37,18 +37,18 @@ func (p *pricing) gridSize() pde.Size {
 	if p.isAuto() {
 		return pde.Size{} // steps that were meant for a tree must not void auto's accuracy
 	}
-	return pde.Size{Steps: p.Method.Steps, Nodes: p.Method.Nodes}
+	return pde.Size{Steps: p.Options.Steps, Nodes: p.Options.Nodes}
 }
 
 // gridAccuracy is highest where auto has promised 1e-4 and leaves the series to the grid.
 // It follows from the terms alone, so that a vector that says "pde" reads back the same.
 func (p *pricing) gridAccuracy() pde.Accuracy {
 	switch {
-	case len(p.terms.Dividends) > 0 || p.style == contract.Bermudan:
+	case len(p.Terms.Dividends) > 0 || p.Style == contract.Bermudan:
 		return pde.Fine
-	case p.style == contract.American && autoAmerican(p) == nil:
+	case p.Style == contract.American && autoAmerican(p) == nil:
 		return pde.Precise
-	case p.terms.Years > 3 || p.terms.Vol*p.terms.Vol*p.terms.Years > 1:
+	case p.Terms.Years > 3 || p.Terms.Vol*p.Terms.Vol*p.Terms.Years > 1:
 		return pde.Fine // two quick grids can agree by chance over so wide a range
 	}
 	return pde.Quick
@@ -65,8 +65,8 @@ func textbookGrid(name, summary string, scheme pde.Scheme) *Model {
 		Styles: europeanOrAmerican, Needs: needsVol, Takes: col.SetOf(col.Steps, col.Nodes), noisy: true, errorShare: treeError,
 		price: func(p *pricing, t *option.Terms, _ bool) (option.Quote, error) {
 			// Bumped terms keep the size of the series' own.
-			q, err := p.grids.solver.Textbook(scheme, t, scheme.Size(&p.terms, p.gridSize()))
-			if q.Warning.IsZero() || t != &p.terms {
+			q, err := p.grids.solver.Textbook(scheme, t, scheme.Size(&p.Terms, p.gridSize()))
+			if q.Warning.IsZero() || t != &p.Terms {
 				return q, err
 			}
 			// The pricer would refuse this price too, but without the warning's remedy.

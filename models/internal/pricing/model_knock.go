@@ -43,8 +43,8 @@ func knockModels(styles []string, onGrid gridPrice) []*Model {
 	grid.suits = func(p *pricing) error {
 		_, onSecond := p.secondName()
 		switch {
-		case onSecond && p.style != contract.European:
-			return fault.New(fault.Unsupported, col.Style, "no model values style %s with a barrier on a second asset. Check the style.", p.style)
+		case onSecond && p.Style != contract.European:
+			return fault.New(fault.Unsupported, col.Style, "no model values style %s with a barrier on a second asset. Check the style.", p.Style)
 		case onSecond && (p.volModel == local || p.hasDividends()):
 			return fault.New(fault.Unsupported, col.Model, "pde cannot value a barrier on a second asset with a smile or cash dividends. Use model auto.")
 		}
@@ -86,7 +86,7 @@ func (p *pricing) flatOutcome(t *option.Terms) exotic.Outcome {
 		return exotic.DoubleBarrier(t, b.Level, b.Upper)
 	}
 	single := &exotic.Barrier{Level: b.Level, Side: 1 - paidIf(b.isUp(), 2), Closes: p.corridor(t).Closes}
-	if len(p.others) > 0 {
+	if len(p.Others) > 0 {
 		single.Second = new(p.second(t))
 	}
 	return single.Outcome(t)
@@ -134,7 +134,7 @@ func knockOnGrid(p *pricing, t *option.Terms, g *localgrid.Solver) float64 {
 	if parts.untouched != 0 && len(markets) == 1 {
 		o.Untouched = scale * value(p.vanillaClaim(t), 0, vanilla)
 	} else if parts.untouched != 0 {
-		o.Untouched = scale * value(localgrid.OptionGiven(markets[0], markets[1], p.correlations[1]), 0, vanilla)
+		o.Untouched = scale * value(localgrid.OptionGiven(markets[0], markets[1], p.Correlations[1]), 0, vanilla)
 	}
 	if parts.survival != 0 {
 		o.Survival = value(cash(1), 0, discount) / discount
@@ -153,7 +153,7 @@ func (p *pricing) publishedVanilla(t *option.Terms, g *localgrid.Solver, own flo
 		return own
 	}
 	request, plain := *p.Request, *p
-	request.Method = Method{DividendModel: p.Method.DividendModel}
+	request.Options = Options{}
 	plain.Request, plain.product, plain.payoff, plain.volModel = &request, vanilla, nil, flat
 	plain.model = autoVanilla(&plain)
 	if price, err := plain.priceAt(t); err == nil {

@@ -35,7 +35,7 @@ func checkLocalGrid(p *pricing) error {
 	} else if size.Nodes > mostNodes {
 		return fault.New(fault.OutOfRange, col.Nodes, "%d is above %d, the most that pde takes for this contract. Use fewer.", size.Nodes, mostNodes)
 	}
-	return p.checkStdDev(p.terms.Vol*math.Sqrt(p.horizon().Years/max(p.term.Years, 1e-9)), 5)
+	return p.checkStdDev(p.Terms.Vol*math.Sqrt(p.Horizon().Years/max(p.Term.Years, 1e-9)), 5)
 }
 
 func onLocalGrid(price gridPrice) exoticPrice {
@@ -74,7 +74,7 @@ func (p *pricing) bumpOnGrid(q *option.Quote, t *option.Terms, price gridPrice) 
 // vanillaClaim is the contract's own call or put, in its style.
 func (p *pricing) vanillaClaim(t *option.Terms) *localgrid.Claim {
 	c := localgrid.Option(t.Sign, t.Strike, t.Years)
-	switch p.style {
+	switch p.Style {
 	case contract.American:
 		c.Exercise = localgrid.ExerciseAt(t.Sign, t.Strike, nil)
 	case contract.Bermudan:

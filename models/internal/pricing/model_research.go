@@ -75,7 +75,7 @@ func (p *pricing) bronzinDensity() (classic.Law, error) {
 	case "normal":
 		return classic.Normal, nil
 	case "binomial":
-		return classic.Binomial(float64(cmp.Or(p.Method.Steps, 100))), nil
+		return classic.Binomial(float64(cmp.Or(p.Options.Steps, 100))), nil
 	}
 	return nil, fault.New(fault.BadValue, col.Density, "%q is not a density. Use uniform, triangular, quadratic, exponential, normal or binomial.", p.params.Density)
 }
@@ -84,13 +84,13 @@ var cycloid = &Model{
 	Name: "cycloid", Summary: "Payoff on the day's trend, plus a cycloid for time", Paper: "Méndez Campos, eq. 4.4",
 	Research: true, Styles: europeanOnly, Needs: col.SetOf(col.PreviousSpot),
 	check: func(p *pricing) error {
-		if *p.previousSpot <= 0 {
-			return fault.New(fault.OutOfRange, col.PreviousSpot, "%s is not above 0, so the day has no return. Correct it.", col.FormatNumber(*p.previousSpot))
+		if *p.PreviousSpot <= 0 {
+			return fault.New(fault.OutOfRange, col.PreviousSpot, "%s is not above 0, so the day has no return. Correct it.", col.FormatNumber(*p.PreviousSpot))
 		}
 		return nil
 	},
 	price: func(p *pricing, t *option.Terms, _ bool) (option.Quote, error) {
-		return classic.Cycloid(t, *p.previousSpot, p.clock.DayCount.DaysAYear()), nil
+		return classic.Cycloid(t, *p.PreviousSpot, p.Clock.DayCount.DaysAYear()), nil
 	},
 }
 

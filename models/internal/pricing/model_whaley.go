@@ -18,7 +18,7 @@ var rollGeskeWhaley = &Model{
 // checkWhaley refuses whatever could make exercise pay at another moment than
 // the one ex-date. A series whose dividend has gone ex is still valued: the formula is then exact too.
 func checkWhaley(p *pricing) error {
-	switch t := &p.terms; {
+	switch t := &p.Terms; {
 	case t.Sign == option.Put:
 		return fault.New(fault.Unsupported, col.Type, "roll-geske-whaley has no formula for a put. Use model auto.")
 	case len(t.Dividends) > 1:

@@ -24,7 +24,7 @@ type Observations struct {
 // Observations reads them from the market's closes. They are empty for a contract that cannot be valued.
 func (pricer *Pricer) Observations(r *Request, m *market.Snapshot) (o Observations) {
 	p := &pricer.pricing
-	if p.prepare(pricer, r, m) != nil {
+	if p.prepare(pricer, r, m, withVol) != nil {
 		return o
 	}
 	for _, f := range p.fields {
@@ -42,16 +42,16 @@ func (pricer *Pricer) Observations(r *Request, m *market.Snapshot) (o Observatio
 
 // seenSince lists the monitored asset's closes from a day on, and then today's spot.
 func (p *pricing) seenSince(start calendar.Date) (seen []market.Close) {
-	a, today := p.monitored(), p.clock.Today
+	a, today := p.monitored(), p.Clock.Today
 	if a.Underlying != nil && start != 0 {
-		seen = slices.DeleteFunc(slices.Clone(a.Closes), func(c market.Close) bool { return c.Date < start || c.Date >= today || !(c.Price > 0) })
+		seen = slices.DeleteFunc(slices.Clone(a.Underlying.Closes), func(c market.Close) bool { return c.Date < start || c.Date >= today || !(c.Price > 0) })
 	}
-	return append(seen, market.Close{Date: today, Price: a.spot})
+	return append(seen, market.Close{Date: today, Price: a.Spot})
 }
 
 func (p *pricing) firstTouch() market.Close {
 	for _, seen := range p.seenSince(p.Contract.Start) {
-		if p.monitored().spot = seen.Price; p.isTouched() {
+		if p.monitored().Spot = seen.Price; p.isTouched() {
 			return seen
 		}
 	}
@@ -66,7 +66,7 @@ func (p *pricing) fixingsSeen() (fixings []market.Close) {
 	for _, day := range slices.Sorted(slices.Values(a.Fixings)) {
 		fixing := market.Close{Date: day}
 		if day == a.today {
-			fixing.Price = p.asset.spot
+			fixing.Price = p.Asset.Spot
 		} else if day < a.today && len(h.closes) > 0 {
 			fixing.Price, _ = h.on(day)
 		}

@@ -1,14 +1,17 @@
 package pricing
 
 import (
+	"cmp"
 	"math"
+	"slices"
 	"strconv"
 
+	"github.com/valuador/valuador/models/contract"
+	"github.com/valuador/valuador/models/internal/binding"
 	"github.com/valuador/valuador/models/internal/col"
 	"github.com/valuador/valuador/models/internal/fault"
 	"github.com/valuador/valuador/models/internal/localgrid"
 	"github.com/valuador/valuador/models/internal/option"
-	"github.com/valuador/valuador/models/internal/smile"
 	"github.com/valuador/valuador/models/internal/vec"
 	"github.com/valuador/valuador/models/market"
 )
@@ -19,10 +22,10 @@ type Pricer struct {
 	early   earlyScratch
 	grids   gridScratch
 	local   localgrid.Solver
+	binder  binding.Scratch
 	pricing pricing
 	// Each of these values follows from its key alone.
 	expiries map[expiriesKey][]*listedExpiry
-	surfaces map[surfaceKey]*smile.Surface
 	earlier  map[earlierKey]float64
 }
 
@@ -38,7 +41,7 @@ func NewPricer(kernel string) *Pricer {
 }
 
 // Value values one contract. This is the one place where a crash in a model becomes a rejection.
-func (pricer *Pricer) Value(r *Request, m *market.Snapshot, greeks bool) (v Valuation) {
+func (pricer *Pricer) Value(r *Request, m *market.Snapshot) (v Valuation) {
 	defer func() {
 		if crash := recover(); crash != nil {
 			*pricer = Pricer{Kernel: pricer.Kernel} // the scratch space may be half written
@@ -46,9 +49,9 @@ func (pricer *Pricer) Value(r *Request, m *market.Snapshot, greeks bool) (v Valu
 		}
 	}()
 	p := &pricer.pricing
-	err := p.prepare(pricer, r, m)
+	err := p.prepare(pricer, r, m, withVol)
 	if err == nil {
-		err = p.value(&v, greeks)
+		err = p.value(&v, !r.Options.NoGreeks)
 	}
 	if err != nil {
 		return Rejection(err)
@@ -57,7 +60,7 @@ func (pricer *Pricer) Value(r *Request, m *market.Snapshot, greeks bool) (v Valu
 }
 
 func (p *pricing) value(v *Valuation, greeks bool) error {
-	if p.implying {
+	if p.Implying() {
 		if err := p.implyVol(); err != nil {
 			return err
 		}
@@ -67,35 +70,35 @@ func (p *pricing) value(v *Valuation, greeks bool) error {
 		return err
 	}
 	if earlier := p.floorByEarlier(q.Price); earlier != nil {
-		own, model := p.terms, p.model
+		own, model := p.Terms, p.model
 		p.adopt(earlier)
 		if q, err = p.quoteWithGreeks(greeks); err != nil {
 			return err
 		}
-		p.terms, p.model = own, model
+		p.Terms, p.model = own, model
 	}
 	p.record(v, &q, greeks)
 	if sum := v.Price + v.Delta + v.Gamma + v.Vega + v.Theta + v.Rho + v.RhoYield; math.IsNaN(sum) || math.IsInf(sum, 0) {
 		return fault.New(fault.Unstable, col.Model, "%s gives no finite result at these inputs. Check them, or use another model.", p.model.Name)
 	}
-	if p.warning != nil {
-		v.Warn(p.warning)
+	if p.Warning != nil {
+		v.Warn(p.Warning)
 	}
 	if !q.Warning.IsZero() {
 		v.Warn(fault.New(fault.Unstable, col.Model, "%s", q.Warning))
 	}
 	err = p.enforceBounds(v)
-	if p.isMargined() {
+	if p.IsMargined() {
 		p.undiscount(v)
 	}
-	if p.fit != nil && p.payoff == nil && v.Fault == nil && p.overrulesQuotes(v.Price) {
-		v.Warn(fault.New(fault.Doubtful, col.None, "The fit of %s left out this series' quote and its neighbour's. "+checkTheFit, p.asset.Name))
+	if p.Fit != nil && p.payoff == nil && v.Fault == nil && p.overrulesQuotes(v.Price) {
+		v.Warn(fault.New(fault.Doubtful, col.None, "The fit of %s left out this series' quote and its neighbour's. "+binding.CheckTheFit, p.Asset.Underlying.Name))
 	}
 	return err
 }
 
 func (p *pricing) quoteWithGreeks(greeks bool) (option.Quote, error) {
-	q, err := p.quote(&p.terms, greeks)
+	q, err := p.quote(&p.Terms, greeks)
 	if err == nil && greeks && q.Known != option.AllGreeks {
 		err = p.bumpGreeks(&q, p.priceAt)
 	}
@@ -108,20 +111,23 @@ func (p *pricing) quoteWithGreeks(greeks bool) (option.Quote, error) {
 // record gives the quote in the vector's units. Adding zero turns −0 into 0:
 // not every encoding keeps the sign, and no reader wants it.
 func (p *pricing) record(v *Valuation, q *option.Quote, greeks bool) {
-	t := &p.terms
+	t := &p.Terms
 	v.Status, v.Model, v.Price, v.StdErr = OK, p.model.Name, q.Price+0, q.StdErr
-	v.Spot, v.Vol, v.Rate, v.Days, v.Years, v.Forward = t.Spot+0, t.Vol+0, t.Rate+0, p.term.Days+0, t.Years+0, p.forward+0
-	v.HasInputs, v.HasVol, v.Implied, v.HasGreeks = true, p.hasVol, p.implying, greeks
+	v.Spot, v.Vol, v.Rate, v.Days, v.Years, v.Forward = t.Spot+0, t.Vol+0, t.Rate+0, p.Term.Days+0, t.Years+0, p.Forward+0
+	v.HasInputs, v.HasVol, v.Implied, v.HasGreeks = true, p.Needs.Vol, p.Implying(), greeks
 	v.Research, v.MethodError = p.model.Research, p.methodError(q)
-	if p.previousSpot != nil {
-		v.PreviousSpot = *p.previousSpot
+	if p.Needs.Vol {
+		v.VolFrom = p.VolSource()
 	}
-	v.NextExDate, v.Fitted = p.nextExDate(), p.fit != nil
+	if p.PreviousSpot != nil {
+		v.PreviousSpot = *p.PreviousSpot
+	}
+	v.NextExDate, v.Fitted = p.nextExDate(), p.Fit != nil
 	if !p.model.OnFuture {
 		v.Yield = t.Yield + 0
 	}
 	if greeks {
-		v.Delta, v.Gamma, v.Theta = q.Delta+0, q.Gamma+0, q.Theta/p.clock.DayCount.DaysAYear()+0
+		v.Delta, v.Gamma, v.Theta = q.Delta+0, q.Gamma+0, q.Theta/p.Clock.DayCount.DaysAYear()+0
 		v.Vega, v.Rho, v.RhoYield = q.Vega/100+0, q.Rho/100+0, q.RhoYield/100+0
 	}
 }
@@ -148,7 +154,7 @@ func (p *pricing) priceAt(t *option.Terms) (float64, error) {
 }
 
 func (p *pricing) isDeterministic(t *option.Terms) bool {
-	return p.payoff == nil && (t.Years == 0 || t.Vol < negligibleVol && p.hasVol && !p.model.ownLimits && p.volModel == flat)
+	return p.payoff == nil && (t.Years == 0 || t.Vol < negligibleVol && p.Needs.Vol && !p.model.ownLimits && p.volModel == flat)
 }
 
 // negligibleVol moves a price by less than a part in 1e11, and its square would upset the methods.
@@ -165,7 +171,7 @@ func (p *pricing) enforceBounds(v *Valuation) error {
 	if nearest == v.Price {
 		return nil
 	}
-	miss, scale := math.Abs(nearest-v.Price), max(math.Abs(v.Spot), math.Abs(p.terms.Strike))
+	miss, scale := math.Abs(nearest-v.Price), max(math.Abs(v.Spot), math.Abs(p.Terms.Strike))
 	slack := 1e-5*scale + 5*v.StdErr
 	if p.model.Research {
 		slack = 1e-12*scale + 5*v.StdErr
@@ -188,4 +194,25 @@ func formatPrice(price float64) string {
 		return col.FormatNumber(rounded)
 	}
 	return strconv.FormatFloat(price, 'f', 6, 64)
+}
+
+// overrulesQuotes reports whether a price is far from its own quote, which was left out together with the
+// next strike's. A slip of the finger comes alone, so several in a row may be right, and the fit wrong.
+func (p *pricing) overrulesQuotes(price float64) bool {
+	e, put := p.Fit.Expiry(p.Term.Days), p.Contract.Type == contract.Put
+	if e == nil {
+		return false
+	}
+	at, _ := slices.BinarySearchFunc(e.Quotes, p.Contract.Strike, func(q market.FittedQuote, strike float64) int { return cmp.Compare(q.Strike, strike) })
+	var far, neighbourLeftOut bool
+	for _, q := range e.Quotes[max(at-2, 0):min(at+4, len(e.Quotes))] {
+		switch {
+		case q.Put != put || !q.Use.LeftOut() || q.Bid == 0 || q.Ask < q.Bid:
+		case q.Strike == p.Contract.Strike:
+			far = max(q.Bid-price, price-q.Ask) > max(q.Ask-q.Bid, 1e-3*p.Terms.Spot)
+		default:
+			neighbourLeftOut = true
+		}
+	}
+	return far && neighbourLeftOut
 }

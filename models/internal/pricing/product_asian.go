@@ -21,7 +21,7 @@ var asianRate = exoticProduct(asianProduct(Product{
 }, europeanOnly), func(a *contract.AsianRate) []col.Field { return averageFields(&a.Average) })
 
 var asianStrike = exoticProduct(asianProduct(Product{
-	Pays: "The final spot against the average", Needs: col.SetOf(col.Type, col.Spot), volAt: atTheForward, byTerm: true,
+	Pays: "The final spot against the average", Needs: col.SetOf(col.Type, col.Spot), byTerm: true,
 	aliases: []string{"average strike", "asiática ejercicio promedio"},
 }, europeanOrAmerican), func(a *contract.AsianStrike) []col.Field { return averageFields(&a.Average) })
 
@@ -64,13 +64,13 @@ func asianProduct(product Product, styles []string) Product {
 func checkAsianGrid(p *pricing) error {
 	switch {
 	case !p.isLognormal():
-		return cmp.Or(p.checkStdDev(p.terms.Vol, 3), checkLocalGrid(p))
-	case p.style == contract.American:
-		return p.checkStdDev(p.terms.Vol, 2)
+		return cmp.Or(p.checkStdDev(p.Terms.Vol, 3), checkLocalGrid(p))
+	case p.Style == contract.American:
+		return p.checkStdDev(p.Terms.Vol, 2)
 	case p.averaging().isGeometric():
 		return fault.New(fault.Unsupported, col.Model, "pde is not for a European geometric average, which has a closed form. Use model auto.")
 	}
-	return p.checkStdDev(p.terms.Vol, 5)
+	return p.checkStdDev(p.Terms.Vol, 5)
 }
 
 // averaging is an Asian's average, seen from the valuation date.
@@ -88,7 +88,7 @@ func (p *pricing) averaging() (a averaging) {
 	case *contract.AsianStrike:
 		a.Average, a.asStrike = &payoff.Average, true
 	}
-	a.start, a.today = cmp.Or(a.Start, p.Contract.Start), p.clock.Today
+	a.start, a.today = cmp.Or(a.Start, p.Contract.Start), p.Clock.Today
 	return a
 }
 
@@ -192,7 +192,7 @@ func rollAverage(p *pricing, to calendar.Date, _ float64) {
 		past, passed = int(max(a.today-a.Start, 0)), int(max(to-a.Start, 0))
 	}
 	if passed > past && (past == 0 || a.SoFar != 0) {
-		a.SoFar = a.extended(float64(past), p.asset.spot, float64(passed-past))
+		a.SoFar = a.extended(float64(past), p.Asset.Spot, float64(passed-past))
 	}
 }
 
@@ -211,7 +211,7 @@ func checkAsian(p *pricing) error {
 		return nil
 	case a.start == 0 && (len(a.Fixings) == 0 || a.Every != ""):
 		return fault.New(fault.Missing, col.AverageStart, "no value, though average_so_far says that the average has begun. Give the day it began.")
-	case a.averagedFixings() > 0 || a.SoFar == p.asset.spot || !p.Stated.Has(col.AverageSoFar):
+	case a.averagedFixings() > 0 || a.SoFar == p.Asset.Spot || !p.Stated.Has(col.AverageSoFar):
 		return nil // a new average stands at the spot
 	}
 	return fault.New(fault.BadValue, col.AverageSoFar,
@@ -263,9 +263,9 @@ func (p *pricing) average(t *option.Terms) *asian.Average {
 			a.Fixings = []float64{t.Years}
 		}
 	default:
-		past, today, rest = 0-p.clock.To(start).Years, t.Elapsed, t.Years
+		past, today, rest = 0-p.Clock.To(start).Years, t.Elapsed, t.Years
 	}
-	a.Fixed, a.SoFar = 1, c.extended(past, p.asset.spot, today)
+	a.Fixed, a.SoFar = 1, c.extended(past, p.Asset.Spot, today)
 	if rest > 0 {
 		a.Fixed = (past + today) / (past + today + rest)
 	}
@@ -278,7 +278,7 @@ func asianOnGrid(p *pricing, t *option.Terms, g *localgrid.Solver) float64 {
 
 // asianBounds follow from the forward of an arithmetic average.
 func asianBounds(p *pricing) (low, high float64) {
-	t := &p.terms
+	t := &p.Terms
 	a := p.average(t)
 	if a.Geometric || t.American || !p.isLognormal() {
 		return 0, math.Inf(1)

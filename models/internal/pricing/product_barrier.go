@@ -19,19 +19,13 @@ var barrier = exoticProduct(Product{
 		payoff.(*contract.Barrier).OnSecond = row.Has(col.Spot2) || row.Stated(col.Vol2) || row.Stated(col.Yield2) || row.Stated(col.Correlation)
 		return nil
 	},
-	readOthers: func(p *pricing) error {
-		if name, onSecond := p.secondName(); onSecond {
-			return p.readSecond(name)
-		}
-		return nil
-	},
 	applyHistory: barrierFromHistory, roll: rollBarrier,
 	check: func(p *pricing) error { return cmp.Or(checkTrigger(p), p.checkExerciseDates()) },
 	bounds: func(p *pricing) (low, high float64) {
-		if p.style != contract.European || !p.isLognormal() {
+		if p.Style != contract.European || !p.isLognormal() {
 			return 0, math.Inf(1) // the grid keeps each part within its own bounds
 		}
-		return 0, analytic.European(&p.terms) + p.payoff.(*contract.Barrier).Rebate*max(p.discount, 1)
+		return 0, analytic.European(&p.Terms) + p.payoff.(*contract.Barrier).Rebate*max(p.Discount, 1)
 	},
 }, func(b *contract.Barrier) []col.Field {
 	return append(triggerFields(&b.Trigger), col.Field{Column: col.Rebate, Number: &b.Rebate}, col.Field{Column: col.Underlying2, Text: &b.Second})
@@ -49,7 +43,7 @@ func barrierParts(b *contract.Barrier) knockParts {
 func barrierOnGrid(p *pricing, t *option.Terms, g *localgrid.Solver) float64 {
 	in, rebate := p.trigger().knocksIn(), p.payoff.(*contract.Barrier).Rebate
 	switch {
-	case p.style == contract.European || p.isTouched() && !in:
+	case p.Style == contract.European || p.isTouched() && !in:
 		return knockOnGrid(p, t, g)
 	case p.isTouched():
 		return vanillaOnGrid(p, t, g)

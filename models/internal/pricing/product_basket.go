@@ -8,17 +8,23 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/valuador/valuador/models/contract"
+	"github.com/valuador/valuador/models/internal/binding"
 	"github.com/valuador/valuador/models/internal/col"
 	"github.com/valuador/valuador/models/internal/exotic"
 	"github.com/valuador/valuador/models/internal/fault"
+	"github.com/valuador/valuador/models/internal/localvol"
 	"github.com/valuador/valuador/models/internal/option"
 	"github.com/valuador/valuador/models/internal/paths"
 )
 
+var (
+	needsSecondAsset   = col.SetOf(col.Spot2, col.Vol2, col.Correlation)
+	secondAssetColumns = needsSecondAsset.Or(col.SetOf(col.Underlying2, col.Yield2))
+)
+
 var spread = exoticProduct(Product{
 	Pays: "spot − spot2 against the strike", aliases: []string{"diferencial"},
-	Needs: needsCallOrPut.Or(needsSecondAsset), Takes: secondAssetColumns, volAt: atTheForward, anyStrike: true, byTerm: true,
-	readOthers: func(p *pricing) error { return p.readSecond(p.payoff.(*contract.Spread).Second) },
+	Needs: needsCallOrPut.Or(needsSecondAsset), Takes: secondAssetColumns, anyStrike: true, byTerm: true,
 	Models: []*Model{
 		atExpiry(term, exactModel(byQuadrature, "Black-Scholes, integrated over the second asset", "Pearson 1995",
 			func(p *pricing, t *option.Terms) float64 { return exotic.WeightedPair(risky(t), p.second(t), 1, -1) })),
@@ -27,6 +33,20 @@ var spread = exoticProduct(Product{
 		}),
 	},
 }, func(s *contract.Spread) []col.Field { return []col.Field{{Column: col.Underlying2, Text: &s.Second}} })
+
+// second is the other asset of a pair, as the formulas take it.
+func (p *pricing) second(t *option.Terms) exotic.Second {
+	a := risky(p.OtherTerms(&p.Others[0], t))
+	return exotic.Second{Spot: a.Spot, Vol: a.Vol, Yield: a.Yield, Correlation: p.finalCorrelations(t)[1]}
+}
+
+// finalCorrelations are those of the assets' logarithms at expiry.
+func (p *pricing) finalCorrelations(t *option.Terms) []float64 {
+	if p.volModel == flat {
+		return p.Correlations
+	}
+	return localvol.Correlations(p.marketsOf(t), p.Correlations)
+}
 
 var pairWeightColumns = col.SetOf(col.Weight, col.Weight2)
 
@@ -58,7 +78,7 @@ func readPairWeights(payoff contract.Payoff, row Row) error {
 	b.Weights = nil
 	for c := range pairWeightColumns.All() {
 		if !row.Has(c) {
-			return Missing(c)
+			return binding.Missing(c)
 		}
 		b.Weights = append(b.Weights, *row.Field(c).Number)
 	}
@@ -94,7 +114,7 @@ const mostRainbowAssets = 10
 func basketProduct(product Product) Product {
 	quadrature := atExpiry(term, exoticModel(byQuadrature, "Exact along one direction, and integrated over the others", "Curran 1994", integrateBasket))
 	quadrature.check = func(p *pricing) error {
-		if n := 1 + len(p.others); p.basketTerms().side != weightedSum && n > mostRainbowAssets {
+		if n := 1 + len(p.Others); p.basketTerms().side != weightedSum && n > mostRainbowAssets {
 			return fault.New(fault.Unsupported, col.Underlyings,
 				"quadrature values product %s on at most %d members, not %d. Use model monte-carlo.", p.product.Name, mostRainbowAssets, n)
 		}
@@ -102,21 +122,19 @@ func basketProduct(product Product) Product {
 	}
 	product.Models = []*Model{quadrature, simulatedModel(func(p *pricing) int { return len(p.basketTerms().Members) }, simulateBasket)}
 	product.Needs, product.Takes = col.SetOf(col.Type, col.Strike), product.Takes.Or(secondAssetColumns)
-	product.members = func(p *pricing) []string { return p.basketTerms().Members }
-	product.readOthers = func(p *pricing) error { return p.readSecond(p.basketTerms().Second) }
-	product.volAt, product.anyStrike, product.byTerm, product.check = atTheForward, true, true, checkBasket
+	product.anyStrike, product.byTerm, product.check = true, true, checkBasket
 	return product
 }
 
 func integrateBasket(p *pricing, t *option.Terms, greeks bool) option.Quote {
 	b := p.basketTerms()
-	if len(p.others) == 1 && b.side == weightedSum {
+	if len(p.Others) == 1 && b.side == weightedSum {
 		return option.Quote{Price: exotic.WeightedPair(risky(t), p.second(t), b.weights[0], b.weights[1])}
-	} else if len(p.others) == 1 {
+	} else if len(p.Others) == 1 {
 		return option.Quote{Price: exotic.ExtremeOfPair(risky(t), p.second(t), b.side)}
 	}
-	factors, _ := exotic.Factor(p.finalCorrelations(t), 1+len(p.others))
-	scenarios := (&exotic.Basket{Factors: factors, Side: b.side}).Scenarios(&p.terms, p.members(&p.terms))
+	factors, _ := exotic.Factor(p.finalCorrelations(t), 1+len(p.Others))
+	scenarios := (&exotic.Basket{Factors: factors, Side: b.side}).Scenarios(&p.Terms, p.members(&p.Terms))
 	value := func(t *option.Terms) (float64, error) { return scenarios.Value(t, p.members(t)), nil }
 	q := option.Quote{}
 	// Laying out the scenarios costs more than a price, so the bumps share them.
@@ -128,11 +146,11 @@ func integrateBasket(p *pricing, t *option.Terms, greeks bool) option.Quote {
 
 // members are a basket's, as the quadrature takes them.
 func (p *pricing) members(t *option.Terms) []exotic.Member {
-	members := make([]exotic.Member, 1+len(p.others))
+	members := make([]exotic.Member, 1+len(p.Others))
 	for i, weight := range p.memberWeights() {
 		own := t
 		if i > 0 {
-			own = p.otherTerms(&p.others[i-1], t)
+			own = p.OtherTerms(&p.Others[i-1], t)
 		}
 		spot, vol := own.Risky()
 		members[i] = exotic.Member{Value: weight * spot * math.Exp(-own.Yield*t.Years), StdDev: vol * math.Sqrt(t.Years)}
@@ -144,7 +162,7 @@ func (p *pricing) memberWeights() []float64 {
 	if b := p.basketTerms(); b.side == weightedSum {
 		return b.weights
 	}
-	return slices.Repeat([]float64{1}, 1+len(p.others))
+	return slices.Repeat([]float64{1}, 1+len(p.Others))
 }
 
 func simulateBasket(p *pricing, run paths.Run, t *option.Terms) option.Quote {
@@ -161,7 +179,7 @@ func simulateBasket(p *pricing, run paths.Run, t *option.Terms) option.Quote {
 }
 
 func checkBasket(p *pricing) error {
-	b, n := p.basketTerms(), 1+len(p.others)
+	b, n := p.basketTerms(), 1+len(p.Others)
 	weights := col.FormatList(b.weights, col.FormatNumber)
 	switch {
 	case b.side != weightedSum && p.Contract.Strike < 0:
@@ -179,12 +197,12 @@ func checkBasket(p *pricing) error {
 }
 
 func (p *pricing) checkMembers(names []string) error {
-	for i, a := range append([]asset{p.asset}, p.others...) {
-		if err := p.checkStdDev(a.vol, 2); err != nil && len(names) > 2 {
+	for i, a := range append([]binding.Asset{p.Asset}, p.Others...) {
+		if err := p.checkStdDev(a.Vol, 2); err != nil && len(names) > 2 {
 			return fault.New(fault.Unstable, col.Underlyings, "the vol of %s: %v", names[i], err)
 		}
 	}
-	if _, least := exotic.Factor(p.correlations, len(names)); !(least > -1e-10) {
+	if _, least := exotic.Factor(p.Correlations, len(names)); !(least > -1e-10) {
 		return fault.New(fault.BadValue, col.Underlyings, "the correlations of %s contradict each other: their matrix has the negative eigenvalue %.3g. Correct the correlations table.",
 			strings.Join(names, "|"), least)
 	}

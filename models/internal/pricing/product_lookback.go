@@ -16,7 +16,7 @@ import (
 )
 
 var lookbackFloating = exoticProduct(lookbackProduct(Product{
-	Pays: "The final spot against the lowest (call) or the highest (put)", Needs: col.SetOf(col.Type, col.Spot), volAt: atTheForward,
+	Pays: "The final spot against the lowest (call) or the highest (put)", Needs: col.SetOf(col.Type, col.Spot),
 	aliases: []string{"floating lookback", "lookback flotante"},
 },
 	func(p *pricing, t *option.Terms, x excursions) float64 {
@@ -41,7 +41,7 @@ var lookbackFixed = exoticProduct(lookbackProduct(Product{
 ), func(l *contract.LookbackFixed) []col.Field { return extremesFields(&l.Extremes) })
 
 var lookbackRange = exoticProduct(lookbackProduct(Product{
-	Pays: "The highest less the lowest", Needs: col.SetOf(col.Spot), volAt: atTheForward, aliases: []string{"rango"},
+	Pays: "The highest less the lowest", Needs: col.SetOf(col.Spot), aliases: []string{"rango"},
 },
 	func(p *pricing, _ *option.Terms, x excursions) float64 {
 		return x.extreme(exotic.Highest, p.extreme(exotic.Highest)) - x.extreme(exotic.Lowest, p.extreme(exotic.Lowest))
@@ -103,9 +103,9 @@ func (p *pricing) extremes() (e *contract.Extremes, readsMin, readsMax bool) {
 func (p *pricing) extreme(side float64) float64 {
 	e, _, _ := p.extremes()
 	if side == exotic.Highest {
-		return max(e.Max, p.asset.spot)
+		return max(e.Max, p.Asset.Spot)
 	}
-	return min(cmp.Or(e.Min, p.asset.spot), p.asset.spot)
+	return min(cmp.Or(e.Min, p.Asset.Spot), p.Asset.Spot)
 }
 
 // absentExtreme is the first that the payoff reads and that is not known.
@@ -125,16 +125,16 @@ func extremesFromHistory(p *pricing) error {
 		return fault.New(fault.BadValue, col.RunningMin, "%s is above running_max, %s. Correct one of them.", col.FormatNumber(e.Min), col.FormatNumber(e.Max))
 	}
 	absent := p.absentExtreme()
-	if err := p.checkAge(col.StartDate, p.Contract.Start); err != nil || absent == col.None || !(p.asset.spot > 0) {
+	if err := p.checkAge(col.StartDate, p.Contract.Start); err != nil || absent == col.None || !(p.Asset.Spot > 0) {
 		return err
 	}
-	prices := []float64{p.asset.spot}
+	prices := []float64{p.Asset.Spot}
 	if p.began() {
 		h := p.historyOf(p.Contract.Underlying, absent)
 		if len(h.closes) == 0 {
 			return nil
 		}
-		closes, missing := h.between(p.Contract.Start, p.clock.Today)
+		closes, missing := h.between(p.Contract.Start, p.Clock.Today)
 		if missing != nil {
 			return missing
 		}

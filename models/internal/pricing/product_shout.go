@@ -19,7 +19,7 @@ var shout = exoticProduct(Product{
 	Pays: "The greater of the payoff at expiry and the payoff when the holder shouted", aliases: []string{"grito"}, Needs: needsCallOrPut, byTerm: true,
 	Models: []*Model{localGridModel(europeanOnly, shoutOnGrid), simulatedModel(func(*pricing) int { return paths.ShoutDates }, simulateShout)},
 	bounds: func(p *pricing) (low, high float64) {
-		return paidIf(p.isLognormal(), analytic.European(&p.terms)), math.Inf(1)
+		return paidIf(p.isLognormal(), analytic.European(&p.Terms)), math.Inf(1)
 	},
 }, func(s *contract.Shout) []col.Field { return []col.Field{{Column: col.ShoutLevel, Number: &s.Level}} })
 

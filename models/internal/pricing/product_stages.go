@@ -1,20 +1,18 @@
 package pricing
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/models/contract"
 	"github.com/valuador/valuador/models/internal/analytic"
+	"github.com/valuador/valuador/models/internal/binding"
 	"github.com/valuador/valuador/models/internal/col"
 	"github.com/valuador/valuador/models/internal/exotic"
 	"github.com/valuador/valuador/models/internal/fault"
 	"github.com/valuador/valuador/models/internal/localgrid"
 	"github.com/valuador/valuador/models/internal/option"
 	"github.com/valuador/valuador/models/internal/paths"
-	"github.com/valuador/valuador/models/market"
 )
 
 const overTheDecision = "Black-Scholes, integrated over the spot on the day of the decision"
@@ -37,16 +35,6 @@ var compound = exoticProduct(Product{
 			return run.OnSpot(t.Years, func(spot float64) float64 { return t.Payoff(underlying(spot)) })
 		}),
 	},
-	volAt: func(p *pricing, at *market.Point) {
-		c := p.payoff.(*contract.Compound)
-		first := *at
-		*at = p.pointAt(&p.asset, p.clock.To(max(c.Expiry, p.clock.Today)))
-		if at.Strike = c.Strike; p.asksFlat() && p.market.Conventions().Linear {
-			// The first release grew the forward on at the first expiry's rate and yield.
-			at.Forward, at.Yield = first.Forward*math.Exp((p.terms.Rate-first.Yield)*(at.Years-first.Years)), first.Yield
-		}
-	},
-	later: func(p *pricing) contract.Compound { return *p.payoff.(*contract.Compound) },
 	check: checkSecondExpiry,
 }, func(c *contract.Compound) []col.Field {
 	return []col.Field{{Column: col.Type2, Text: (*string)(&c.Type)}, {Column: col.Strike2, Number: &c.Strike}, {Column: col.Expiry2, Date: &c.Expiry}}
@@ -70,10 +58,6 @@ var extendible = exoticProduct(Product{
 			return run.OnSpot(t.Years, func(spot float64) float64 { return max(t.Payoff(spot), extension(spot)-fee) })
 		}),
 	},
-	later: func(p *pricing) contract.Compound {
-		e := p.payoff.(*contract.Extendible)
-		return contract.Compound{Type: p.Contract.Type, Strike: e.Strike, Expiry: e.Expiry}
-	},
 	check: checkSecondExpiry,
 }, func(e *contract.Extendible) []col.Field {
 	return []col.Field{{Column: col.Strike2, Number: &e.Strike}, {Column: col.Expiry2, Date: &e.Expiry}, {Column: col.Fee, Number: &e.Fee}}
@@ -81,8 +65,8 @@ var extendible = exoticProduct(Product{
 
 // later is the option that a compound buys, or that an extendible becomes, on t's clock.
 func (p *pricing) later(t *option.Terms) exotic.Later {
-	o := p.product.later(p)
-	return exotic.Later{Sign: sign(o.Type), Strike: o.Strike, Years: p.yearsTo(o.Expiry, t)}
+	o := p.LaterOption()
+	return exotic.Later{Sign: binding.Sign(o.Type), Strike: o.Strike, Years: p.yearsTo(o.Expiry, t)}
 }
 
 // decisionClaim is a later option, whose values a decision changes at a time. The holder can then still walk away.
@@ -110,14 +94,14 @@ func (p *pricing) laterValue(t *option.Terms, at float64, o exotic.Later) (value
 }
 
 func checkSecondExpiry(p *pricing) error {
-	today, last := p.clock.Today, p.product.later(p).Expiry
+	today, last := p.Clock.Today, p.LaterOption().Expiry
 	switch {
-	case float64(last-today) < p.term.Days-DaySlack:
+	case float64(last-today) < p.Term.Days-DaySlack:
 		return fault.New(fault.BadValue, col.Expiry2, "%s is before the expiry. Correct one of them.", last)
-	case last-today > MostDays:
+	case last-today > binding.MostDays:
 		return fault.New(fault.OutOfRange, col.Expiry2, "%s is more than 100 years away. Check it.", last)
 	}
-	if t := p.termsTo(&p.asset, p.horizon()); len(t.Dividends) > 0 && t.DividendsFrom(0) >= t.Spot {
+	if t := p.TermsTo(&p.Asset, p.Horizon()); len(t.Dividends) > 0 && t.DividendsFrom(0) >= t.Spot {
 		return fault.New(fault.OutOfRange, col.Dividends, "those due by expiry2 are worth %.6g today, which is not below the spot. Check the amounts.", t.DividendsFrom(0))
 	}
 	return nil
@@ -182,11 +166,11 @@ func chooserOnGrid(p *pricing, t *option.Terms, g *localgrid.Solver) float64 {
 
 func (p *pricing) choice() *contract.Chooser { return p.payoff.(*contract.Chooser) }
 
-func (p *pricing) hasChosen() bool { return p.choice().Date < p.clock.Today }
+func (p *pricing) hasChosen() bool { return p.choice().Date < p.Clock.Today }
 
 // yearsToChoice keeps a choice that falls today at zero while theta moves the clock.
 func (p *pricing) yearsToChoice(t *option.Terms) float64 {
-	if p.choice().Date == p.clock.Today {
+	if p.choice().Date == p.Clock.Today {
 		return 0
 	}
 	return min(p.yearsTo(p.choice().Date, t), t.Years)

@@ -60,7 +60,7 @@ var cashOrNothing = exoticProduct(Product{
 		func(c *contract.CashOrNothing, t *option.Terms, spot float64) float64 {
 			return paidIf(t.Payoff(spot) > 0, c.Cash)
 		}),
-	bounds: func(p *pricing) (low, high float64) { return 0, p.discount * p.payoff.(*contract.CashOrNothing).Cash },
+	bounds: func(p *pricing) (low, high float64) { return 0, p.Discount * p.payoff.(*contract.CashOrNothing).Cash },
 }, func(c *contract.CashOrNothing) []col.Field { return []col.Field{{Column: col.Cash, Number: &c.Cash}} })
 
 var assetOrNothing = exoticProduct(Product{
@@ -74,7 +74,7 @@ var assetOrNothing = exoticProduct(Product{
 			return paidIf(t.Payoff(spot) > 0, spot)
 		}),
 	bounds: func(p *pricing) (low, high float64) {
-		return 0, p.discount*p.forward + paidIf(p.dropsSpot(), p.terms.DividendsFrom(0))
+		return 0, p.Discount*p.Forward + paidIf(p.dropsSpot(), p.Terms.DividendsFrom(0))
 	},
 }, func(*contract.AssetOrNothing) []col.Field { return nil })
 
@@ -97,12 +97,12 @@ var supershare = exoticProduct(Product{
 		return nil
 	},
 	bounds: func(p *pricing) (low, high float64) {
-		return 0, p.discount / (p.payoff.(*contract.Supershare).Upper - p.terms.Strike)
+		return 0, p.Discount / (p.payoff.(*contract.Supershare).Upper - p.Terms.Strike)
 	},
 }, func(s *contract.Supershare) []col.Field { return []col.Field{{Column: col.Strike2, Number: &s.Upper}} })
 
 var power = exoticProduct(Product{
-	Pays: "spot^power against the strike", aliases: []string{"potencia"}, Needs: needsCallOrPut.Or(col.SetOf(col.Power)), volAt: atTheForward,
+	Pays: "spot^power against the strike", aliases: []string{"potencia"}, Needs: needsCallOrPut.Or(col.SetOf(col.Power)),
 	Models: terminalModels("Heynen and Kat 1996",
 		func(c *contract.Power, t *option.Terms, d distribution) float64 {
 			return d.Power(t.Sign, t.Strike, c.Exponent)
@@ -114,10 +114,10 @@ var power = exoticProduct(Product{
 		switch exponent := p.payoff.(*contract.Power).Exponent; {
 		case exponent == 0:
 			return fault.New(fault.OutOfRange, col.Power, "0 leaves no spot in the payoff. Correct it.")
-		case p.volModel == local && math.IsInf(p.distribution(&p.terms).Power(p.terms.Sign, p.terms.Strike, exponent), 0):
+		case p.volModel == local && math.IsInf(p.distribution(&p.Terms).Power(p.Terms.Sign, p.Terms.Strike, exponent), 0):
 			return fault.New(fault.Unstable, col.VolModel, "a wing of the smile is so steep that spot^%g has no mean. Check the volatilities, or set vol_model to term.", exponent)
 		case p.model.noisy:
-			return p.checkStdDev(p.terms.Vol, 3/math.Abs(exponent))
+			return p.checkStdDev(p.Terms.Vol, 3/math.Abs(exponent))
 		}
 		return nil
 	},

@@ -18,7 +18,7 @@ var vanilla = &Product{
 	Name: Vanilla, Pays: "The spot against the strike", aliases: []string{"vainilla", "plain vanilla"},
 	Needs: needsCallOrPut, Takes: col.SetOf(col.ExerciseDates, col.StartDate),
 	Models:      slices.Concat(closedForms, earlyExerciseModels, gridModels, simulationModels, researchModels),
-	crossChecks: []Method{{Model: grid.Name}, {Model: integral.Name}, {Model: blackScholes.Name}, {Model: crr.Name, Steps: 4000}, {Model: bySimulation}},
+	crossChecks: []Options{{Model: grid.Name}, {Model: integral.Name}, {Model: blackScholes.Name}, {Model: crr.Name, Steps: 4000}, {Model: bySimulation}},
 	auto:        autoVanilla, check: checkVanilla, bounds: vanillaBounds,
 }
 
@@ -26,13 +26,13 @@ var vanilla = &Product{
 func autoVanilla(p *pricing) *Model {
 	switch {
 	case p.volModel != flat:
-	case p.style == contract.European && !p.dropsSpot():
+	case p.Style == contract.European && !p.dropsSpot():
 		return blackScholes
-	case p.style == contract.American && len(p.terms.Dividends) == 0:
+	case p.Style == contract.American && len(p.Terms.Dividends) == 0:
 		if m := autoAmerican(p); m != nil {
 			return m
 		}
-	case p.style == contract.American && p.market.Conventions().Format.Has(format.TrinomialDefault):
+	case p.Style == contract.American && p.Market.Conventions().Format.Has(format.TrinomialDefault):
 		return trinomialLattice
 	}
 	return grid
@@ -48,12 +48,12 @@ func checkVanilla(p *pricing) error {
 
 func (p *pricing) checkExerciseDates() error {
 	switch dated := len(p.Contract.ExerciseDates) > 0; {
-	case p.style == contract.Bermudan && !dated:
+	case p.Style == contract.Bermudan && !dated:
 		return fault.New(fault.Missing, col.ExerciseDates, "no value. A bermudan series needs its dates, separated by |.")
-	case p.style != contract.Bermudan && dated:
-		return fault.New(fault.BadValue, col.ExerciseDates, "the style is %s, which has no such dates. Set style to bermudan, or clear them.", p.style)
+	case p.Style != contract.Bermudan && dated:
+		return fault.New(fault.BadValue, col.ExerciseDates, "the style is %s, which has no such dates. Set style to bermudan, or clear them.", p.Style)
 	case dated:
-		if last := slices.Max(p.Contract.ExerciseDates); p.yearsTo(last, &p.terms) > p.terms.Years+1e-9 {
+		if last := slices.Max(p.Contract.ExerciseDates); p.yearsTo(last, &p.Terms) > p.Terms.Years+1e-9 {
 			return fault.New(fault.BadValue, col.ExerciseDates, "%s is after the expiry. Correct one of them.", last)
 		}
 	}
@@ -64,7 +64,7 @@ func (p *pricing) checkExerciseDates() error {
 func (p *pricing) exerciseTimes(t *option.Terms) []float64 {
 	var times []float64
 	for _, d := range p.Contract.ExerciseDates {
-		if d >= p.clock.Today {
+		if d >= p.Clock.Today {
 			times = append(times, min(max(p.yearsTo(d, t), 0), t.Years))
 		}
 	}
@@ -74,8 +74,8 @@ func (p *pricing) exerciseTimes(t *option.Terms) []float64 {
 
 // vanillaBounds are the model-free bounds of Merton (1973).
 func vanillaBounds(p *pricing) (low, high float64) {
-	t := &p.terms
-	asset, cash := p.discount*p.forward, p.discount*t.Strike
+	t := &p.Terms
+	asset, cash := p.Discount*p.Forward, p.Discount*t.Strike
 	low = max(t.Sign*(asset-cash), 0)
 	if p.dropsSpot() && t.Sign == option.Put {
 		// A spot that falls below a dividend cannot pay it in full, which lifts the forward.
@@ -87,11 +87,11 @@ func vanillaBounds(p *pricing) (low, high float64) {
 	switch {
 	case p.model.normal:
 		return low, math.Inf(1)
-	case t.Sign == option.Put && p.style == contract.European:
+	case t.Sign == option.Put && p.Style == contract.European:
 		return low, cash
 	case t.Sign == option.Put:
 		return low, max(cash, t.Strike)
-	case p.style == contract.European && !p.dropsSpot():
+	case p.Style == contract.European && !p.dropsSpot():
 		return low, asset
 	}
 	return low, t.Spot * math.Exp(max(-t.Yield*t.Years, 0))

@@ -1,6 +1,6 @@
 // Package pricing values a contract in a market.
 //
-// [Pricer.Value] reads the contract's inputs from the market, completes its
+// [Pricer.Value] has package binding find the contract's inputs, completes its
 // state from past closes, picks a model and checks the answer. Two tables drive
 // it: the products, and each product's models. The mathematics is in the
 // methods' own packages. Expiry day, zero volatility, bumped Greeks, implied
@@ -14,12 +14,11 @@ import (
 	"github.com/valuador/valuador/models/market"
 )
 
-// Request is one contract to be valued.
+// Request is one contract to be valued. A Go program's contract and a file's row both become one.
 type Request struct {
 	Date     calendar.Date
 	Contract contract.Contract
-	Inputs   market.Inputs
-	Method   Method
+	Options  Options
 	Shock    Shock
 	// Given are the terms and parameters that hold a value, where zero cannot tell.
 	// Stated are the columns that were given for this very contract. The others
@@ -29,16 +28,23 @@ type Request struct {
 	Carried col.ColumnSet
 }
 
-// Method says how a contract is valued. The zero value is the most accurate model.
-type Method struct {
-	Model         string
-	Steps, Nodes  int
+// Options say how a contract is valued. The zero value is the most accurate model, with Greeks, on the market's inputs.
+type Options struct {
+	// Inputs take the place of the market's.
+	Inputs market.Inputs
+	// Model is one of the product's, by name. Steps and Nodes size a tree or a grid.
+	Model        string
+	Steps, Nodes int
+	// DividendModel is "escrowed" (the default), "escrowed-scaled" or "spot-drop".
 	DividendModel string
-	VolModel      string
-	// Unfitted leaves the contract out of any fit.
+	// VolModel is "flat", "term" or "local". The default depends on the product.
+	VolModel string
+	// Params are those of the model. One that is optional and zero takes its default.
+	Params Params
+	// NoGreeks saves their time.
+	NoGreeks bool
+	// Unfitted values the contract on the market's tables, and not on a fit to its quotes.
 	Unfitted bool
-	// Params may be nil.
-	Params *Params
 }
 
 // Shock is a move of the market, the same for every underlying.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/models/contract"
+	"github.com/valuador/valuador/models/internal/binding"
 	"github.com/valuador/valuador/models/internal/col"
 	"github.com/valuador/valuador/models/internal/fault"
 )
@@ -14,32 +15,32 @@ import (
 // numbers, from those of today's term, and the curves and the surface follow them in parallel.
 func (p *pricing) applyShock() error {
 	s := p.Shock
-	passed := min(float64(max(s.Days, 0)), p.term.Days) // time stops on the day of expiry
-	to := p.clock.Today + calendar.Date(math.Ceil(passed-DaySlack))
+	passed := min(float64(max(s.Days, 0)), p.Term.Days) // time stops on the day of expiry
+	to := p.Clock.Today + calendar.Date(math.Ceil(passed-DaySlack))
 	if p.unshocked == nil {
-		p.unshocked = p.copied()
+		p.unshocked = p.Clone()
 	}
 	if p.product.roll != nil {
 		p.product.roll(p, to, 1+s.Spot)
 	}
 	if passed > 0 {
-		p.clock.Today = to
-		p.term = p.clock.InDays(p.term.Days - passed)
-		p.passed = p.unshocked.term.Years - p.term.Years
+		p.Clock.Today = to
+		p.Term = p.Clock.InDays(p.Term.Days - passed)
+		p.passed = p.unshocked.Term.Years - p.Term.Years
 	}
 	if p.isAmericanOnFuture() {
-		p.asset.yield += s.Rate
+		p.Asset.Yield += s.Rate
 	}
-	p.params, p.rate = new(ShockedParams(s, *p.params, p.term.Years)), p.rate+s.Rate
+	p.params, p.Rate = new(ShockedParams(s, *p.params, p.Term.Years)), p.Rate+s.Rate
 	if p.model.normal {
-		s.Vol *= math.Abs(p.asset.spot)
+		s.Vol *= math.Abs(p.Asset.Spot)
 	}
-	move := func(a *asset) { a.spot, a.vol = a.spot*(1+s.Spot), RaisedVol(s, a.vol) }
-	move(&p.asset)
-	for i := range p.others {
-		move(&p.others[i])
+	move := func(a *binding.Asset) { a.Spot, a.Vol = a.Spot*(1+s.Spot), RaisedVol(s, a.Vol) }
+	move(&p.Asset)
+	for i := range p.Others {
+		move(&p.Others[i])
 	}
-	if err := cmp.Or(fault.CheckNumber(p.volColumn(), p.asset.vol), fault.CheckNumber(col.Rate, p.rate), p.layTerms()); err != nil {
+	if err := cmp.Or(fault.CheckNumber(p.volColumn(), p.Asset.Vol), fault.CheckNumber(col.Rate, p.Rate), p.LayTerms()); err != nil {
 		return err
 	}
 	return p.chooseModel()
@@ -81,6 +82,6 @@ func Roll(r *Request, to calendar.Date, move float64) contract.Payoff {
 func withOwnSpots(r *Request) (*pricing, error) {
 	p := new(pricing)
 	err := p.begin(nil, r, nil)
-	p.asset.spot, p.others = *cmp.Or(r.Inputs.Spot, new(0.0)), []asset{{spot: *cmp.Or(r.Inputs.Spot2, new(0.0))}}
+	p.Asset.Spot, p.Others = *cmp.Or(p.Own.Spot, new(0.0)), []binding.Asset{{Spot: *cmp.Or(p.Own.Spot2, new(0.0))}}
 	return p, err
 }

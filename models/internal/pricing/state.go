@@ -3,6 +3,7 @@ package pricing
 import (
 	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/models/contract"
+	"github.com/valuador/valuador/models/internal/binding"
 	"github.com/valuador/valuador/models/internal/col"
 	"github.com/valuador/valuador/models/market"
 )
@@ -86,9 +87,9 @@ func (pricer *Pricer) Advance(r *Request, m *market.Snapshot, from market.Close,
 	if p.begin(pricer, r, m) != nil || p.product.applyHistory == nil {
 		return Advanced{State: before}
 	}
-	p.asset.spot, p.others = 1, []asset{{spot: 1}}
-	name, today := p.Contract.Underlying, p.clock.Today
-	if p.monitored() != &p.asset {
+	p.Asset.Spot, p.Others = 1, []binding.Asset{{Spot: 1}}
+	name, today := p.Contract.Underlying, p.Clock.Today
+	if p.monitored() != &p.Asset {
 		name = p.payoff.(*contract.Barrier).Second
 	}
 	// This also lists the fixings.
@@ -129,7 +130,7 @@ func (p *pricing) reads(day calendar.Date) bool {
 
 // pass takes the state through one day.
 func (p *pricing) pass(day calendar.Date, spot float64) {
-	p.clock.Today, p.asset.spot, p.others[0].spot = day, spot, spot
+	p.Clock.Today, p.Asset.Spot, p.Others[0].Spot = day, spot, spot
 	if p.product.Takes.Has(col.BarrierHit) && p.isTouched() {
 		p.setState(State{Hit: contract.WasHit})
 	}

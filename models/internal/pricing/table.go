@@ -9,7 +9,6 @@ import (
 	"github.com/valuador/valuador/models/internal/col"
 	"github.com/valuador/valuador/models/internal/fault"
 	"github.com/valuador/valuador/models/internal/option"
-	"github.com/valuador/valuador/models/market"
 )
 
 // Auto is the name that leaves the choice of model to the product.
@@ -69,16 +68,6 @@ type Product struct {
 	copyPayoff func(contract.Payoff) (contract.Payoff, []col.Field)
 	// fromRow adds to a payoff what a row says in other ways than a field's own column.
 	fromRow func(contract.Payoff, Row) error
-	// members names the assets of a contract that has no one underlying.
-	members func(*pricing) []string
-	// readRates takes the place of the usual choice of curve.
-	readRates func(*pricing) error
-	// readOthers reads the inputs of its other assets.
-	readOthers func(*pricing) error
-	// volAt moves the point at which the surface is read, from the strike and expiry.
-	volAt func(*pricing, *market.Point)
-	// later is the option that runs on past the contract's expiry.
-	later func(*pricing) contract.Compound
 	// applyHistory completes the payoff's dates, and its state from past closes.
 	applyHistory func(*pricing) error
 	// roll brings the payoff's state to a later day on which the spot is multiplied by move.
@@ -88,7 +77,7 @@ type Product struct {
 	// auto picks the model for a contract that names none. The default is the first that suits it.
 	auto func(*pricing) *Model
 	// crossChecks are the models to try for a second opinion. The default is all, from the last, which is the simulation.
-	crossChecks []Method
+	crossChecks []Options
 	// bounds is the range of prices that offer no arbitrage. The default is from zero up.
 	bounds func(*pricing) (low, high float64)
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/models/contract"
+	"github.com/valuador/valuador/models/internal/binding"
 	"github.com/valuador/valuador/models/internal/col"
 	"github.com/valuador/valuador/models/internal/fault"
 	"github.com/valuador/valuador/models/internal/localvol"
@@ -65,7 +66,7 @@ func (p *pricing) corridor(t *option.Terms) option.Corridor {
 	if b.Monitoring == contract.AtCloses {
 		// The last close is the expiry itself, which under bus/252 may take no time after the one before.
 		for _, d := range b.Closes[:len(b.Closes)-1] {
-			if at := p.yearsTo(d, t); d > p.clock.Today && at < t.Years-localvol.Instant {
+			if at := p.yearsTo(d, t); d > p.Clock.Today && at < t.Years-localvol.Instant {
 				c.Closes = append(c.Closes, at)
 			}
 		}
@@ -83,17 +84,17 @@ func (p *pricing) secondName() (name string, onSecond bool) {
 }
 
 // monitored is the asset whose path the payoff depends on.
-func (p *pricing) monitored() *asset {
-	if _, onSecond := p.secondName(); onSecond && len(p.others) > 0 {
-		return &p.others[0]
+func (p *pricing) monitored() *binding.Asset {
+	if _, onSecond := p.secondName(); onSecond && len(p.Others) > 0 {
+		return &p.Others[0]
 	}
-	return &p.asset
+	return &p.Asset
 }
 
 // isTouched goes by the contract's own spot, so that Greeks are those of the side that it is on.
 func (p *pricing) isTouched() bool {
 	b := p.trigger()
-	return b.Hit == contract.WasHit || b.touchesAt(p.monitored().spot)
+	return b.Hit == contract.WasHit || b.touchesAt(p.monitored().Spot)
 }
 
 // needsBarrierPast reports whether the price hangs on an earlier touch of which the contract says nothing.
@@ -102,7 +103,7 @@ func (p *pricing) needsBarrierPast() bool {
 }
 
 func barrierFromHistory(p *pricing) error {
-	b, name, today := p.trigger(), p.Contract.Underlying, p.clock.Today
+	b, name, today := p.trigger(), p.Contract.Underlying, p.Clock.Today
 	if err := checkLevels(b); err != nil {
 		return err
 	}
@@ -141,7 +142,7 @@ func checkLevels(b trigger) error {
 // rollBarrier keeps a spot that is on the barrier on it, so that the rebate stays in the value.
 func rollBarrier(p *pricing, to calendar.Date, move float64) {
 	b := p.trigger()
-	if b.Hit == "" && !p.began() && to > p.clock.Today {
+	if b.Hit == "" && !p.began() && to > p.Clock.Today {
 		b.Hit = contract.NotHit
 	}
 	if p.isTouched() {

@@ -55,6 +55,26 @@ func TestAContractIsWorthWhatItsRowIs(t *testing.T) {
 	}
 }
 
+func TestAValuationSaysWhereItsVolatilityCameFrom(t *testing.T) {
+	const call = "underlying=X type=call strike=100 days=200"
+	p, twin := Pricer{Market: twoShares(t)}, seriesOf(t, call)
+	twin.SetNumber(ColVol, 0.3, FromTwin)
+	for want, s := range map[Origin]*Series{
+		FromSurface: seriesOf(t, call), FromQuote: seriesOf(t, call, "market_price=9"), FromCell: seriesOf(t, call, "vol=0.3"), FromTwin: twin,
+	} {
+		if v := p.Value(s, false); v.VolFrom != want {
+			t.Errorf("want %s, got %+v", want, v)
+		}
+	}
+}
+
+func TestAPlainRowAllocatesNothing(t *testing.T) {
+	p, s := new(Pricer), seriesOf(t, atTheMoney)
+	if count := testing.AllocsPerRun(10, func() { p.Value(s, true) }); count != 0 {
+		t.Errorf("got %g allocations", count)
+	}
+}
+
 func TestAContractIsChecked(t *testing.T) {
 	m := twoShares(t)
 	for c, spoil := range map[Column]func(*contract.Contract, *Options){

@@ -2,6 +2,7 @@ package pricing
 
 import (
 	"github.com/valuador/valuador/models/calendar"
+	"github.com/valuador/valuador/models/internal/col"
 	"github.com/valuador/valuador/models/internal/fault"
 )
 
@@ -45,6 +46,8 @@ type Valuation struct {
 	Fitted bool
 	// Research says that the model is not one to book a price from.
 	Research bool
+	// VolFrom is where Vol came from. It is the default for a model that takes none.
+	VolFrom col.Origin
 
 	// NextExDate is that of the underlying's next cash dividend, if it has one.
 	NextExDate calendar.Date

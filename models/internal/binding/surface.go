@@ -1,4 +1,4 @@
-package pricing
+package binding
 
 import (
 	"encoding/binary"
@@ -9,6 +9,7 @@ import (
 	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/models/internal/col"
 	"github.com/valuador/valuador/models/internal/fault"
+	"github.com/valuador/valuador/models/internal/memo"
 	"github.com/valuador/valuador/models/internal/option"
 	"github.com/valuador/valuador/models/internal/smile"
 	"github.com/valuador/valuador/models/market"
@@ -18,33 +19,40 @@ import (
 const leastRepair = 5e-4
 
 // readSurface is an asset's volatility at its point.
-func (p *pricing) readSurface(a *asset) float64 {
-	at := a.point
-	if p.market.Conventions().Linear || at.Years == 0 || !(at.Strike > 0 && at.Forward > 0) {
-		return a.surface.Vol(at)
+func (b *Bound) readSurface(a *Asset) float64 {
+	at := a.Point
+	if b.Market.Conventions().Linear || at.Years == 0 || !(at.Strike > 0 && at.Forward > 0) {
+		return a.Surface.Vol(at)
 	}
-	smooth := p.smoothSurface(a)
+	smooth := b.SmoothSurface(a)
 	if smooth == nil {
-		return a.surface.Vol(at)
+		return a.Surface.Vol(at)
 	}
 	k := math.Log(at.Strike / at.Forward)
-	p.warnOfRepair(a, smooth.RepairAt(k, at.Years))
+	b.warnOfRepair(a, smooth.RepairAt(k, at.Years))
 	return smooth.Vol(k, at.Years)
 }
 
 // warnOfFarSurface catches moneyness or deltas that were read as strikes.
-func (p *pricing) warnOfFarSurface(a *asset) {
-	if a.Fit == nil && p.warning == nil && a.surface.IsFarFrom(a.spot) && a.surface.IsFarFrom(a.point.Strike) {
-		p.warning = fault.New(fault.Doubtful, col.Vol,
-			"the strikes of the vols table are nowhere near the spot, %s. If they are moneyness or deltas, write them as 90%% or 25P.", col.FormatNumber(a.spot))
+func (b *Bound) warnOfFarSurface(a *Asset) {
+	if a.Underlying.Fit == nil && b.Warning == nil && a.Surface.IsFarFrom(a.Spot) && a.Surface.IsFarFrom(a.Point.Strike) {
+		b.Warning = fault.New(fault.Doubtful, col.Vol,
+			"the strikes of the vols table are nowhere near the spot, %s. If they are moneyness or deltas, write them as 90%% or 25P.", col.FormatNumber(a.Spot))
 	}
 }
 
-func (p *pricing) warnOfRepair(a *asset, size float64) {
-	if size > leastRepair && p.warning == nil {
-		p.warning = fault.New(fault.Arbitrage, col.Vol,
-			"the volatilities of %s allow arbitrage, and were moved by up to %.2f points to the nearest that do not. Check them.", a.Name, 100*size)
+func (b *Bound) warnOfRepair(a *Asset, size float64) {
+	if size > leastRepair && b.Warning == nil {
+		b.Warning = fault.New(fault.Arbitrage, col.Vol,
+			"the volatilities of %s allow arbitrage, and were moved by up to %.2f points to the nearest that do not. Check them.", a.Underlying.Name, 100*size)
 	}
+}
+
+// Scratch is space that one goroutine reuses between contracts. The zero value is ready.
+type Scratch struct {
+	surfaces map[surfaceKey]*smile.Surface
+	// kept holds the Own of a contract that is in a fit.
+	kept market.Inputs
 }
 
 // surfaceKey is all that a smooth surface depends on: the quotes, and what gives their forwards.
@@ -64,55 +72,47 @@ type surfaceKey struct {
 // mostSurfaces bounds a pricer's memory of them, at a few kilobytes each.
 const mostSurfaces = 4096
 
-// smoothSurface is an asset's surface by its own forwards. It is nil if the
+// SmoothSurface is an asset's surface by its own forwards. It is nil if the
 // asset has none, or has one with a volatility of zero, through which nothing smooth can pass.
-func (p *pricing) smoothSurface(a *asset) *smile.Surface {
-	if a.surface == nil {
+func (b *Bound) SmoothSurface(a *Asset) *smile.Surface {
+	if a.Surface == nil {
 		return nil
 	}
-	if p.sharesFitsForwards(a) {
-		return a.Fit.Smooth
+	if b.sharesFitsForwards(a) {
+		return a.Underlying.Fit.Smooth
 	}
 	key := surfaceKey{
-		surface: a.surface, clock: p.clock, spot: a.spot, yieldCurve: a.yieldCurve, forwards: a.forwards,
-		onFuture: p.model.OnFuture, treatment: p.treatment(), dividends: hashOf(a.dividends),
+		surface: a.Surface, clock: b.Clock, spot: a.Spot, yieldCurve: a.yieldCurve, forwards: a.Forwards,
+		onFuture: b.Needs.OnFuture, treatment: b.treatment(), dividends: hashOf(a.Dividends),
 	}
-	if key.curve, key.rate = p.growthOf(a); key.curve != nil {
+	if key.curve, key.rate = b.growthOf(a); key.curve != nil {
 		key.rate = 0
 	}
-	if a.yieldCurve == nil && a.forwards == nil {
-		key.yield = a.yield
+	if a.yieldCurve == nil && a.Forwards == nil {
+		key.yield = a.Yield
 	}
-	if a.spotFrom == col.FromForwards {
-		key.forwards = a.Forwards
+	if a.SpotFrom == col.FromForwards {
+		key.forwards = a.Underlying.Forwards
 	}
-	if a.surface.IsTimeless() {
-		key.years = [...]float64{p.term.Years, p.horizon().Years}
+	if a.Surface.IsTimeless() {
+		key.years = [...]float64{b.Term.Years, b.Horizon().Years}
 	}
-	smooth, known := p.surfaces[key]
+	smooth, known := b.scratch.surfaces[key]
 	if !known {
-		smooth = p.newSmoothSurface(a)
-		remember(&p.surfaces, key, smooth, mostSurfaces)
+		smooth = b.newSmoothSurface(a)
+		memo.Put(&b.scratch.surfaces, key, smooth, mostSurfaces)
 	}
 	return smooth
 }
 
 // sharesFitsForwards reports whether the contract reads an asset by the forwards and the clock of its fit, whose surface is then finished.
-func (p *pricing) sharesFitsForwards(a *asset) bool {
-	if a.Fit == nil || a.Fit.Smooth == nil {
+func (b *Bound) sharesFitsForwards(a *Asset) bool {
+	if a.Underlying.Fit == nil || a.Underlying.Fit.Smooth == nil {
 		return false
 	}
-	own, fitted := p.fitTerms(), &a.Fit.Terms
-	onFitsForwards := a.forwards == a.Fit.Forwards || p.model.OnFuture && a.spotFrom == col.FromForwards
+	own, fitted := b.FitTerms(), &a.Underlying.Fit.Terms
+	onFitsForwards := a.Forwards == a.Underlying.Fit.Forwards || b.Needs.OnFuture && a.SpotFrom == col.FromForwards
 	return onFitsForwards && own.DayCount == fitted.DayCount && own.Calendar == fitted.Calendar
-}
-
-// remember adds to a cache, which starts afresh once it is full.
-func remember[K comparable, V any](cache *map[K]V, key K, value V, most int) {
-	if *cache == nil || len(*cache) >= most {
-		*cache = map[K]V{}
-	}
-	(*cache)[key] = value
 }
 
 func hashOf(dividends []market.Dividend) xxh3.Uint128 {
@@ -126,19 +126,19 @@ func hashOf(dividends []market.Dividend) xxh3.Uint128 {
 	return xxh3.Hash128(data)
 }
 
-func (p *pricing) newSmoothSurface(a *asset) *smile.Surface {
+func (b *Bound) newSmoothSurface(a *Asset) *smile.Surface {
 	var given []*smile.Slice
-	terms := a.surface.Terms()
-	if a.surface.IsTimeless() {
+	terms := a.Surface.Terms()
+	if a.Surface.IsTimeless() {
 		terms = []float64{0, 0}
 	}
 	for i, days := range terms {
-		term := p.clock.InDays(days)
-		if a.surface.IsTimeless() {
-			term = [...]calendar.Term{p.term, p.horizon()}[i]
+		term := b.Clock.InDays(days)
+		if a.Surface.IsTimeless() {
+			term = [...]calendar.Term{b.Term, b.Horizon()}[i]
 		}
-		at := p.pointAt(a, term)
-		strikes, vols := a.surface.Quotes(days, at)
+		at := b.pointAt(a, term)
+		strikes, vols := a.Surface.Quotes(days, at)
 		if len(vols) == 0 || at.Years == 0 || !(at.Forward > 0) || len(given) > 0 && at.Years == given[len(given)-1].Years {
 			continue
 		}
