@@ -7,10 +7,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 )
 
-// need is an input of every vanilla series, with the columns that can give it. The first names it.
+// need is an input that every call and put needs, as the columns that can give it. Messages name the first.
 type need []models.Column
 
 var (
@@ -20,15 +21,16 @@ var (
 	needsVol  = need{models.ColVol, models.ColQuoteBid, models.ColQuoteAsk, models.ColMarketPrice}
 )
 
-// advise adds to a rejection all else that the row lacks, so that a file is mended in one try.
+// advise adds to a rejection every other input that the row lacks, so that the file can be fixed in one try.
 func (n *Night) advise(row *models.Row) {
 	s, fault := &row.Series, row.Valuation.Fault
 	source := cmp.Or(row.Place.Source, &noSource)
-	var advice, others, maps []string
+	var advice []message.Text
+	var others, maps []string
 	dated := source.Header(models.ColDate)
 	mayBeExpiry := fault.Code == models.Stale && dated != "" && s.AsOf > s.Date && !slices.ContainsFunc(needsTime, s.Has)
 	if mayBeExpiry {
-		advice = append(advice, "If it is the expiry, pass "+mapFlag(models.ColExpiry, dated)+".")
+		advice = append(advice, message.New("If it is the expiry, pass %s.", mapFlag(models.ColExpiry, dated)))
 	} else if fault.Code != models.Missing {
 		return
 	}
@@ -42,21 +44,21 @@ func (n *Night) advise(row *models.Row) {
 		maps = append(maps, lack.likely(source)...)
 	}
 	if last := len(others) - 1; last > 0 {
-		advice = append(advice, "The row also lacks "+strings.Join(others[:last], ", ")+" and "+others[last]+".")
+		advice = append(advice, message.New("The row also lacks %s and %s.", strings.Join(others[:last], ", "), others[last]))
 	} else if last == 0 {
-		advice = append(advice, "The row also lacks "+others[0]+".")
+		advice = append(advice, message.New("The row also lacks %s.", others[0]))
 	}
 	if maps != nil {
-		advice = append(advice, "Judging by the headers, try "+strings.Join(maps, " ")+".")
+		advice = append(advice, message.New("Judging by the headers, try %s.", strings.Join(maps, " ")))
 	}
 	if advice != nil {
-		row.Valuation.Fault = &models.Fault{Code: fault.Code, Column: fault.Column, Text: fault.Text + " " + strings.Join(advice, " ")}
+		row.Valuation.Fault = models.Faultf(fault.Code, fault.Column, "%s %s", fault, message.Join(" ", advice...))
 	}
 }
 
 var noSource models.Source
 
-// lacking lists what neither the series nor the market has. Only a vanilla series is known to need them all.
+// lacking lists the inputs that neither the row nor the market gives. It is empty for an exotic, whose needs vary.
 func (n *Night) lacking(s *models.Series) (needs []need) {
 	if !s.IsVanilla() {
 		return nil
@@ -77,7 +79,7 @@ func (n *Night) lacking(s *models.Series) (needs []need) {
 	return needs
 }
 
-// likely is the --map of the first of the columns that has a likely header. A bid comes with its ask.
+// likely suggests a --map for the first column that an unread header may hold. A bid comes with its ask.
 func (n need) likely(source *models.Source) (maps []string) {
 	for _, c := range n {
 		if source.Likely(c) == "" {

@@ -16,7 +16,7 @@ func (n *Night) history(name string) *memory.History {
 	return n.histories[name]
 }
 
-// mergeHistories lays today's history and actions over the remembered ones.
+// mergeHistories lays today's closes and splits over the remembered ones.
 func (n *Night) mergeHistories(data *market.Data) {
 	if n.Past != nil {
 		for name, h := range n.Past.Histories {
@@ -33,6 +33,7 @@ func (n *Night) mergeHistories(data *market.Data) {
 	}
 }
 
+// mergeCloses takes an underlying's closes from the history table, and disputes those that contradict the remembered ones.
 func (n *Night) mergeCloses(name string, table []market.Close) {
 	h := n.history(name)
 	known, checks := h.Closes, h.Nights < n.Limits.Nights && n.On(Contradiction)
@@ -46,7 +47,7 @@ func (n *Night) mergeCloses(name string, table []market.Close) {
 		if len(known) > 0 && known[0].Date == c.Date {
 			old, known = known[0], known[1:]
 		}
-		// A close that was never published may be mended towards its neighbour.
+		// A close that was never published as a spot may be corrected towards the close before it.
 		mended := old.Published == 0 && Distance(c.Price, neighbour) < Distance(old.Price, neighbour)
 		if checks && c.Price != old.Price && Distance(c.Price, old.Value()) > n.Limits.Close && !mended {
 			n.disputed[name], found = append(n.disputed[name], old), c.Price
@@ -68,10 +69,10 @@ func (n *Night) raiseOfClose(name string, date models.Date, found, known float64
 	n.raise(d.Of(found, known, n.Limits.Close*known).within(0, float64(date)))
 }
 
-// longestGap is the most days between a history and the published spots that may follow on from it.
+// longestGap is the most days that may lie between a history's last close and the published spots that continue it.
 const longestGap = 14
 
-// extend gives the tables every close that is known. One that contradicts a published spot gives way to it.
+// extend replaces the tables' closes and splits with all that are known. A disputed close gives way to the spot that was published.
 func (n *Night) extend(data *market.Data) {
 	data.History, data.Published, data.Splits = map[string][]market.Close{}, map[string][]market.Close{}, map[string][]market.Split{}
 	for name, h := range n.histories {
@@ -96,7 +97,7 @@ func (n *Night) extend(data *market.Data) {
 				gap = max(gap, c.Date-all[i-1].Date)
 			}
 		}
-		// Returns over other periods than the table's would misstate its volatility.
+		// Published spots join the history only if it is daily and they follow on from it. Uneven periods would misstate the volatility.
 		switch data.Splits[name] = h.Splits; {
 		case h.Tabled && gap <= longestGap && (len(tabled) < 2 || market.Spacing(tabled) <= 3):
 			data.History[name] = all
@@ -108,14 +109,14 @@ func (n *Night) extend(data *market.Data) {
 	}
 }
 
-// fillGap takes a previous_spot for the close of a day that was not published.
+// fillGap takes a previous_spot for the close of the previous business day, if that day has none.
 func (n *Night) fillGap(h *memory.History, spot, previous float64) {
 	day, weekday := n.businessDayBefore(), n.date-1
 	for weekday%7 == 0 || weekday%7 == 6 {
 		weekday--
 	}
 	if known := h.On(day).Value(); known != 0 && known != previous {
-		day = weekday // if that is another day, the underlying traded through a holiday here
+		day = weekday // the underlying may have traded on a holiday of ours
 	}
 	ratio := h.Ratio(day, n.date)
 	if Distance(previous, spot) < Distance(previous, spot*ratio) {
@@ -126,10 +127,10 @@ func (n *Night) fillGap(h *memory.History, spot, previous float64) {
 	}
 }
 
-// jumpAllowance widens a spot's limit for the history, in which a year of true moves is checked at once.
+// jumpAllowance widens the spot's limit for closes, since a year of true moves is checked at once.
 const jumpAllowance = 1.5
 
-// checkHistories finds each underlying's last jump that was neither published nor vouched for.
+// checkHistories finds the last jump in each underlying's closes that was not published, declared real or released.
 func (n *Night) checkHistories() {
 	for _, u := range n.market.Underlyings() {
 		h, closes := n.histories[u.Name], u.Closes
@@ -144,11 +145,13 @@ func (n *Night) checkHistories() {
 			} else if vol < 0 {
 				vol = n.volOf(u.Name)
 			}
-			told := slices.ContainsFunc(h.Splits, func(s market.Split) bool { return s.Ratio == 1 && before.Date < s.ExDate && s.ExDate <= after.Date })
+			declaredReal := slices.ContainsFunc(h.Splits, func(s market.Split) bool { return s.Ratio == 1 && before.Date < s.ExDate && s.ExDate <= after.Date })
 			limit := jumpAllowance * n.Limits.OfSpot(vol, Weekdays(before.Date, after.Date))
-			if told || h.On(after.Date).Published != 0 && h.On(before.Date).Published != 0 || Distance(before.Price, after.Price) <= limit {
+			published := h.On(after.Date).Published != 0 && h.On(before.Date).Published != 0
+			if declaredReal || published || Distance(before.Price, after.Price) <= limit {
 				continue
 			}
+			// The close before the jump is taken for the wrong one, unless today's spot contradicts the latest.
 			last := before.Date
 			if i == len(closes)-1 && !(Distance(after.Price, n.SpotOf(u.Name)) <= limit) {
 				last = after.Date

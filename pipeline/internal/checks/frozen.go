@@ -12,10 +12,10 @@ import (
 	"github.com/valuador/valuador/pipeline/internal/memory"
 )
 
-// keptPrints is for how many published days an input's values are remembered.
-const keptPrints = 30
+// keptHashes is for how many published days the hash of an input's values is remembered.
+const keptHashes = 30
 
-func printOf(in *memory.Input) uint32 {
+func hashOf(in *memory.Input) uint32 {
 	data := make([]byte, 0, 8*len(in.Values))
 	for _, x := range in.Values {
 		data = binary.LittleEndian.AppendUint64(data, math.Float64bits(x))
@@ -23,12 +23,12 @@ func printOf(in *memory.Input) uint32 {
 	return uint32(xxh3.Hash(data))
 }
 
-// unchanged counts the published days in a row on which an input had today's values. Earlier are the prints before those.
+// unchanged counts the latest published days on which an input had today's values, and returns the hashes of the days before them.
 func (n *Night) unchanged(in *memory.Input) (days int, earlier []uint32) {
 	if old := n.Past.Input(in.Kind, in.Name); old != nil {
 		earlier = old.Prints
 	}
-	for today := printOf(in); len(earlier) > 0 && earlier[len(earlier)-1] == today; days++ {
+	for today := hashOf(in); len(earlier) > 0 && earlier[len(earlier)-1] == today; days++ {
 		earlier = earlier[:len(earlier)-1]
 	}
 	return days, earlier
@@ -51,22 +51,23 @@ func (n *Night) StillSpots() map[string]float64 {
 	return still
 }
 
+// frozenSpot is the finding of a spot that has stood still for too long, or while today's close has moved. Otherwise it is nil.
 func (n *Night) frozenSpot(in *memory.Input) *Finding {
 	switch days, _ := n.unchanged(in); {
 	case days >= n.Limits.Frozen:
 		return Findingf(Frozen, memory.Spot, in.Name, "The spot of %v has stood at %v for %d published days. Check that it is being updated.", in.Name, in.Value(), days+1)
 	case days > 0 && n.histories[in.Name] != nil && Distance(in.Value(), n.histories[in.Name].On(n.date).Price) > 0:
-		return oldSpot(in, n.Past.Date)
+		return staleSpot(in, n.Past.Date)
 	}
 	return nil
 }
 
-func oldSpot(in *memory.Input, of models.Date) *Finding {
+func staleSpot(in *memory.Input, of models.Date) *Finding {
 	return Findingf(Frozen, memory.Spot, in.Name, "The spot of %v, %v, is that of %v. Check that the file is today's.", in.Name, in.Value(), of).Of(in.Value(), math.NaN(), math.NaN())
 }
 
-// findStaleSpots finds the spots that are an earlier day's. One may repeat by chance, but not
-// with its previous_spot too, and not along with all the others or with most of many.
+// findStaleSpots finds the spots that were copied from an earlier day. One spot may repeat by chance,
+// but not together with its previous_spot, with all the other spots, or with most of many.
 func (n *Night) findStaleSpots(spots []*memory.Input) map[string]*Finding {
 	const many, lookBack = 8, 60
 	stale, repeats, known := map[string]*Finding{}, map[models.Date][]*memory.Input{}, 0
@@ -87,7 +88,7 @@ func (n *Night) findStaleSpots(spots []*memory.Input) map[string]*Finding {
 			if c := h.Closes[i]; isPrice(c, in.Value()) {
 				repeats[c.Date] = append(repeats[c.Date], in)
 				if i > 0 && previous > 0 && isPrice(h.Closes[i-1], previous) && !isPrice(h.Closes[end-1], previous) && n.isCopy(h, i, end, previous) {
-					stale[in.Name] = oldSpot(in, c.Date)
+					stale[in.Name] = staleSpot(in, c.Date)
 				}
 			}
 		}
@@ -98,9 +99,10 @@ func (n *Night) findStaleSpots(spots []*memory.Input) map[string]*Finding {
 			day = date
 		}
 	}
-	if same := repeats[day]; len(same) > 1 && len(same) == known || len(same) >= many && 2*len(same) > known {
+	same := repeats[day]
+	if all, most := len(same) > 1 && len(same) == known, len(same) >= many && 2*len(same) > known; all || most {
 		for _, in := range same {
-			stale[in.Name] = oldSpot(in, day)
+			stale[in.Name] = staleSpot(in, day)
 		}
 	}
 	for _, d := range stale {
@@ -111,31 +113,32 @@ func (n *Night) findStaleSpots(spots []*memory.Input) map[string]*Finding {
 
 func isPrice(c memory.Close, price float64) bool { return c.Price == price || c.Published == price }
 
-// isCopy allows for a missed day, whose close is not known and may by chance be that previous_spot.
+// isCopy is false if the previous_spot may truly be the unknown close of a day that was missed.
 func (n *Night) isCopy(h *memory.History, at, end int, previous float64) bool {
 	return h.Closes[end-1].Date >= n.businessDayBefore() || Distance(previous, h.Closes[at].Value()) > SameSpot
 }
 
-// LeastPoints are too many for a curve, a surface or a chain of quotes to repeat by chance.
+// LeastPoints is how many values a curve, a surface or a chain of quotes needs, so that it does not repeat by chance.
 const LeastPoints = 8
 
-// checkFrozenTables doubts a curve, a surface or forwards that used to change every day and have
-// stopped, or that are back to an earlier day's. One that never moved is taken to be set by hand.
+// checkFrozenTables finds curves, surfaces and forwards that changed daily and have stopped, or have gone
+// back to an earlier day's values. A table that never moved is taken to be set by hand.
 func (n *Night) checkFrozenTables() {
 	found := map[memory.Kind][]*Finding{}
 	for _, key := range n.today.Keys() {
 		in := n.today.Inputs[key]
-		if !hasPrints(in) || len(in.Days) == 0 || n.doubts[key] != nil {
+		if !keepsHashes(in) || len(in.Days) == 0 || n.doubts[key] != nil {
 			continue
 		}
 		days, earlier := n.unchanged(in)
 		atOnce := days > 0 && len(in.Values) >= LeastPoints && changedDaily(earlier, 4) && !n.isHolidaySomewhere()
-		since := slices.Index(earlier, printOf(in))
+		since := slices.Index(earlier, hashOf(in))
+		wentBack := days == 0 && since >= 0 && len(in.Values) >= LeastPoints && len(slices.Compact(slices.Clone(earlier[since:]))) > 2
 		switch {
 		case atOnce || days >= n.Limits.Frozen && changedDaily(earlier, 3):
 			found[key.Kind] = append(found[key.Kind], Findingf(Frozen, key.Kind, key.Name,
 				"The %v of %v used to change every day, and are the same as on %v. Check that the table is today's.", plural(key.Kind), nameOf(key.Name), n.Past.Date))
-		case days == 0 && since >= 0 && len(in.Values) >= LeastPoints && len(slices.Compact(slices.Clone(earlier[since:]))) > 2 && n.before(key.Kind, key.Name) != nil:
+		case wentBack && n.before(key.Kind, key.Name) != nil:
 			d := Findingf(Frozen, key.Kind, key.Name, "The %v of %v are those of %d published days ago. Check that the table is today's.", plural(key.Kind), nameOf(key.Name), len(earlier)-since)
 			found[key.Kind] = append(found[key.Kind], d)
 		}
@@ -145,17 +148,18 @@ func (n *Night) checkFrozenTables() {
 	}
 }
 
-// checkFrozenQuotes doubts a chain whose every quote is that of one earlier day. A fit would follow it, spot and all.
+// checkFrozenQuotes finds chains whose quotes are all those of one earlier day. A fit would take even its spot from them.
 func (n *Night) checkFrozenQuotes() {
 	var found []*Finding
 	for _, key := range n.today.Keys() {
-		if old := n.before(key.Kind, key.Name); key.Kind == memory.Quotes && old != nil && slices.Contains(old.Prints, printOf(n.today.Inputs[key])) && !n.isHolidaySomewhere() {
+		if old := n.before(key.Kind, key.Name); key.Kind == memory.Quotes && old != nil && slices.Contains(old.Prints, hashOf(n.today.Inputs[key])) && !n.isHolidaySomewhere() {
 			found = append(found, Findingf(Frozen, key.Kind, key.Name, "Every quote of %v is the same as on an earlier published day. Check that the file is today's.", key.Name))
 		}
 	}
 	n.raiseTogether(found)
 }
 
+// raiseTogether raises findings that have one cause.
 func (n *Night) raiseTogether(doubts []*Finding) {
 	for _, d := range doubts {
 		d.common = len(doubts) > 1
@@ -163,13 +167,13 @@ func (n *Night) raiseTogether(doubts []*Finding) {
 	}
 }
 
-func hasPrints(in *memory.Input) bool {
+func keepsHashes(in *memory.Input) bool {
 	return in.Kind == memory.Spot || in.Kind == memory.Quotes || len(in.Days) > 0 && in.Kind != memory.Dividend && !in.IsImplied()
 }
 
-// changedDaily reports whether each of the last so many prints differs from the one before it.
-func changedDaily(prints []uint32, days int) bool {
-	return len(prints) >= days && len(slices.Compact(slices.Clone(prints[len(prints)-days:]))) == days
+// changedDaily reports whether an input changed on each of the last so many days.
+func changedDaily(hashes []uint32, days int) bool {
+	return len(hashes) >= days && len(slices.Compact(slices.Clone(hashes[len(hashes)-days:]))) == days
 }
 
 // isHolidaySomewhere reports whether a foreign table may rightly be yesterday's.

@@ -8,14 +8,15 @@ import (
 	"github.com/valuador/valuador/pipeline/internal/memory"
 )
 
-// The closes that are remembered: at most five years of a history table's, fewer if there are thousands of
-// underlyings, and otherwise enough to check a spot by. A contract's state does not need them, since it carries over.
+// An underlying with a history table keeps mostCloses, or its share of allCloses if that is less. Any other keeps
+// fewCloses, enough to check its spot. A contract's state needs no old closes, since it is carried from day to day.
 const mostCloses, allCloses, fewCloses = 1300, 2_000_000, 65
 
-// forgottenAfter is for how many days an underlying with no spot and no close is remembered.
+// forgottenAfter is how many days an underlying is remembered after its last close.
 const forgottenAfter = 400
 
-// Memory is what the day hands on. Shared has spots that Check was not given. Released says that a person has accepted the doubts.
+// Memory is the market that tomorrow is compared with. A doubted input keeps its last sound value, unless a person
+// has released the day. shared adds the rows' spots, if Check was not given them.
 func (n *Night) Memory(shared map[string]Shared, released bool) *memory.Market {
 	n.observe(shared)
 	next := memory.NewMarket(n.date)
@@ -31,14 +32,16 @@ func (n *Night) Memory(shared map[string]Shared, released bool) *memory.Market {
 		}
 	}
 	for key, in := range n.today.Inputs {
-		if next.Inputs[key] == nil && (!isDoubted(key) || key.Kind != memory.Spot && !tainted[key] || n.Past.Input(key.Kind, key.Name) != nil) {
+		// A doubted input with no sound value to keep becomes the reference, unless it is a new spot or newly implied.
+		unfit := isDoubted(key) && (key.Kind == memory.Spot || tainted[key]) && n.Past.Input(key.Kind, key.Name) == nil
+		if next.Inputs[key] == nil && !unfit {
 			next.Inputs[key] = new(*in)
 		}
-		if kept := next.Inputs[key]; kept != nil && hasPrints(in) {
-			kept.Prints = n.printsAfter(in, isDoubted(key))
+		if kept := next.Inputs[key]; kept != nil && keepsHashes(in) {
+			kept.Prints = n.hashesAfter(in, isDoubted(key))
 		}
 		if key.Kind == memory.Spot {
-			n.publishSpot(in, isDoubted(key))
+			n.rememberSpot(in, isDoubted(key))
 		}
 	}
 	n.rememberHistories(next, released)
@@ -49,7 +52,8 @@ func (n *Night) isDoubted(key memory.Key) bool {
 	return slices.ContainsFunc(n.doubts[key], func(d *Finding) bool { return !d.ofUnusedValue })
 }
 
-// tainted has what was implied from quotes by way of a doubtful input. It may have passed its own check, and is no guide all the same.
+// tainted has the inputs that were implied from quotes with the help of a doubted input.
+// They may pass their own checks, and are still no reference for tomorrow.
 func (n *Night) tainted() map[memory.Key]bool {
 	tainted := map[memory.Key]bool{}
 	for _, u := range n.market.Underlyings() {
@@ -81,19 +85,19 @@ func (n *Night) tainted() map[memory.Key]bool {
 	return tainted
 }
 
-// printsAfter leaves out a doubtful day, unless its doubt is that it repeats the last.
-func (n *Night) printsAfter(in *memory.Input, doubted bool) (prints []uint32) {
+// hashesAfter adds today's hash to an input's. A doubted value is left out, unless it repeats the last day's.
+func (n *Night) hashesAfter(in *memory.Input, doubted bool) (hashes []uint32) {
 	if old := n.Past.Input(in.Kind, in.Name); old != nil {
-		prints = old.Prints[max(len(old.Prints)-keptPrints+1, 0):]
+		hashes = old.Prints[max(len(old.Prints)-keptHashes+1, 0):]
 	}
 	if days, _ := n.unchanged(in); doubted && days == 0 {
-		return prints
+		return hashes
 	}
-	return append(slices.Clone(prints), printOf(in))
+	return append(slices.Clone(hashes), hashOf(in))
 }
 
-// publishSpot extends the history by a sound spot. Today's close may share a doubtful one's fault, and so waits for tomorrow's table.
-func (n *Night) publishSpot(in *memory.Input, doubted bool) {
+// rememberSpot adds a sound spot to its history. With a doubted spot, today's close is dropped too, as it may share the fault.
+func (n *Night) rememberSpot(in *memory.Input, doubted bool) {
 	h := n.history(in.Name)
 	switch at, found := h.Find(n.date); {
 	case doubted && found:

@@ -11,6 +11,7 @@ import (
 	"github.com/valuador/valuador/pipeline/internal/snapshot"
 )
 
+// checkSpots raises at most one finding of each underlying's spot, and one more if a fit has replaced it.
 func (n *Night) checkSpots() {
 	var spots []*memory.Input
 	for _, key := range n.today.Keys() {
@@ -20,11 +21,12 @@ func (n *Night) checkSpots() {
 	}
 	stale := n.findStaleSpots(spots)
 	for _, in := range spots {
-		moved := n.spotMove(in)
-		if d := cmp.Or(stale[in.Name], moved, n.frozenSpot(in)); d != nil {
-			n.raiseOfSpot(d, in)
-		} else if d := n.contradictedSpot(in); d != nil {
-			n.raiseOfSpot(d, in)
+		found := cmp.Or(stale[in.Name], n.spotMove(in), n.frozenSpot(in))
+		if found == nil {
+			found = n.contradictedSpot(in)
+		}
+		if found != nil {
+			n.raiseOfSpot(found, in)
 		}
 		if f := n.market.Underlying(in.Name).Fit; f != nil && Distance(f.GivenSpot, f.Spot) > n.Limits.Close && !f.Terms.OnFuture {
 			d := Findingf(Contradiction, memory.Spot, in.Name, "The spot of %v is given as %v, and its quotes imply %v, which is used. Check that both are of the same time.", in.Name, f.GivenSpot, f.Spot)
@@ -34,7 +36,7 @@ func (n *Night) checkSpots() {
 	}
 }
 
-// raiseOfSpot doubts the series that have this very spot, wherever they take it from.
+// raiseOfSpot raises a finding that touches the series with this spot, whether from their cells or from the table.
 func (n *Night) raiseOfSpot(d *Finding, in *memory.Input) {
 	slack := map[string]float64{memory.FromCells: SameSpot, memory.FromFit: n.Limits.Close}[in.Source]
 	if u := n.market.Underlying(in.Name); u.Fit == nil || !u.Fit.Terms.OnFuture {
@@ -64,7 +66,7 @@ func (n *Night) referenceOn(name string, date models.Date, price float64) refere
 // recentDays is the age of the oldest close that outranks previous_spot.
 const recentDays = 7
 
-// references are the prices that a spot may be near, the best first.
+// references are the earlier prices that an underlying's spot may be compared with, the best first. It passes if it is near any.
 func (n *Night) references(name string) (refs []reference) {
 	var closes []reference // the last two before today, in case one is wrong
 	if h := n.histories[name]; h != nil {
@@ -75,14 +77,14 @@ func (n *Night) references(name string) (refs []reference) {
 	}
 	if old := n.before(memory.Spot, name); old != nil {
 		last := n.referenceOn(name, old.Date, old.Value())
-		// The history can vouch for a jump that was doubted, unless it is one of units.
+		// A later close confirms a jump that was doubted, unless the jump is large enough to be a change of unit.
 		if len(closes) > 0 && closes[0].date > old.Date && Distance(closes[0].price, last.price) < math.Log(4) {
 			return []reference{last, closes[0]}
 		}
 		return []reference{last}
 	}
 	previous := n.previous[name]
-	switch lapsed := n.Past.Input(memory.Spot, name) != nil; {
+	switch lapsed := n.Past.Input(memory.Spot, name) != nil; { // it was doubted until it counts as the new normal
 	case len(closes) > 0 && n.date-closes[0].date <= recentDays && !lapsed:
 		return closes
 	case previous > 0:
@@ -95,6 +97,7 @@ func (n *Night) references(name string) (refs []reference) {
 
 func (n *Night) businessDayBefore() models.Date { return snapshot.Home(n.method).Previous(n.date) }
 
+// spotMove is the finding of a spot that is far from all its references, or nil.
 func (n *Night) spotMove(in *memory.Input) *Finding {
 	refs, spot, vol := n.references(in.Name), in.Value(), n.volOf(in.Name)
 	if len(refs) == 0 {
@@ -110,13 +113,13 @@ func (n *Night) spotMove(in *memory.Input) *Finding {
 	return SpotMoved(in.Name, spot, ref.price, ref.date, limit(ref))
 }
 
-// SpotMoved is the doubt of a spot that is too far from an earlier one.
+// SpotMoved is the finding of a spot that is too far from an earlier one. The limit is a [Distance].
 func SpotMoved(name string, spot, old float64, since models.Date, limit float64) *Finding {
 	return Findingf(Move, memory.Spot, name, "The spot of %v is %v, and was %v on %v. Correct it or, if it has split, add that to the actions table.",
 		nameOf(name), spot, old, since).Of(spot, old, old*math.Abs(math.Expm1(math.Copysign(limit, spot-old))))
 }
 
-// spotMoveSince is the Distance that a sound spot has moved, or 0.
+// spotMoveSince is the [Distance] of an underlying's spot from its last sound one, or 0 if either is unknown.
 func (n *Night) spotMoveSince(name string) float64 {
 	old := n.before(memory.Spot, name)
 	if old == nil {
@@ -132,8 +135,9 @@ func (n *Night) spotMoveSince(name string) float64 {
 func (n *Night) contradictedSpot(in *memory.Input) *Finding {
 	name, spot := in.Name, in.Value()
 	if h := n.histories[name]; h != nil {
+		wasCompared := len(n.Unchecked) == 0 || n.Unchecked[len(n.Unchecked)-1] != name
 		switch today := h.On(n.date).Price; {
-		case Distance(spot, today) > n.Limits.OfSpot(n.volOf(name), 1) && !slices.Contains(n.Unchecked[max(len(n.Unchecked)-1, 0):], name):
+		case wasCompared && Distance(spot, today) > n.Limits.OfSpot(n.volOf(name), 1):
 			// The spot has passed its own check, so the close is at fault.
 			n.disputed[name] = append(n.disputed[name], memory.Close{Date: n.date})
 			n.raiseOfClose(name, n.date, today, spot)
@@ -155,15 +159,15 @@ func (n *Night) contradictedSpot(in *memory.Input) *Finding {
 		name, previous, old.Value(), old.Date).Of(previous, old.Value(), n.Limits.Close*old.Value())
 }
 
-// volOf is the larger of an underlying's volatility at the money and that of its usual daily move.
+// volOf sizes an underlying's limits: it is the larger of its 30-day volatility at the money and its historical one.
 func (n *Night) volOf(name string) (vol float64) {
 	if surface := cmp.Or(n.before(memory.Vol, name), n.today.Input(memory.Vol, name)); surface != nil && len(surface.Values) > 0 {
-		vol = nearest(slicesOf(surface), 30).atTheMoney(n.SpotOf(name) * n.Ratio(name, surface.Date))
+		vol = nearestSlice(slicesOf(surface), 30).atTheMoney(n.SpotOf(name) * n.Ratio(name, surface.Date))
 	}
 	return max(vol, usualVol(n.market.Underlying(name).Closes))
 }
 
-// usualVol is from the median of the latest moves, which a wrong close does not sway. It is 0 if they are too few.
+// usualVol is the annual volatility implied by the median daily move, which one wrong close cannot sway. It is 0 with too few closes.
 func usualVol(closes []market.Close) float64 {
 	const least, most, medianOfNormal = 10, 60, 0.6745
 	if closes = closes[max(len(closes)-most-1, 0):]; len(closes) <= least {

@@ -19,7 +19,7 @@ func (p *Plan) rebind() {
 	}
 }
 
-// finish adds what needs the file's style: the profile's own values, the verdicts on whole columns, and the filters.
+// finish adds what needs the file's style: the profile's own values, the checks of whole columns, and the filters.
 func (p *Plan) finish() (err error) {
 	if p.form != nil {
 		var notes []string
@@ -32,7 +32,7 @@ func (p *Plan) finish() (err error) {
 	}
 	for _, g := range p.legs {
 		if p.File.Options.Has(format.JudgedColumns) {
-			p.judge(g)
+			p.screen(g)
 		}
 		p.describe(g)
 	}
@@ -50,8 +50,8 @@ func (p *Plan) finish() (err error) {
 	return nil
 }
 
-// judge reads the first records as they would be with no verdict, and has their columns judged.
-func (p *Plan) judge(g *leg) {
+// screen reads the first records with no checks, and chooses from them the checks that every row gets.
+func (p *Plan) screen(g *leg) {
 	rows := make([]models.Row, len(g.Records))
 	for i, cells := range g.Records {
 		rows[i].Series.Date = p.File.Options.Date
@@ -62,7 +62,7 @@ func (p *Plan) judge(g *leg) {
 	for _, r := range g.optional {
 		g.Given.Add(r.Column)
 	}
-	g.verdict = g.Judge(rows)
+	g.rowChecks = g.Screen(rows)
 	g.Likely(g.source.SetLikely)
 	p.notes, g.Records = append(p.notes, g.Notes...), nil
 }

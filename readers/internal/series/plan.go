@@ -10,9 +10,9 @@ import (
 	"github.com/valuador/valuador/readers/internal/filter"
 	"github.com/valuador/valuador/readers/internal/grid"
 	"github.com/valuador/valuador/readers/internal/header"
-	"github.com/valuador/valuador/readers/internal/judge"
 	"github.com/valuador/valuador/readers/internal/layout"
 	"github.com/valuador/valuador/readers/internal/profile"
+	"github.com/valuador/valuador/readers/internal/screen"
 )
 
 // Plan is all that is decided about a sheet of series before its rows are read.
@@ -34,11 +34,11 @@ type Plan struct {
 
 // leg reads one series from a record. Its Side is models.Call or models.Put in a chain, and else empty.
 type leg struct {
-	judge.Table
+	screen.Table
 	source models.Source
 	// readers read the profile's columns that need more than a plain binding. The optional readers apply after --set.
 	readers, optional []*profile.Reader
-	verdict           judge.Verdict
+	rowChecks         screen.RowChecks
 	conditions        []filter.Condition
 	// sharesID says that both legs read their id from the same cell.
 	sharesID bool
@@ -63,10 +63,10 @@ func newPlan(l *layout.Layout, set *models.Series, form *profile.Form) *Plan {
 		records = l.Peek()
 	}
 	for _, side := range sides {
-		p.legs = append(p.legs, &leg{Table: judge.Table{Layout: l, Side: side, Records: records, Given: p.Columns}})
+		p.legs = append(p.legs, &leg{Table: screen.Table{Layout: l, Side: side, Records: records, Given: p.Columns}})
 		p.bindProfile(p.legs[len(p.legs)-1])
 	}
-	if note := judge.DismissVolumes(l, records); note != "" && !p.legs[0].Explicit.Has(models.ColVol) {
+	if note := screen.DismissVolumes(l, records); note != "" && !p.legs[0].Explicit.Has(models.ColVol) {
 		p.notes = append(p.notes, note)
 	}
 	for _, g := range p.legs {

@@ -84,7 +84,7 @@ func (p *Plan) read(row *models.Row, g *leg, cells []grid.Cell) {
 	if g.readers != nil && !ragged {
 		readEach(row, g.readers, cells, style)
 	}
-	g.verdict.Apply(row, cells)
+	g.rowChecks.Apply(row, cells)
 	if p.set.Given != (models.ColumnSet{}) {
 		s.Fill(p.set, models.FromSet)
 	}

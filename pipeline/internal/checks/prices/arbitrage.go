@@ -13,7 +13,7 @@ import (
 type chain struct {
 	*Checker
 	spot float64
-	// asset is what one unit of the underlying, and cash one of money, is worth today if handed over at exercise.
+	// asset and cash are the present values of one unit of the underlying, and of money, delivered at exercise.
 	asset, cash span
 	// calls and puts hold the first series at each of the last two strikes, newest first. Offset 0 is none.
 	calls, puts [2]point
@@ -22,15 +22,15 @@ type chain struct {
 // span is a range of values: just one for European exercise, whose moment is known.
 type span struct{ low, high float64 }
 
-// leeway is how far below its price a series may really be sold, and how far above it bought.
+// leeway is how far below its price a series might really be sold, and how far above it bought.
 type leeway struct{ below, above float32 }
 
-// leewayOf is the method's error and, for a price that is taken from its own bid and ask, the way to each of them.
+// leewayOf is the method's error. If the price is the series' own midpoint, it adds the distances to the bid and the ask.
 func (c *Checker) leewayOf(s *models.Series, v *models.Valuation) leeway {
 	allowance := c.allowance(s, v) + unpaidDividends(s, v)
 	below, above := allowance, allowance
 	if s.Has(models.ColQuoteBid) && s.Has(models.ColQuoteAsk) && v.Code() != models.Override {
-		// An implied price is the midpoint too where that was raised to its floor.
+		// An implied price counts as the midpoint even if it was raised to its no-arbitrage floor.
 		mid := (s.QuoteBid + s.QuoteAsk) / 2
 		if isMid := math.Abs(v.Price-mid) <= 1e-9*mid; isMid || v.Implied && !s.Has(models.ColMarketPrice) {
 			below, above = below+max(v.Price-s.QuoteBid, 0), above+max(s.QuoteAsk-v.Price, 0)
@@ -61,7 +61,7 @@ func (c *chain) check(p *point) {
 		c.checkMonotonicity(&same[0], p)
 	}
 	if same[0].offset != 0 && same[0].strike == p.strike {
-		return // its twin stands for it from here on
+		return // the first series at this strike stands for both
 	}
 	if opposite[0].offset != 0 && opposite[0].strike == p.strike && c.on[checks.Parity] {
 		c.checkParity(&opposite[0], p)
@@ -72,7 +72,7 @@ func (c *chain) check(p *point) {
 	same[1], same[0] = same[0], *p
 }
 
-// checkParity holds call − put to asset − strike × cash.
+// checkParity wants call − put to equal asset − strike × cash.
 func (c *chain) checkParity(call, put *point) {
 	if call.flags.Has(ledger.Put) {
 		call, put = put, call
@@ -94,7 +94,7 @@ func (c *chain) checkMonotonicity(lower, higher *point) {
 	c.compare(checks.Monotonicity, c.settings.Tolerances.Monotonicity, higher, lower, gap)
 }
 
-// compare raises an exception unless a's price less b's is within gap. It falls on a, unless only b's price was set by hand.
+// compare raises a finding unless a's price less b's lies within gap. It names a, unless only b's price was set by hand.
 func (c *chain) compare(which checks.Control, share float64, a, b *point, gap span) {
 	difference := a.price - b.price
 	excess := difference - min(max(difference, gap.low), gap.high)

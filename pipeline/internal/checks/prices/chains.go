@@ -14,8 +14,8 @@ import (
 	"github.com/valuador/valuador/writers"
 )
 
-// chainKey is shared by the vanilla series that only type, strike and volatility
-// tell apart. Years stands for the day count, and the forward for yield and dividends.
+// chainKey is the same for calls and puts that differ only in type, strike and volatility.
+// The years stand for the day count, and the forward for the yield and dividends.
 func chainKey(s *models.Series, v *models.Valuation) uint64 {
 	key := make([]byte, 0, 128)
 	for _, x := range [...]float64{v.Spot, v.Days, v.Years, v.Rate, v.Forward} {
@@ -66,8 +66,8 @@ func (c *Checker) checkChains(ctx context.Context, today *ledger.Reader) ([]writ
 	return c.scanChains(ctx, points, today)
 }
 
-// findSharedChains passes on the members of chains of two or more, each as its
-// own offset and its chain's first, which names the chain from then on.
+// findSharedChains copies to shared the members of every chain of two or more. Each is keyed by its
+// ledger offset, and carries that of its chain's first member, which identifies the chain.
 func findSharedChains(ctx context.Context, members, shared *extsort.Sorter[leeway]) error {
 	var first extsort.Item[leeway]
 	size := 0

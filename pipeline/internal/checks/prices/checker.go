@@ -1,8 +1,9 @@
-// Package prices checks a day's prices and writes exceptions.csv.
+// Package prices checks a day's prices against each other, their quotes, a second method and the last published day.
+// It writes exceptions.csv, with the findings of the inputs at its end.
 //
-// While rows stream by, a Checker keeps only a hash and a ledger offset for each. What
-// spans rows or days is checked at the end, from the ledger. Everything that grows
-// with the book goes through a [extsort.Sorter], which bounds memory and fixes the order.
+// While rows stream by, a [Checker] keeps only a hash and a ledger offset for each. Checks that span
+// rows or days run at the end, from the ledger. Whatever grows with the book goes through an
+// [extsort.Sorter], which bounds memory and fixes the order.
 package prices
 
 import (
@@ -23,7 +24,7 @@ import (
 	"github.com/valuador/valuador/writers"
 )
 
-// Checker runs one day's controls. It must be given the same rows, in the same order, as the day's ledger.
+// Checker checks one day's prices. It must be given the same rows, in the same order, as the day's ledger.
 type Checker struct {
 	settings *config.Controls
 	on       [checks.ControlCount]bool
@@ -37,7 +38,7 @@ type Checker struct {
 	spots      stillSpots
 	sample     sample
 	exceptions exceptions
-	// vanished is counted even with its control off.
+	// vanished counts the live series that have lost their price. The check of lost files needs it even if its own control is off.
 	vanished int
 }
 
@@ -58,7 +59,7 @@ type Inputs struct {
 	// OfInputs, if set, gives the findings of the inputs, one for each cause. It is told how many series have vanished.
 	OfInputs func(vanished int) []checks.Finding
 
-	// Pool has the day's market.
+	// Pool values the second opinions, in the day's market.
 	Pool engine.Pool
 }
 
@@ -68,7 +69,7 @@ type Summary struct {
 	// Counts has the number of each control's exceptions, and Findings the first few of each.
 	Counts   [checks.ControlCount]int
 	Findings []checks.Finding
-	// Moves are the largest against the spot. Explained is NaN where there are no Greeks.
+	// Moves are the largest changes of price, as shares of the spot. Explained is NaN where there are no Greeks.
 	Moves  []writers.Move
 	Smiles []writers.Smile
 	// Withheld lists the limits that were passed. If it is not empty, the day must not be published.

@@ -13,7 +13,7 @@ import (
 	"github.com/valuador/valuador/writers"
 )
 
-// comparison runs the controls against the last published day.
+// comparison walks today's ledger beside the last published one.
 type comparison struct {
 	*Checker
 	elapsed float64
@@ -31,7 +31,7 @@ type move struct {
 	size, old, now, explained float64
 }
 
-// compareDays returns the biggest moves.
+// compareDays runs the controls against the last published ledger, and returns the largest changes of price.
 func (c *Checker) compareDays(ctx context.Context, in *Inputs) ([]writers.Move, error) {
 	if in.Previous == "" {
 		return nil, nil
@@ -90,7 +90,7 @@ func (c *comparison) compare(old, now *ledger.Facts) {
 	}
 }
 
-// hasStillSpot compares a series with itself or, if it is new, takes the word of the checks of its underlying.
+// hasStillSpot compares a series' spot with its own of the last day. For a new series, the checks of the inputs decide.
 // The spot is 0 for a basket of named members, and for a price set by hand on a series that could not be valued.
 func (c *comparison) hasStillSpot(old, now *ledger.Facts) bool {
 	if old == nil {

@@ -38,7 +38,7 @@ type sameSpot struct {
 	Spot       float64
 }
 
-// Inspect looks at one batch. It may be called from many goroutines, and changes nothing.
+// Inspect checks one batch's quotes, and notes what the later checks need. It changes nothing, so any worker may call it.
 func (c *Checker) Inspect(rows []models.Row) Batch {
 	f := Batch{members: make([]member, 0, len(rows))}
 	var tickets []ticket
@@ -60,7 +60,7 @@ func (c *Checker) Inspect(rows []models.Row) Batch {
 		}
 		byHand := v.Code() == models.Override
 		if v.Research && !byHand || v.Code() == models.Doubtful && v.Fault != rows[i].Doubt {
-			continue // it disagrees with the others by design, or for a cause that has its own exception
+			continue // a research model disagrees by design, and a doubtful input has its own exception
 		}
 		if s.IsVanilla() {
 			f.members = append(f.members, member{chainKey(s, v), offset, c.leewayOf(s, v)})

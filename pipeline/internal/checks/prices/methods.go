@@ -11,8 +11,8 @@ import (
 // A simulation strays this many standard errors once in two million series.
 const standardErrors = 5
 
-// allowance is what a comparison grants one price beyond its tolerance: its
-// method's known error, so that controls flag faults and not coarse grids, and rounding.
+// allowance is added to a tolerance for each price compared. It covers rounding and the method's
+// known error, so that a coarse grid is not taken for a fault.
 func (c *Checker) allowance(s *models.Series, v *models.Valuation) float64 {
 	rounding := 1e-12 * (math.Abs(v.Spot) + math.Abs(s.Strike))
 	if v.Code() == models.Override {

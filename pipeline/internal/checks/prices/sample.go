@@ -15,7 +15,7 @@ import (
 	"github.com/valuador/valuador/pipeline/internal/checks"
 )
 
-// sample holds the series whose ids draw the lowest numbers, which neither the order of rows nor batches can change.
+// sample holds the series that get a second opinion: those whose ids hash lowest, whatever the order of rows or batches.
 type sample struct {
 	size       int
 	candidates []candidate
@@ -26,7 +26,7 @@ type sample struct {
 	taken  atomic.Int64
 }
 
-// ticket is a row's draw.
+// ticket is a row with its draw, before it is copied out of its batch.
 type ticket struct {
 	draw   uint64
 	offset int64
@@ -43,7 +43,7 @@ type candidate struct {
 	secondModel string
 }
 
-// draw depends on the date too, so that the sample goes round the book.
+// draw is an id's hash. It depends on the date, so that each day samples other series.
 func (c *Checker) draw(id string) uint64 { return xxh3.HashStringSeed(id, uint64(c.date)) >> 1 }
 
 func (s *sample) open(size int) {
@@ -99,7 +99,7 @@ func (s *sample) next() *candidate {
 	return nil
 }
 
-// valueSample is one worker's share of the second opinions.
+// valueSample values series of the sample by a second method, until none is left. Each worker calls it.
 func (c *Checker) valueSample(ctx context.Context, pricer *models.Pricer) error {
 	for chosen := c.sample.next(); chosen != nil && ctx.Err() == nil; chosen = c.sample.next() {
 		s, first := &chosen.Series, &chosen.Valuation

@@ -25,7 +25,7 @@ type smiles struct {
 	underlying string
 	forward    float64
 	line       line
-	// One strike in every stride is kept, of the strikes so far.
+	// strikes counts the chain's strikes so far, of which one in every stride is kept.
 	strikes, stride int
 	lastStrike      float64
 }

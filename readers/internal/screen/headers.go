@@ -1,4 +1,4 @@
-package judge
+package screen
 
 import (
 	"regexp"
@@ -11,7 +11,7 @@ import (
 	"github.com/valuador/valuador/readers/internal/header"
 )
 
-// Rebind settles which cells are read, before any is.
+// Rebind corrects which cells each column is read from, before any row is read.
 func (t *Table) Rebind() {
 	t.letMapsWin()
 	t.findSymbols()
@@ -27,7 +27,7 @@ var outranks = []struct{ named, rivals []models.Column }{
 	{[]models.Column{models.ColQuoteBid, models.ColQuoteAsk}, []models.Column{models.ColMarketPrice}},
 }
 
-// letMapsWin drops a column that was only detected, if it would make one that was named useless.
+// letMapsWin drops a column that was found by its header, if it would outrank one that --map or a profile named.
 func (t *Table) letMapsWin() {
 	for _, rank := range outranks {
 		for _, rival := range rank.rivals {
@@ -102,7 +102,8 @@ func distinct(cells []*grid.Cell) int {
 	return len(seen)
 }
 
-// vendorHeaders are less sure than a column's own. Each is read only if its cells fit, and nothing gives the column or one that would serve.
+// vendorHeaders are less certain than a column's own headers. One is read only if its cells fit the column,
+// and nothing gives that column or one serving in its place.
 var vendorHeaders = []struct {
 	column  models.Column
 	serving []models.Column
@@ -136,7 +137,7 @@ func (t *Table) adoptVendorHeaders() {
 	}
 }
 
-// likelyWords have, for each column that most series need, what its header may hold: the likeliest first.
+// likelyWords have patterns for the header of each column that most series need, the likeliest first.
 var likelyWords = []struct {
 	column models.Column
 	words  []*regexp.Regexp

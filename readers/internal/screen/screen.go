@@ -1,9 +1,9 @@
-// Package judge looks at each column of a sheet of series as a whole, before it is trusted.
+// Package screen finds the columns of a sheet of series that would be misread.
 //
-// Every cell of a column can be sound and the column still be misread: a volume under
-// Vol, fractions taken for percentages, another month's day under an unknown header. The
-// first rows decide. What they cannot settle becomes a doubt or a rejection of each row that it touches.
-package judge
+// Every cell can be sound and its column still wrong: a volume under Vol, fractions taken for percentages, another
+// month's day under an unknown header. The first rows decide how each column is read. Where they cannot, the rows
+// get a warning or a rejection. Checks that need the market or an earlier day are in the pipeline's package checks.
+package screen
 
 import (
 	"fmt"
@@ -29,57 +29,57 @@ type Table struct {
 	Explicit, Given models.ColumnSet
 	Notes           []string
 
-	// rows are the Records as read.
-	rows    []models.Row
-	verdict Verdict
+	// rows are the Records, parsed with no checks.
+	rows      []models.Row
+	rowChecks RowChecks
 }
 
-// check mends, doubts or rejects a row once its cells are read.
+// check corrects, warns of or rejects a row once its cells are read.
 type check func(row *models.Row, cells []grid.Cell)
 
-// Verdict is what was decided of a table's columns. It is safe for concurrent use, and the zero Verdict trusts them all.
-type Verdict struct {
-	// ifOdd are the checks of a sound table. They matter only to a row whose vol, rate or yield is out of the ordinary.
+// RowChecks are the checks that screening chose for a table's rows. They are safe for concurrent use, and the zero value has none.
+type RowChecks struct {
+	// ifOdd run only on a row whose vol, rate or yield is out of the ordinary, which keeps a sound table fast.
 	always, ifOdd []check
 }
 
-// Apply carries the verdict out on a row whose cells have been read.
-func (v *Verdict) Apply(row *models.Row, cells []grid.Cell) {
-	for _, c := range v.always {
+// Apply checks a row whose cells have been read.
+func (r *RowChecks) Apply(row *models.Row, cells []grid.Cell) {
+	for _, c := range r.always {
 		c(row, cells)
 	}
 	if s := &row.Series; s.Vol <= mostPlaceholder || s.Vol > models.MostVol || math.Abs(s.Rate) > mostRate || math.Abs(s.Yield) > mostRate {
-		for _, c := range v.ifOdd {
+		for _, c := range r.ifOdd {
 			c(row, cells)
 		}
 	}
 }
 
-// Judge judges the columns, given the Records as read.
-func (t *Table) Judge(rows []models.Row) Verdict {
+// Screen examines the columns, and returns the checks for their rows. rows are the Records, parsed.
+func (t *Table) Screen(rows []models.Row) RowChecks {
 	if t.binding(models.ColPublishedPrice) != nil {
-		return Verdict{} // a vector holds what was valued
+		return RowChecks{} // a published vector's inputs were screened when it was valued
 	}
 	t.rows = rows
 	t.dropYieldByStrike()
-	t.judgePlaceholders()
+	t.checkPlaceholders()
 	for _, c := range []models.Column{models.ColVol, models.ColRate, models.ColYield} {
-		t.judgeUnits(c)
+		t.checkUnits(c)
 	}
-	t.always(t.premiums())
-	t.always(t.day())
+	t.always(t.checkPremiums())
+	t.always(t.checkDay())
 	t.rows = nil
-	return t.verdict
+	return t.rowChecks
 }
 
-// always adds a check for every row, unless it is nil.
+// always adds a check for every row. A nil check is skipped.
 func (t *Table) always(c check) {
 	if c != nil {
-		t.verdict.always = append(t.verdict.always, c)
+		t.rowChecks.always = append(t.rowChecks.always, c)
 	}
 }
 
-func (t *Table) ifOdd(c check) { t.verdict.ifOdd = append(t.verdict.ifOdd, c) }
+func (t *Table) ifOdd(c check) { t.rowChecks.ifOdd = append(t.rowChecks.ifOdd, c) }
 
 func (t *Table) notef(format string, args ...any) {
 	t.Notes = append(t.Notes, fmt.Sprintf(format, args...))

@@ -1,4 +1,4 @@
-package judge
+package screen
 
 import (
 	"regexp"
@@ -14,14 +14,14 @@ var (
 	dayWords   = regexp.MustCompile(`trade|trading|operacion|negocia|session|sesion|snapshot|asof|quote|timestamp`)
 	dateWords  = regexp.MustCompile(`date|day|dt$|time|fecha|dia$|data`)
 	bareNumber = regexp.MustCompile(`^(\d{1,7}|\d{9,}|\d+[.,]\d+)$`)
-	// moments may fall on the next day: in UTC, or when the file was made.
+	// moments are headers of timestamps, which may fall on the next day: in UTC, or when the file was made.
 	moments    = regexp.MustCompile(`time|stamp|snapshot`)
 	lastTrade  = regexp.MustCompile(`last(trade|sale|update)|ultim[oa](hecho|operacion)`)
 	otherDates = regexp.MustCompile(`last|ultim|earning|div|exd|exp|venc|matur|issu|emisi|list|start|begin|inici|incep|settl|liquid|creat|open|alta|next|prev|anter|fix|pay|pago|effect|deal|concert|contra|purch|compra|entry|book|record|regist|declar`)
 )
 
-// day looks for the file's own day among the unread columns, if it has no date.
-func (t *Table) day() check {
+// checkDay looks among the unread columns for the day that the file is of, if no column gives the date.
+func (t *Table) checkDay() check {
 	if t.has(models.ColDate) || t.File.Matcher.Ignores(int(models.ColDate)) || !slices.ContainsFunc(t.rows, hasMarketInput) {
 		return nil // terms alone do not go stale
 	}
@@ -77,7 +77,7 @@ func (t *Table) daysAt(at int) []models.Date {
 	return days
 }
 
-// recurs reports whether a series comes on two days, with another market on each.
+// recurs reports whether a series appears on two days with different market inputs, as in a file of many days.
 func (t *Table) recurs(days []models.Date) bool {
 	type terms struct {
 		id, symbol, underlying, kind string
@@ -102,7 +102,7 @@ func marketOf(s *models.Series) [5]float64 {
 	return [...]float64{s.Spot, s.Vol, s.MarketPrice, s.QuoteBid, s.QuoteAsk}
 }
 
-// setsTheMarket reports whether the rows that share an underlying's spot share their day. The days of deals do not go together so.
+// setsTheMarket reports whether rows with the same underlying and spot have the same day, as a day of prices would and trade dates would not.
 func (t *Table) setsTheMarket(days []models.Date) bool {
 	type level struct {
 		underlying string
@@ -132,7 +132,7 @@ func (t *Table) doubtOtherDays(at int) check {
 	}
 }
 
-// oldTrades doubts a file in which nothing has traded for over a week.
+// oldTrades warns of every row of a file in which nothing has traded for over a week.
 func (t *Table) oldTrades(at int, days []models.Date) check {
 	title, newest, today := t.Headings[at].Text, slices.Max(days), t.File.Options.Date
 	if len(days) < 5 || newest+7 >= today || t.File.Options.AllowStale {

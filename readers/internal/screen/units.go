@@ -1,10 +1,11 @@
-package judge
+package screen
 
 import (
 	"math"
 	"slices"
 	"strings"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/readers/internal/decode"
 	"github.com/valuador/valuador/readers/internal/grid"
@@ -15,7 +16,7 @@ import (
 type fraction struct {
 	decode.Binding
 	of func(*models.Series) float64
-	// limit is the largest fraction that is taken. Few true ones are above usual, and few percentages below it.
+	// limit is the largest fraction that is accepted. Few true fractions are above usual, and few percentages are below it.
 	limit, usual float64
 }
 
@@ -34,8 +35,8 @@ func (f *fraction) isBare(cells []grid.Cell) bool {
 	return cell.Kind != grid.Percent && !strings.Contains(cell.Text, "%")
 }
 
-// judgeUnits judges whether a column holds fractions or percentages, by the middle one of its bare numbers.
-func (t *Table) judgeUnits(c models.Column) {
+// checkUnits decides whether a column holds fractions or percentages, by the median of its bare numbers.
+func (t *Table) checkUnits(c models.Column) {
 	b, f := t.binding(c), fractions[c]
 	if b == nil {
 		return
@@ -53,18 +54,18 @@ func (t *Table) judgeUnits(c models.Column) {
 	slices.Sort(sizes)
 	switch middle := sizes[(len(sizes)-1)/2]; {
 	case f.Unit != notation.Percents && middle > f.limit:
-		t.always(f.inPercent(t.Headings[f.At].Is("vol") && middle == math.Trunc(middle)))
+		t.always(f.misreadAsFractions(t.Headings[f.At].Is("vol") && middle == math.Trunc(middle)))
 	case f.Unit != notation.Percents:
-		t.ifOdd(f.inFractions())
-	// A header's own (%) is believed of a rate, which may well be near zero.
+		t.ifOdd(f.amongFractions())
+	// A rate may well be near zero, so its header's (%) is believed.
 	case 100*middle <= f.usual && (c == models.ColVol || !t.Headings[f.At].Percent):
-		t.always(f.dividedInVain(100 * middle))
+		t.always(f.misreadAsPercent(100 * middle))
 	case c == models.ColVol && 100*middle > 2*f.limit:
 		t.always(f.amongPercentages())
 	}
 }
 
-// amongPercentages doubts a volatility that was typed as a fraction.
+// amongPercentages warns of a volatility that was typed as a fraction in a column of percentages.
 func (f *fraction) amongPercentages() check {
 	return func(row *models.Row, cells []grid.Cell) {
 		if x := f.of(&row.Series); x > 0 && x < 0.01 && f.isBare(cells) {
@@ -73,11 +74,12 @@ func (f *fraction) amongPercentages() check {
 	}
 }
 
-// inPercent refuses a column of percentages that is read as fractions, small ones too. One that could be a true fraction is only doubted.
-func (f *fraction) inPercent(mayBeVolume bool) check {
-	fix := "If it is a percentage, as most of the column seems to be, pass --percent " + f.Column.String() + "."
+// misreadAsFractions rejects the rows of a column of percentages that is read as fractions.
+// A number small enough to be a true fraction only gets a warning.
+func (f *fraction) misreadAsFractions(mayBeVolume bool) check {
+	fix := message.New("If it is a percentage, as most of the column seems to be, pass --percent %s.", f.Column)
 	if mayBeVolume {
-		fix += " If it is a volume, pass --map vol= instead."
+		fix = message.Join(" ", fix, message.New("If it is a volume, pass --map vol= instead."))
 	}
 	return func(row *models.Row, cells []grid.Cell) {
 		switch x := f.of(&row.Series); {
@@ -92,21 +94,20 @@ func (f *fraction) inPercent(mayBeVolume bool) check {
 	}
 }
 
-// inFractions refuses a number that is too large with advice for that cell alone, since --percent would spoil the others.
-func (f *fraction) inFractions() check {
+// amongFractions rejects a number that is too large. Its advice is for that cell alone, since --percent would spoil the others.
+func (f *fraction) amongFractions() check {
 	return func(row *models.Row, _ []grid.Cell) {
-		if x := f.of(&row.Series); math.Abs(x) > f.limit && (x > 0 || f.Column != models.ColVol) {
-			side, limit := "above", f.limit
-			if x < 0 {
-				side, limit = "below", -limit
-			}
-			row.Reject(models.Faultf(models.OutOfRange, f.Column, "%g is %s %g, in a column of fractions. Correct the cell, write %g%% if it is a percentage, or clear it.", x, side, limit, x))
+		const fix = "Correct the cell, write %g%% if it is a percentage, or clear it."
+		if x := f.of(&row.Series); x > f.limit {
+			row.Reject(models.Faultf(models.OutOfRange, f.Column, "%g is above %g, in a column of fractions. "+fix, x, f.limit, x))
+		} else if x < -f.limit && f.Column != models.ColVol {
+			row.Reject(models.Faultf(models.OutOfRange, f.Column, "%g is below %g, in a column of fractions. "+fix, x, -f.limit, x))
 		}
 	}
 }
 
-// dividedInVain doubts a column of fractions that is read as percentages.
-func (f *fraction) dividedInVain(middle float64) check {
+// misreadAsPercent warns of the rows of a column of fractions that is read as percentages.
+func (f *fraction) misreadAsPercent(middle float64) check {
 	return func(row *models.Row, cells []grid.Cell) {
 		if x := f.of(&row.Series); x != 0 && f.isBare(cells) {
 			row.Doubtf(f.Column, "%g is read as %g%%, but the column looks like fractions: its middle number is %g. If they are, drop --percent %s, or the (%%) of the header; if not, say percent: true in a profile.",

@@ -1,9 +1,11 @@
-package judge
+package screen
 
 import (
 	"math"
 	"regexp"
+	"strings"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/readers/internal/grid"
 )
@@ -25,9 +27,9 @@ func isPlaceholder(s *models.Series, c models.Column) bool {
 
 var impliedWords = regexp.MustCompile(`impl|^iv|iv$|iv%$`)
 
-// judgePlaceholders takes a placeholder for an empty cell, if it stands for an implied volatility or beside a quote.
-// Elsewhere a volatility of zero may be meant, and is doubted only if it comes often among true ones.
-func (t *Table) judgePlaceholders() {
+// checkPlaceholders reads a placeholder as an empty cell, if the column is of implied volatilities or the row has a quote.
+// Elsewhere a zero may be meant, and gets a warning only if it comes often among true volatilities.
+func (t *Table) checkPlaceholders() {
 	b := t.binding(models.ColVol)
 	if b == nil && !t.Explicit.Has(models.ColVol) {
 		return
@@ -61,9 +63,9 @@ func (t *Table) judgePlaceholders() {
 	})
 }
 
-// premiums refuses a column of quotes that are not prices of one unit in the spot's currency.
-// A row that has a volatility only loses its quote.
-func (t *Table) premiums() check {
+// checkPremiums finds a column of quotes that are not prices of one unit in the spot's currency.
+// A row with a volatility loses its quote, and any other is rejected.
+func (t *Table) checkPremiums() check {
 	var quoted, small, telling, tooCheap, tooDear int
 	for i := range t.rows {
 		s := &t.rows[i].Series
@@ -83,16 +85,16 @@ func (t *Table) premiums() check {
 			}
 		}
 	}
-	var reason string
+	var reason message.Text
 	switch {
 	case quoted >= 2 && nearlyAll(small, quoted) && nearlyAll(tooCheap, telling):
-		reason = "The column's premiums are far too small for the spot, as if in units of the underlying. If they are, multiply them by it with times, in a profile."
+		reason = message.New("The column's premiums are far too small for the spot, as if in units of the underlying. If they are, multiply them by it with times, in a profile.")
 	case tooDear >= 3 && 3*tooDear >= quoted:
-		reason = "Many of the column's premiums are above both spot and strike, as if for a whole contract or in cents. If they are, give them a scale in a profile."
+		reason = message.New("Many of the column's premiums are above both spot and strike, as if for a whole contract or in cents. If they are, give them a scale in a profile.")
 	default:
 		return nil
 	}
-	t.notef("the quotes are not used. %s", reason[:len(reason)-1])
+	t.notef("the quotes are not used. %s", strings.TrimSuffix(reason.String(), "."))
 	hasVol := t.Given.Has(models.ColVol) && !t.Explicit.Has(models.ColVol)
 	return func(row *models.Row, _ []grid.Cell) {
 		s := &row.Series
@@ -105,7 +107,7 @@ func (t *Table) premiums() check {
 	}
 }
 
-// leastPremium is far below any true one, and above one in units of the underlying. It is zero if the two cannot be told apart.
+// leastPremium is far below any true premium, and above one given in units of the underlying. It is 0 if no number separates them.
 func leastPremium(s *models.Series) float64 {
 	payoff := s.Spot - s.Strike
 	if s.Type == models.Put {
