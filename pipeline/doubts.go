@@ -78,9 +78,9 @@ func (r *run) noteGaps(b *book.Book) {
 	}
 	add(writers.DamagedDay, len(unread), unread)
 	add(writers.NewInput, len(b.Checks.Unchecked), b.Checks.Unchecked)
-	_, divided := b.Causes.Tally.Shared()
+	_, divided := b.Spots.Shared()
 	divided = slices.DeleteFunc(divided, func(name string) bool { return b.Market().Underlying(name).Spot != nil })
-	if add(writers.SeveralSpots, len(divided), divided); b.Causes.Tally.TooMany {
+	if add(writers.SeveralSpots, len(divided), divided); b.Spots.TooMany {
 		add(writers.TooMany, 1, nil)
 	}
 	add(writers.ControlsOff, len(r.Controls.Off), r.Controls.Off)

@@ -104,7 +104,7 @@ func (r *run) skim(ctx context.Context, dir string, m *publication.Manifest, pas
 		return err
 	}
 	past.Market, past.close = b.Memory(), b.Close
-	past.Skimmed, past.contracts = true, func(w io.Writer) error { return b.Causes.WriteContracts(ctx, w) }
+	past.Skimmed, past.contracts = true, func(w io.Writer) error { return b.WriteContracts(ctx, w) }
 	return nil
 }
 

@@ -39,7 +39,7 @@ func Explain(ctx context.Context, s *config.Settings, env *Env, dir, id string) 
 		row.Valuation = e.pricer.Value(&row.Series, day.Settings.Greeks)
 	}
 	reviewed := []models.Row{*row}
-	if err := day.book.Review(ctx, reviewed); err != nil {
+	if err := day.book.CheckMisreads(ctx, reviewed); err != nil {
 		return err
 	}
 	*row = reviewed[0]
@@ -143,7 +143,7 @@ func (e *explanation) laterRevisions(dir string, m *publication.Manifest, id str
 func (e *explanation) valuation(standing *event) {
 	s, v := &e.row.Series, &e.row.Valuation
 	judged := []models.Row{*e.row}
-	notes, final := e.book.Judge(e.pricer, judged, nil), &judged[0].Valuation
+	notes, final := e.book.CheckRows(e.pricer, judged, nil), &judged[0].Valuation
 	if final.Code() == models.Override {
 		e.Line("Override", final.Fault.Text)
 	} else if final.Code() == models.Doubtful {

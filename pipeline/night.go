@@ -79,7 +79,7 @@ func (n *night) value(ctx context.Context, yesterday state, into *publication.Fo
 // open is the first half of value: it builds and checks the day's market. A command that needs
 // only some of the rows stops here, and passes no folder.
 func (n *night) open(ctx context.Context, yesterday state, into *publication.Folder) (*book.Book, error) {
-	files, past := n.files, &book.Night{Earlier: yesterday.dir, Released: n.released}
+	files, past := n.files, &book.NightFiles{Earlier: yesterday.dir, Released: n.released}
 	if files.Night = past; into != nil && into.KeepsFiles() {
 		past.Ledger, past.Scratch = yesterday.ledger, into.Scratch
 		past.Keep = func(name string, write func(io.Writer) error) error {
@@ -129,7 +129,7 @@ func bothSinks(first, second book.Sink) book.Sink {
 func remember(ctx context.Context, b *book.Book, into *publication.Folder) (state, error) {
 	_, err := into.Write(publication.MemoryDir+memory.MarketName, b.Memory().Write)
 	if err == nil {
-		_, err = into.Write(publication.MemoryDir+memory.ContractsName, func(w io.Writer) error { return b.Causes.WriteContracts(ctx, w) })
+		_, err = into.Write(publication.MemoryDir+memory.ContractsName, func(w io.Writer) error { return b.WriteContracts(ctx, w) })
 	}
 	return state{dir: into.Path(publication.MemoryDir), ledger: into.Path(ledger.Name)}, err
 }

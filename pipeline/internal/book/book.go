@@ -3,12 +3,10 @@
 package book
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"io"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 
 	"github.com/valuador/valuador/config"
 	"github.com/valuador/valuador/models"
@@ -19,14 +17,15 @@ import (
 	"github.com/valuador/valuador/pipeline/internal/quotes"
 	"github.com/valuador/valuador/pipeline/internal/resolve"
 	"github.com/valuador/valuador/pipeline/internal/snapshot"
+	"github.com/valuador/valuador/pipeline/internal/survey"
 	"github.com/valuador/valuador/readers"
 )
 
 // Files are a book's inputs. With no Series, the book is the one series that --set describes.
 type Files struct {
 	Series, Market []readers.Input
-	// Night is nil unless they are a published day's.
-	Night *Night
+	// Night is nil unless the files are a whole day's, whose inputs are checked.
+	Night *NightFiles
 	// Profiles has one for each of Series, or is nil.
 	Profiles []Profile
 }
@@ -34,29 +33,36 @@ type Files struct {
 // Book can be read any number of times, one pass after another.
 type Book struct {
 	Resolver *resolve.Resolver
-	// Pool values in the day's market, which is built before Open returns.
+	// Pool values in the day's market, which is finished before Open returns.
 	Pool engine.Pool
 	// Progress, if set, hears of the share of the book and the rows that Value has finished.
 	Progress func(share float64, rows int)
-	// Checks holds the rows to the market's doubts and to earlier days. Causes and Files are those of the last Value.
+	// Checks has checked the market, and checks each valued row.
 	Checks *checks.Night
+	// Causes, Spots and Files describe the last call of Value.
 	Causes *checks.Causes
+	Spots  *survey.Spots
 	Files  []memory.File
 
 	inputs  []readers.Input
 	options *readers.Options
 	log     *slog.Logger
-	// profiles and used have one for each input: what it was given, which may be nil, and what it is read with.
+	// For each input, profiles has the profile that it was given, or nil, and used the one that it is read with.
 	profiles []*readers.Profile
 	used     []UsedProfile
-	// These are nil if there is no quotes table, and if no series could have a twin.
+	// quotes is nil if there is no quotes table.
 	quotes *quotes.Table
-	twins  *twins
 	// couldFit says that the book has quotes, and was not fitted.
 	couldFit bool
-	night    *Night
-	// tally is nil unless the rows' spots were read before they were valued.
-	tally *checks.Tally
+
+	night *NightFiles
+	// contracts are earlier days' records, and records are today's for tomorrow.
+	contracts *memory.Contracts
+	records   *memory.Records
+	plan      survey.Plan
+	// surveyed is nil until the survey has been taken, which a plain book never needs.
+	surveyed atomic.Pointer[surveyed]
+	passes   int
 
 	mu sync.Mutex
 	// unread holds the first files, still open from Open, since a large workbook is slow to open twice.
@@ -74,7 +80,7 @@ func ReaderOptions(m *config.Method) *readers.Options {
 	}
 }
 
-// Open reads the market data and every file's header, so that a bad file fails before any series is valued.
+// Open reads the tables and every file's header, so that a bad file fails before any series is valued, and finishes the day's market.
 func Open(ctx context.Context, m *config.Method, files Files, pool engine.Pool, log *slog.Logger) (*Book, error) {
 	b := &Book{inputs: files.Series, options: ReaderOptions(m), Pool: pool, log: log, unread: map[int]*readers.Book{}}
 	if err := b.loadProfiles(files.Profiles); err != nil {
@@ -101,37 +107,26 @@ func (b *Book) open(ctx context.Context, m *config.Method, files Files) error {
 		b.note(b.quotes.Notes)
 		data.Stale = append(data.Stale, b.quotes.Stale...)
 	}
-	night, err := beginNight(m, files.Night, data)
+	if err := b.beginChecks(m, files.Night, data); err != nil {
+		return err
+	}
+	tables, err := snapshot.New(m, data)
 	if err != nil {
 		return err
 	}
-	builder, err := snapshot.New(m, data)
-	if err != nil {
+	if b.Resolver, err = resolve.New(m, tables.Snapshot, data.Overrides, b.options); err != nil {
 		return err
 	}
-	if night.Past != nil && m.Fit {
-		if builder.Previous, err = night.Past.Snapshot(builder.Conventions()); err != nil {
-			return err
-		}
-	}
-	if b.Resolver, err = resolve.New(m, builder.Tables, data.Overrides, b.options); err != nil {
+	if b.contracts, err = memory.OpenContracts(b.night.Earlier, tables.Snapshot, b.Checks.CarryRules()); err != nil {
 		return err
 	}
-	b.night = cmp.Or(files.Night, new(Night))
-	b.Checks = night
-	if err = night.Open(builder.Tables, b.Resolver, b.night.Earlier); err != nil {
+	b.Checks.PrepareRows(tables.Snapshot, data.Overrides, b.contracts)
+	b.plan = survey.Plan{Tables: tables.Snapshot, Overrides: data.Overrides, Fit: m.Fit}
+	if b.plan.Columns, err = b.readHeaders(quoted); err != nil {
 		return err
 	}
-	b.Checks.Learns, b.Checks.Released = b.night.Scratch != "", b.night.Released
-	columns, err := b.readHeaders(quoted)
-	if err != nil {
-		return err
-	}
-	defer func() { b.twins = newTwins(b, columns) }() // not before, since they depend on the market
-	if err := b.buildMarket(ctx, m, builder, columns); err != nil {
-		return err
-	}
-	return b.checkInputs(ctx, columns)
+	b.couldFit = !m.Fit && b.plan.HasQuotes()
+	return b.finishMarket(ctx, tables)
 }
 
 // Market is the day's.
@@ -164,10 +159,10 @@ func (b *Book) readHeaders(quoted []readers.QuoteTable) (columns models.ColumnSe
 	return columns, nil
 }
 
-// Close releases the files that no pass has read.
+// Close releases the book's files.
 func (b *Book) Close() {
-	b.Checks.Close()
-	b.Causes.Close()
+	b.contracts.Close()
+	b.records.Close()
 	for i := range keptOpen {
 		if file := b.takeUnread(i); file != nil {
 			_ = file.Close()
@@ -186,61 +181,4 @@ func (b *Book) note(notes []string) {
 	for _, note := range notes {
 		b.log.Info(note)
 	}
-}
-
-// batch is some records of one file, not yet parsed.
-type batch struct {
-	input int
-	// share is how much of the book lies up to its end.
-	share float64
-	parse func(into []models.Row, complete func(*models.Row)) (rows []models.Row, filtered int)
-}
-
-// cut makes one pass over the files. If notes is not nil it hears each file's, at its end.
-func (b *Book) cut(size func() int, notes func([]string), emit func(batch) error) error {
-	if len(b.inputs) == 0 {
-		return b.emitLoneSeries(emit)
-	}
-	for i := range b.inputs {
-		if err := b.cutFile(i, size, notes, emit); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (b *Book) cutFile(i int, size func() int, notes func([]string), emit func(batch) error) (err error) {
-	file := b.takeUnread(i)
-	if file == nil {
-		if file, err = b.profiles[i].Open(b.inputs[i], b.options); err != nil {
-			return err
-		}
-	}
-	defer file.Close() //nolint:errcheck // only read
-	for err == nil {
-		var records *readers.Batch
-		if records, err = file.Next(size()); err == nil {
-			err = emit(batch{i, (float64(i) + file.Progress()) / float64(len(b.inputs)), records.CompleteRows})
-		}
-	}
-	if !errors.Is(err, io.EOF) {
-		return err
-	}
-	if notes != nil {
-		notes(file.Notes())
-	}
-	return nil
-}
-
-func (b *Book) emitLoneSeries(emit func(batch) error) error {
-	given, err := readers.ParseCells(b.options.Set, b.options)
-	if err != nil {
-		return err
-	}
-	return emit(batch{share: 1, parse: func(into []models.Row, complete func(*models.Row)) ([]models.Row, int) {
-		row := models.Row{Series: models.Series{Date: b.options.Date}}
-		row.Series.Fill(&given, models.FromSet)
-		complete(&row)
-		return append(into[:0], row), 0
-	}})
 }

@@ -2,53 +2,101 @@ package book
 
 import (
 	"context"
+	"io"
+	"slices"
 
-	"github.com/valuador/valuador/config"
-	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
-	"github.com/valuador/valuador/pipeline/internal/engine"
+	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/memory"
 	"github.com/valuador/valuador/pipeline/internal/snapshot"
+	"github.com/valuador/valuador/pipeline/internal/survey"
 )
 
-// buildMarket finishes the day's market from the book's own quotes.
-func (b *Book) buildMarket(ctx context.Context, m *config.Method, builder *snapshot.Builder, columns models.ColumnSet) error {
-	b.Pool.Market = builder.Tables
-	day, err := builder.Build(ctx, b.Pool, columns, func(inspect snapshot.Inspect) error { return b.scanSound(ctx, inspect) })
-	if b.Pool.Market, b.couldFit = day, !m.Fit && snapshot.HasQuotes(columns); m.Fit && err == nil {
-		b.note(snapshot.Notes(day))
+// finishMarket plans the survey, takes it if the market or its checks need it, and builds and checks the day's market.
+func (b *Book) finishMarket(ctx context.Context, tables snapshot.Market) error {
+	b.Pool.Market = tables.Snapshot
+	if b.comparesSpots() {
+		b.plan.Spots = new(survey.Spots)
 	}
-	return err
+	if b.night.Ledger != "" {
+		space := b.night.space()
+		b.plan.Changes = &survey.Changes{
+			Ledger: b.night.Ledger, Yesterday: b.Checks.Past, Known: b.contracts, MayDiffer: b.Checks.MayDiffer(), Space: space, Found: memory.NewRecords(space),
+		}
+		defer b.plan.Changes.Found.Close()
+	}
+	if !b.plan.IsNeeded() {
+		b.adopt(tables)
+		return b.contracts.OpenChanged()
+	}
+	s, err := b.plan.Take(ctx, b.scanForSurvey)
+	defer s.Chains.Close()
+	if err != nil {
+		return err
+	}
+	if err := b.keepChanges(ctx); err != nil {
+		return err
+	}
+	day, err := b.fit(ctx, tables, &s.Chains)
+	if err != nil {
+		return err
+	}
+	if !s.WantsSmiles() {
+		b.adopt(day)
+		return b.followUp(ctx, s, nil)
+	}
+	b.Pool.Market = day.Snapshot
+	return b.followUp(ctx, s, func() error {
+		if day, err = day.WithSmiles(s.Smiles); err == nil {
+			b.adopt(day)
+		}
+		return err
+	})
 }
 
-// scanSound is a [snapshot.Scan].
-func (b *Book) scanSound(ctx context.Context, inspect snapshot.Inspect) error {
-	ids, repeatsCount := new(idSet), !b.Market().Conventions().Format.Has(format.RepeatsIgnored)
-	return b.Pool.Run(ctx, func(submit func(engine.Task) error) error {
-		return b.cut(func() int { return largestBatch }, nil, func(next batch) error {
-			return submit(func(_ context.Context, p *models.Pricer) (func() error, error) {
-				work, _ := b.resolved(next)
-				takes := make([]func(), len(work.rows))
-				for i := range work.rows {
-					if !work.rows[i].Valuation.Rejected() {
-						takes[i] = inspect(p, &work.rows[i])
-					}
-				}
-				return func() error {
-					defer bufferPool.Put(work)
-					for i, take := range takes {
-						row := &work.rows[i]
-						if row.IsOfAnotherDay() {
-							continue
-						}
-						if _, repeated := ids.claim(keyOf(row.Series.ID), row.Place); take != nil && (!repeated || repeatsCount) {
-							take()
-						}
-					}
-					return nil
-				}, nil
-			})
-		})
-	})
+// comparesSpots reports whether the checks need what the rows share before they are valued. A first night with no history has nothing to compare it with.
+func (b *Book) comparesSpots() bool {
+	columns, hasYesterday := b.plan.Columns, b.night.Earlier != ""
+	hasCloses := slices.ContainsFunc(b.plan.Tables.Underlyings(), func(u *market.Underlying) bool { return u.Closes != nil })
+	checksSpots := columns.Has(models.ColSpot) && (hasYesterday || hasCloses)
+	checksQuotes := (columns.Has(models.ColMarketPrice) || columns.Has(models.ColQuoteAsk)) && hasYesterday
+	return b.night.Ledger != "" || b.Checks.IsOn() && (checksSpots || checksQuotes)
+}
+
+// keepChanges puts what the survey found in yesterday's ledger among the day's inputs, where a replay finds it too.
+func (b *Book) keepChanges(ctx context.Context) error {
+	if changes := b.plan.Changes; changes != nil {
+		if err := b.night.Keep(memory.ChangedName, func(w io.Writer) error { return changes.Found.Write(ctx, w, nil) }); err != nil {
+			return err
+		}
+	}
+	return b.contracts.OpenChanged()
+}
+
+func (b *Book) fit(ctx context.Context, tables snapshot.Market, chains *survey.Chains) (day snapshot.Market, err error) {
+	if !b.plan.Fit {
+		return tables, nil
+	}
+	var yesterday *market.Snapshot
+	if b.Checks.Past != nil {
+		if yesterday, err = b.Checks.Past.Snapshot(tables.Conventions()); err != nil {
+			return day, err
+		}
+	}
+	if day, err = tables.WithFits(ctx, b.Pool, chains, yesterday); err == nil {
+		b.note(snapshot.Notes(day.Snapshot))
+	}
+	return day, err
+}
+
+// adopt makes a finished market the day's, and checks it.
+func (b *Book) adopt(day snapshot.Market) {
+	var shared map[string]survey.Shared
+	if b.plan.Spots != nil {
+		shared, _ = b.plan.Spots.Shared()
+	}
+	b.Pool.Market = day.Snapshot
+	b.Checks.Check(day.Snapshot, shared)
 }
 
 // wantsFit reports whether a row lacks a sound price only because its chain's quotes are read one by one.
@@ -57,10 +105,10 @@ func wantsFit(row *models.Row) bool {
 	return f != nil && (f.Code == models.NoSolution || f.Column == models.ColQuoteBid || f.Column == models.ColVol && (f.Code == models.Missing || f.Code == models.Arbitrage))
 }
 
-// AdviseFit logs that a book of quotes needed a fit, for a reason that is put in words.
+// AdviseFit logs, once, that an unfitted book of quotes would gain from --fit, and why.
 func (b *Book) AdviseFit(reason string) {
 	if b.couldFit {
-		b.couldFit = false // once is enough
+		b.couldFit = false
 		b.log.Warn(reason + ". Pass --fit to value every series on one surface fitted to the quotes")
 	}
 }

@@ -1,11 +1,11 @@
 package book
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
 
 	"github.com/valuador/valuador/config"
 	"github.com/valuador/valuador/internal/format"
@@ -17,81 +17,45 @@ import (
 	"github.com/valuador/valuador/pipeline/internal/memory"
 )
 
-// Night says that a book is a whole day's, whose inputs are checked.
-type Night struct {
+// NightFiles say where a whole day's book finds what earlier days left, and where it works.
+type NightFiles struct {
 	// Earlier is the folder of what the day took from earlier days, or empty.
 	Earlier string
-	// Ledger is the last published one, if the book is yet to be compared with it. Keep then adds a file to Earlier.
+	// Ledger is the path of the last published ledger, if the book is yet to be compared with it. Keep then adds a file to Earlier.
 	Ledger string
 	Keep   func(name string, write func(io.Writer) error) error
-	// Scratch is set if the day is to leave a memory. Released says that a person has accepted its doubts.
+	// Scratch is a working folder, which is set if the day is to leave a memory. Released says that a person has accepted the day's findings.
 	Scratch  string
 	Released bool
 }
 
-// beginNight extends the tables with what earlier days knew.
-func beginNight(m *config.Method, night *Night, data *market.Data) (_ *checks.Night, err error) {
+// beginChecks reads yesterday's market, and extends the tables' history with it.
+func (b *Book) beginChecks(m *config.Method, night *NightFiles, data *market.Data) (err error) {
 	var past *memory.Market
-	if night != nil && night.Earlier != "" {
+	if b.night = cmp.Or(night, new(NightFiles)); b.night.Earlier != "" {
 		if past, err = memory.ReadMarket(filepath.Join(night.Earlier, memory.MarketName)); err != nil {
-			return nil, err
+			return err
 		}
 	}
-	return checks.Begin(m, night != nil && m.Conventions().Has(format.InputChecks), past, data), nil
+	b.Checks = checks.Begin(m, night != nil && m.Conventions().Has(format.InputChecks), past, data)
+	b.Checks.Learns, b.Checks.Released = b.night.Scratch != "", b.night.Released
+	return nil
 }
 
-// checkInputs finds the market's doubts, once it is built. A first night with nothing to compare its rows with needs no pass over them.
-func (b *Book) checkInputs(ctx context.Context, columns models.ColumnSet) (err error) {
-	night, tally := b.night, new(checks.Tally)
-	hasCloses := slices.ContainsFunc(b.Market().Underlyings(), func(u *market.Underlying) bool { return u.Closes != nil })
-	hasQuotes := columns.Has(models.ColMarketPrice) || columns.Has(models.ColQuoteAsk)
-	scan := func(inspect func([]models.Row) func() error) error { return b.scanWith(ctx, inspect) }
-	switch {
-	case night.Ledger != "":
-		b.tally, err = tally, night.Keep(memory.ChangedName, func(w io.Writer) error {
-			return b.Checks.Survey(ctx, scan, tally, night.Ledger, extsort.In(night.Scratch), w)
-		})
-	case b.Checks.IsOn() && (columns.Has(models.ColSpot) && (night.Earlier != "" || hasCloses) || hasQuotes && night.Earlier != ""):
-		b.tally, err = tally, scan(func(rows []models.Row) func() error { return func() error { tally.Add(rows); return nil } })
-	}
-	if err == nil && night.Earlier != "" {
-		err = b.Checks.OpenChanged(night.Earlier)
-	}
-	shared, _ := tally.Shared()
-	b.Checks.Check(b.Market(), shared)
-	return err
-}
-
-// Judge is [checks.Night.CheckRows], and also passes a twin's doubts on to the series that took its volatility.
-func (b *Book) Judge(p *models.Pricer, rows []models.Row, notes []checks.Note) []checks.Note {
-	return b.twins.passDoubts(rows, b.Checks.CheckRows(p, rows, notes))
-}
-
-// scanWith is a [checks.Scan].
-func (b *Book) scanWith(ctx context.Context, inspect func([]models.Row) (take func() error)) error {
-	return b.Pool.Run(ctx, func(submit func(engine.Task) error) error {
-		return b.cut(func() int { return largestBatch }, nil, func(next batch) error {
-			return submit(func(context.Context, *models.Pricer) (func() error, error) {
-				work, _ := b.resolved(next)
-				take := inspect(work.rows)
-				return func() error {
-					defer bufferPool.Put(work)
-					return take()
-				}, nil
-			})
-		})
-	})
-}
-
-// Memory is what the day hands on of its market, once it has been valued.
+// Memory is what tomorrow needs of the day's market. Call it after Value.
 func (b *Book) Memory() *memory.Market {
-	shared, _ := b.Causes.Tally.Shared()
+	shared, _ := b.Spots.Shared()
 	m := b.Checks.Memory(shared, b.night.Released)
 	m.Files, m.Undated = b.Files, b.Causes.Undated()
 	return m
 }
 
-// Skim reads a book of an earlier format for its memory, and values nothing.
+// WriteContracts writes what tomorrow needs of single series. Call it once, after Value.
+func (b *Book) WriteContracts(ctx context.Context, w io.Writer) error {
+	return b.records.Write(ctx, w, b.contracts)
+}
+
+// Skim is Value with no pricing. It rebuilds the memory of a folder whose format stored none.
 func (b *Book) Skim(ctx context.Context) error {
 	_, err := b.Value(ctx, idle{}, func([]models.Row) (func() error, error) { return func() error { return nil }, nil })
 	return err
@@ -101,9 +65,4 @@ type idle struct{ engine.Local }
 
 func (idle) Value(context.Context, *models.Pricer, int, []models.Row) error { return nil }
 
-func (n *Night) space() extsort.Space {
-	if n.Scratch == "" {
-		return extsort.In(os.TempDir())
-	}
-	return extsort.In(n.Scratch)
-}
+func (n *NightFiles) space() extsort.Space { return extsort.In(cmp.Or(n.Scratch, os.TempDir())) }

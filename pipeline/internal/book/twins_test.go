@@ -92,14 +92,14 @@ func TestOnlyASoundSeriesOfTheSameTermsIsATwin(t *testing.T) {
 		t.Errorf("a surface comes first: got %+v", rows["C"].Valuation)
 	}
 	var first config.Method
-	first.Format = 1
+	first.Resolution.Format = 1
 	if _, rows := valueBook(t, first, inNeed+sound, nil); rows["C"].Valuation.Fault == nil {
 		t.Errorf("the first release had no twins: got %+v", rows["C"].Valuation)
 	}
 }
 
 func TestABookWithItsVolatilitiesIsNotSearched(t *testing.T) {
-	if b, _ := valueBook(t, config.Method{}, "C,X,call,,90,365,100,0.2,\nP,X,put,,90,365,100,,3\n", nil); b.twins.wanted != nil {
+	if b, _ := valueBook(t, config.Method{}, "C,X,call,,90,365,100,0.2,\nP,X,put,,90,365,100,,3\n", nil); b.passes != 2 {
 		t.Error("it was searched")
 	}
 }

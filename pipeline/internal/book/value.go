@@ -1,11 +1,12 @@
 package book
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
-	"sync"
 	"sync/atomic"
 	"time"
 
@@ -13,7 +14,10 @@ import (
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/pipeline/internal/checks"
 	"github.com/valuador/valuador/pipeline/internal/engine"
+	"github.com/valuador/valuador/pipeline/internal/ids"
 	"github.com/valuador/valuador/pipeline/internal/memory"
+	"github.com/valuador/valuador/pipeline/internal/resolve"
+	"github.com/valuador/valuador/pipeline/internal/survey"
 )
 
 // Sink takes a valued batch in two steps. It is called in a worker, where it
@@ -32,59 +36,8 @@ type Counts struct {
 	Doubtful   int `json:"doubtful"`
 }
 
-const (
-	// largestBatch keeps a batch's rows within a core's cache.
-	largestBatch = 256
-	// batchTime is what a batch of slow models is cut to, so that no worker ends long after the others.
-	batchTime = 2 * time.Millisecond
-)
-
-// buffers are what one batch needs from parsing to commit.
-type buffers struct {
-	rows  []models.Row
-	keys  []idKey
-	notes []checks.Note
-}
-
-var bufferPool = sync.Pool{New: func() any { return new(buffers) }}
-
-// resolved parses a batch and fills in the terms that its rows lack.
-func (b *Book) resolved(next batch) (work *buffers, filtered int) {
-	work = bufferPool.Get().(*buffers)
-	work.rows, filtered = next.parse(work.rows, b.complete)
-	b.Checks.Recall(work.rows)
-	return work, filtered
-}
-
-func (b *Book) complete(row *models.Row) {
-	if b.quotes != nil {
-		b.quotes.Join(row, b.Resolver.Resolve)
-	}
-	b.Resolver.Resolve(row)
-}
-
-// Review has valued rows checked for inputs that were misread.
-func (b *Book) Review(ctx context.Context, rows []models.Row) error {
-	return b.Checks.CheckMisreads(rows, func(visit func([]models.Row) error) error { return b.Scan(ctx, 0, visit) })
-}
-
-// Scan passes the resolved rows to visit, in order and not valued. Batches hold size records, or any number if it is 0.
-func (b *Book) Scan(ctx context.Context, size int, visit func(rows []models.Row) error) error {
-	if size == 0 {
-		size = largestBatch
-	}
-	return b.Pool.Run(ctx, func(submit func(engine.Task) error) error {
-		return b.cut(func() int { return size }, nil, func(next batch) error {
-			return submit(func(ctx context.Context, _ *models.Pricer) (func() error, error) {
-				work, _ := b.resolved(next)
-				return func() error {
-					defer bufferPool.Put(work)
-					return visit(work.rows)
-				}, b.twins.fill(ctx, work.rows)
-			})
-		})
-	})
-}
+// batchTime is what a batch of slow models is cut to, so that no worker ends long after the others.
+const batchTime = 2 * time.Millisecond
 
 // Value values the book and passes it to the sink. The caller closes the engine.
 func (b *Book) Value(ctx context.Context, e engine.Engine, sink Sink) (Counts, error) {
@@ -98,36 +51,36 @@ func (b *Book) Value(ctx context.Context, e engine.Engine, sink Sink) (Counts, e
 		Book: b, engine: e, sink: sink,
 		files: make([]fileTally, max(len(b.inputs), 1)),
 	}
-	b.Causes.Close()
-	b.Causes = b.Checks.NewCauses(b.tally, b.night.space())
+	b.records.Close()
+	b.Causes, b.Spots, b.records = b.Checks.NewCauses(), cmp.Or(b.plan.Spots, new(survey.Spots)), memory.NewRecords(b.night.space())
 	v.size.Store(1)
-	err = b.Pool.Run(ctx, func(submit func(engine.Task) error) error {
-		number := -1
-		return b.cut(v.batchSize, b.note, func(next batch) error {
-			number++
-			return submit(v.task(number, next))
-		})
-	})
+	check := b.afterSurvey(b.plan.WantsCensus, v.check)
+	err = b.pass(ctx, v.batchSize, b.note, b.withTwins(func(ctx context.Context, p *models.Pricer, work *batch) (func() error, error) {
+		if err := e.Value(ctx, p, work.number, work.rows); err != nil {
+			return nil, err
+		}
+		return check(ctx, p, work)
+	}))
 	if err != nil {
 		return Counts{}, err
 	}
 	return v.counts, v.finish()
 }
 
-// valuing is one pass of Value. Only size is shared; the rest belongs to the commits.
+// valuing is one pass of Value. Workers change only size; the commits change the rest.
 type valuing struct {
 	*Book
 	engine engine.Engine
 	sink   Sink
 	size   atomic.Int64
 
-	ids        idSet
+	ids        ids.Set
 	counts     Counts
 	wantingFit int
 	files      []fileTally
 }
 
-// fileTally counts a file's rows, and finds one that is wholly of another day.
+// fileTally counts a file's rows. Fresh says that some row is of today, and stale is the message of the first that is not.
 type fileTally struct {
 	fresh bool
 	stale string
@@ -141,58 +94,56 @@ func (v *valuing) batchSize() int {
 	return int(v.size.Load())
 }
 
-func (v *valuing) task(number int, next batch) engine.Task {
-	return func(ctx context.Context, p *models.Pricer) (func() error, error) {
-		start := time.Now()
-		work, filtered := v.resolved(next)
-		if err := v.twins.fill(ctx, work.rows); err != nil {
-			return nil, err
-		}
-		if err := v.engine.Value(ctx, p, number, work.rows); err != nil {
-			return nil, err
-		}
-		if err := v.Review(ctx, work.rows); err != nil {
-			return nil, err
-		}
-		work.keys, work.notes = work.keys[:0], v.Judge(p, work.rows, work.notes[:0])
-		for i := range work.rows {
-			work.keys = append(work.keys, keyOf(work.rows[i].Series.ID))
-		}
-		// No output depends on where batches end, so the clock may size them.
-		records := int64(len(work.rows) + filtered)
-		v.size.Store(min(max(records*int64(batchTime)/int64(time.Since(start)+1), 1), 2*v.size.Load(), largestBatch))
-		commit, err := v.sink(work.rows)
-		return func() error { return v.commit(next, work, filtered, commit) }, err
+// check is the step that follows valuing.
+func (v *valuing) check(_ context.Context, p *models.Pricer, work *batch) (func() error, error) {
+	v.Checks.CheckMisreads(work.rows, v.census())
+	work.keys, work.notes = work.keys[:0], v.CheckRows(p, work.rows, work.notes)
+	for i := range work.rows {
+		work.keys = append(work.keys, ids.KeyOf(work.rows[i].Series.ID))
 	}
+	// No output depends on where batches end, so the clock may size them.
+	inBatchTime := int64(len(work.rows)+work.filtered) * int64(batchTime) / int64(time.Since(work.started)+1)
+	v.size.Store(min(max(inBatchTime, 1), 2*v.size.Load(), largestBatch))
+	commit, err := v.sink(work.rows)
+	return func() error { return v.commit(work, commit) }, err
 }
 
-func (v *valuing) commit(next batch, work *buffers, filtered int, commit func() error) (err error) {
-	defer bufferPool.Put(work)
+func (v *valuing) commit(work *batch, commit func() error) (err error) {
 	if v.rejectRepeats(work) {
 		if commit, err = v.sink(work.rows); err != nil {
 			return err
 		}
 	}
-	v.counts.Read += len(work.rows) + filtered
-	v.counts.Filtered += filtered
-	v.files[next.input].rows += len(work.rows)
+	v.counts.Read += len(work.rows) + work.filtered
+	v.counts.Filtered += work.filtered
+	v.files[work.input].rows += len(work.rows)
 	for i := range work.rows {
-		v.count(&work.rows[i], &v.files[next.input])
+		v.count(&work.rows[i], &v.files[work.input])
 	}
 	if v.Progress != nil {
-		v.Progress(next.share, v.counts.Read)
+		v.Progress(work.share, v.counts.Read)
 	}
-	return errors.Join(v.Causes.Take(work.rows, work.notes), commit())
+	if v.plan.Spots == nil { // else the survey has added them
+		v.Spots.Add(work.rows)
+	}
+	notes := slices.DeleteFunc(work.notes, func(n checks.Note) bool { return resolve.IsSetAside(&work.rows[n.Row].Valuation) })
+	v.Causes.Take(work.rows, notes)
+	for _, note := range notes {
+		if note.Record != nil {
+			v.records.Add(note.Record, 0)
+		}
+	}
+	return errors.Join(v.records.Err(), commit())
 }
 
-func (v *valuing) rejectRepeats(work *buffers) (found bool) {
-	v.ids.warm(work.keys)
+func (v *valuing) rejectRepeats(work *batch) (found bool) {
+	v.ids.Warm(work.keys)
 	for i, key := range work.keys {
 		row := &work.rows[i]
 		if row.IsOfAnotherDay() {
 			continue
 		}
-		first, repeated := v.ids.claim(key, row.Place)
+		first, repeated := v.ids.Claim(key, row.Place)
 		if !repeated {
 			continue
 		}
@@ -255,5 +206,5 @@ func (v *valuing) finish() error {
 	for i, input := range v.inputs {
 		v.Files = append(v.Files, memory.File{Name: input.Name, Rows: v.files[i].rows})
 	}
-	return v.Checks.Err()
+	return v.contracts.Err()
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/survey"
 )
 
 // need is an input that every call and put needs, as the columns that can give it. Messages name the first.
@@ -73,7 +74,7 @@ func (n *Night) lacking(s *models.Series) (needs []need) {
 	add(need{models.ColType}, s.Has(models.ColType))
 	add(need{models.ColStrike}, s.Has(models.ColStrike))
 	add(needsTime, slices.ContainsFunc(needsTime, s.Has))
-	add(needsSpot, n.givenSpot(s) != 0 || s.Has(models.ColSpot) || u.Forwards != nil)
+	add(needsSpot, survey.GivenSpot(n.market, s) != 0 || s.Has(models.ColSpot) || u.Forwards != nil)
 	add(needsRate, s.Has(models.ColRate) || len(n.market.Curves()) > 0 || s.Has(models.ColMargining))
 	add(needsVol, s.Has(models.ColVol) || quoted || u.Surface != nil || u.Smile != nil || len(u.Closes) > 0 || model != nil && !model.Needs.Has(models.ColVol))
 	return needs

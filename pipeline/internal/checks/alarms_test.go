@@ -26,11 +26,11 @@ type desk struct {
 func (d *desk) check(day models.Date, data *market.Data) *Night {
 	d.method.Date = day
 	n := Begin(&d.method, true, d.past, data)
-	builder, err := snapshot.New(&d.method, data)
+	tables, err := snapshot.New(&d.method, data)
 	if err != nil {
 		d.Fatal(err)
 	}
-	n.Check(builder.Tables, nil)
+	n.Check(tables.Snapshot, nil)
 	return n
 }
 

@@ -1,7 +1,6 @@
 package checks
 
 import (
-	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -9,24 +8,18 @@ import (
 
 	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
-	"github.com/valuador/valuador/pipeline/internal/extsort"
 	"github.com/valuador/valuador/pipeline/internal/memory"
 )
 
 // Causes gathers the notes of one pass over the book.
 type Causes struct {
 	*Night
-	// Tally has the rows' spots. Unless a survey has filled it, Take does.
-	Tally    *Tally
-	surveyed bool
-
 	merged  []*merged
 	byCause map[Cause]*merged
 	// counts and overflows are by control and kind.
 	counts    map[Cause]int
 	overflows map[Cause]*merged
 	matched   map[string]bool
-	contracts *extsort.Sorter[memory.Contract]
 }
 
 // merged is the first finding of a cause, which stands for all of them.
@@ -41,35 +34,15 @@ type merged struct {
 // mostCauses is how many causes of one control and kind get an exception each.
 const mostCauses = 200
 
-// NewCauses takes the tally of a survey, or nil. Close it afterwards.
-func (n *Night) NewCauses(surveyed *Tally, space extsort.Space) *Causes {
-	return &Causes{
-		Night: n, Tally: cmp.Or(surveyed, new(Tally)), surveyed: surveyed != nil,
-		byCause: map[Cause]*merged{}, counts: map[Cause]int{}, overflows: map[Cause]*merged{},
-		matched: map[string]bool{}, contracts: extsort.New[memory.Contract](space),
-	}
+// NewCauses starts an empty list.
+func (n *Night) NewCauses() *Causes {
+	return &Causes{Night: n, byCause: map[Cause]*merged{}, counts: map[Cause]int{}, overflows: map[Cause]*merged{}, matched: map[string]bool{}}
 }
 
-// Close removes the scratch files. m may be nil.
-func (m *Causes) Close() {
-	if m != nil {
-		m.contracts.Close()
-	}
-}
-
-// Take is given each batch in order, once its repeated ids have been rejected.
-func (m *Causes) Take(rows []models.Row, notes []Note) error {
-	if !m.surveyed {
-		m.Tally.Add(rows)
-	}
+// Take is given each batch's notes in order, less those of duplicates and of rows of another day.
+func (m *Causes) Take(rows []models.Row, notes []Note) {
 	for _, note := range notes {
 		row := &rows[note.Row]
-		if v := &row.Valuation; v.Code() == models.Duplicate || v.Code() == models.Stale && v.Fault.Column == models.ColDate {
-			continue
-		}
-		if note.keep != nil {
-			m.contracts.Add(note.keep.Key, 0, *note.keep)
-		}
 		if note.Override {
 			m.matched[strings.Clone(row.Series.ID)] = note.Applied
 		}
@@ -84,7 +57,6 @@ func (m *Causes) Take(rows []models.Row, notes []Note) error {
 			}
 		}
 	}
-	return m.contracts.Err()
 }
 
 // merge returns the entry of a finding's cause, and starts one if the cause is new.
@@ -137,7 +109,7 @@ func (m *Causes) Undated() map[string]float64 {
 	undated := map[string]float64{}
 	for _, id := range m.UndatedIDs {
 		if m.matched[id] {
-			undated[id] = m.resolver.Overrides()[id].Price
+			undated[id] = m.overrides[id].Price
 		}
 	}
 	return undated
@@ -163,7 +135,7 @@ func (m *Causes) List(wholeBook bool, lostFiles []*Finding) (findings []Finding)
 
 // checkOverrides finds the overrides that match no series, and undated ones left over from the last published day.
 func (m *Causes) checkOverrides(wholeBook bool) {
-	for _, id := range slices.Sorted(maps.Keys(m.resolver.Overrides())) {
+	for _, id := range slices.Sorted(maps.Keys(m.overrides)) {
 		if _, found := m.matched[id]; !found && wholeBook {
 			m.merge(Findingf(Override, memory.Terms, id, "The override of %q matches no series. Check its id.", id)).Touched.ID = id
 		}

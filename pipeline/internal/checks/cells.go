@@ -32,17 +32,17 @@ func (n *Night) moves(old, now *memory.Series, name string, ratio float64) (foun
 		if old.Marks.Has(memory.New) {
 			limit = n.Limits.OfSpot(math.Inf(1), weekdays)
 		}
-		if Distance(now.Spot, spot) > limit {
+		if memory.Distance(now.Spot, spot) > limit {
 			found = append(found, SpotMoved(name, now.Spot, spot, old.Date, limit))
-		} else if Distance(now.Forward, forward) > limit {
+		} else if memory.Distance(now.Forward, forward) > limit {
 			moved(memory.Forward, now.Forward, forward, limit*forward)
 		}
 	}
 	if known && old.Flags.Has(ledger.HasVol) && isFar(now.Vol+1e-9, old.Vol+1e-9, n.Limits.Vol-1) {
 		days := float64(max(old.Expiry-n.date, 0))
-		limit := n.Limits.OfVol(max(days, 1), weekdays, Distance(now.Spot, spot))
+		limit := n.Limits.OfVol(max(days, 1), weekdays, memory.Distance(now.Spot, spot))
 		if old.Expiry == 0 {
-			days, limit = 365, n.Limits.OfVol(0, weekdays, Distance(now.Spot, spot))
+			days, limit = 365, n.Limits.OfVol(0, weekdays, memory.Distance(now.Spot, spot))
 		}
 		if VolMove(now.Vol, old.Vol) > limit && matters(old, days, now.Vol) {
 			moved(memory.Vol, now.Vol, old.Vol, old.Vol*math.Expm1(limit))
@@ -83,7 +83,7 @@ func blackCall(moneyness, days, vol float64) float64 {
 
 // lostCells flags the inputs that a row gave itself, and now leaves to the market. A quote is as good as a volatility.
 func lostCells(old, now *memory.Series) ledger.Flags {
-	lost := old.Flags &^ now.Flags & ownInputs
+	lost := old.Flags &^ now.Flags & memory.OwnInputs
 	if now.Flags&(ledger.OwnVol|ledger.Implied) != 0 {
 		lost &^= ledger.OwnVol | ledger.Implied
 	}
@@ -119,9 +119,9 @@ func (n *Night) ownDoubts(row *models.Row, old *memory.Contract, basis *models.B
 	s, v := &row.Series, &row.Valuation
 	name := market.Key(s.Underlying)
 	// A spot that the underlying's rows share has been checked as the underlying's.
-	ownSpot := s.Has(models.ColSpot) && !v.Fitted && !(Distance(s.Spot, n.SpotOf(name)) <= SameSpot)
-	if ownSpot && isFar(s.Spot, s.PreviousSpot, n.Limits.Spot) && !math.IsNaN(stated(s).Spot) {
-		if limit := n.Limits.OfSpot(v.Vol, 1); Distance(s.Spot, s.PreviousSpot) > limit && Distance(s.Spot, s.PreviousSpot/n.Ratio(name, n.date-1)) > limit {
+	ownSpot := s.Has(models.ColSpot) && !v.Fitted && !(memory.Distance(s.Spot, n.SpotOf(name)) <= memory.SameSpot)
+	if ownSpot && isFar(s.Spot, s.PreviousSpot, n.Limits.Spot) && !math.IsNaN(memory.Given(s).Spot) {
+		if limit := n.Limits.OfSpot(v.Vol, 1); memory.Distance(s.Spot, s.PreviousSpot) > limit && memory.Distance(s.Spot, s.PreviousSpot/n.Ratio(name, n.date-1)) > limit {
 			d := Findingf(Move, memory.Spot, name, "The spot is %v, and its previous_spot %v. Correct one of them or, if it has split, add that to the actions table.", s.Spot, s.PreviousSpot)
 			found = append(found, d.Of(s.Spot, s.PreviousSpot, limit*s.PreviousSpot))
 		}
@@ -129,7 +129,7 @@ func (n *Night) ownDoubts(row *models.Row, old *memory.Contract, basis *models.B
 	if !n.binds(old) {
 		return found
 	}
-	now := stated(s)
+	now := memory.Given(s)
 	if !ownSpot {
 		now.Spot = n.SpotOf(name) // which still excuses a volatility's move
 	}

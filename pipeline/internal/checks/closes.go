@@ -48,8 +48,8 @@ func (n *Night) mergeCloses(name string, table []market.Close) {
 			old, known = known[0], known[1:]
 		}
 		// A close that was never published as a spot may be corrected towards the close before it.
-		mended := old.Published == 0 && Distance(c.Price, neighbour) < Distance(old.Price, neighbour)
-		if checks && c.Price != old.Price && Distance(c.Price, old.Value()) > n.Limits.Close && !mended {
+		mended := old.Published == 0 && memory.Distance(c.Price, neighbour) < memory.Distance(old.Price, neighbour)
+		if checks && c.Price != old.Price && memory.Distance(c.Price, old.Value()) > n.Limits.Close && !mended {
 			n.disputed[name], found = append(n.disputed[name], old), c.Price
 		}
 		if neighbour = old.Value(); c.Date <= n.date {
@@ -119,10 +119,10 @@ func (n *Night) fillGap(h *memory.History, spot, previous float64) {
 		day = weekday // the underlying may have traded on a holiday of ours
 	}
 	ratio := h.Ratio(day, n.date)
-	if Distance(previous, spot) < Distance(previous, spot*ratio) {
+	if memory.Distance(previous, spot) < memory.Distance(previous, spot*ratio) {
 		previous *= ratio
 	}
-	if h.On(day).Value() == 0 && Distance(previous, spot*ratio) <= n.Limits.Spot {
+	if h.On(day).Value() == 0 && memory.Distance(previous, spot*ratio) <= n.Limits.Spot {
 		h.Set(memory.Close{Date: day, Published: previous})
 	}
 }
@@ -148,12 +148,12 @@ func (n *Night) checkHistories() {
 			declaredReal := slices.ContainsFunc(h.Splits, func(s market.Split) bool { return s.Ratio == 1 && before.Date < s.ExDate && s.ExDate <= after.Date })
 			limit := jumpAllowance * n.Limits.OfSpot(vol, Weekdays(before.Date, after.Date))
 			published := h.On(after.Date).Published != 0 && h.On(before.Date).Published != 0
-			if declaredReal || published || Distance(before.Price, after.Price) <= limit {
+			if declaredReal || published || memory.Distance(before.Price, after.Price) <= limit {
 				continue
 			}
 			// The close before the jump is taken for the wrong one, unless today's spot contradicts the latest.
 			last := before.Date
-			if i == len(closes)-1 && !(Distance(after.Price, n.SpotOf(u.Name)) <= limit) {
+			if i == len(closes)-1 && !(memory.Distance(after.Price, n.SpotOf(u.Name)) <= limit) {
 				last = after.Date
 			}
 			d := Findingf(Move, memory.Closes, u.Name, "The closes of %v go from %v on %v to %v on %v. Correct them, or add the split to the actions table; a ratio of 1 there says that the move is real.",

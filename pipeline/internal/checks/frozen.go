@@ -10,6 +10,7 @@ import (
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/pipeline/internal/memory"
+	"github.com/valuador/valuador/pipeline/internal/survey"
 )
 
 // keptHashes is for how many published days the hash of an input's values is remembered.
@@ -56,7 +57,7 @@ func (n *Night) frozenSpot(in *memory.Input) *Finding {
 	switch days, _ := n.unchanged(in); {
 	case days >= n.Limits.Frozen:
 		return Findingf(Frozen, memory.Spot, in.Name, "The spot of %v has stood at %v for %d published days. Check that it is being updated.", in.Name, in.Value(), days+1)
-	case days > 0 && n.histories[in.Name] != nil && Distance(in.Value(), n.histories[in.Name].On(n.date).Price) > 0:
+	case days > 0 && n.histories[in.Name] != nil && memory.Distance(in.Value(), n.histories[in.Name].On(n.date).Price) > 0:
 		return staleSpot(in, n.Past.Date)
 	}
 	return nil
@@ -115,11 +116,8 @@ func isPrice(c memory.Close, price float64) bool { return c.Price == price || c.
 
 // isCopy is false if the previous_spot may truly be the unknown close of a day that was missed.
 func (n *Night) isCopy(h *memory.History, at, end int, previous float64) bool {
-	return h.Closes[end-1].Date >= n.businessDayBefore() || Distance(previous, h.Closes[at].Value()) > SameSpot
+	return h.Closes[end-1].Date >= n.businessDayBefore() || memory.Distance(previous, h.Closes[at].Value()) > memory.SameSpot
 }
-
-// LeastPoints is how many values a curve, a surface or a chain of quotes needs, so that it does not repeat by chance.
-const LeastPoints = 8
 
 // checkFrozenTables finds curves, surfaces and forwards that changed daily and have stopped, or have gone
 // back to an earlier day's values. A table that never moved is taken to be set by hand.
@@ -131,9 +129,9 @@ func (n *Night) checkFrozenTables() {
 			continue
 		}
 		days, earlier := n.unchanged(in)
-		atOnce := days > 0 && len(in.Values) >= LeastPoints && changedDaily(earlier, 4) && !n.isHolidaySomewhere()
+		atOnce := days > 0 && len(in.Values) >= survey.LeastPoints && changedDaily(earlier, 4) && !n.isHolidaySomewhere()
 		since := slices.Index(earlier, hashOf(in))
-		wentBack := days == 0 && since >= 0 && len(in.Values) >= LeastPoints && len(slices.Compact(slices.Clone(earlier[since:]))) > 2
+		wentBack := days == 0 && since >= 0 && len(in.Values) >= survey.LeastPoints && len(slices.Compact(slices.Clone(earlier[since:]))) > 2
 		switch {
 		case atOnce || days >= n.Limits.Frozen && changedDaily(earlier, 3):
 			found[key.Kind] = append(found[key.Kind], Findingf(Frozen, key.Kind, key.Name,

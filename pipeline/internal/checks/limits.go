@@ -5,18 +5,11 @@ import (
 
 	"github.com/valuador/valuador/config"
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/memory"
 )
 
 // Limits widen the settings' limits for the days that have passed.
 type Limits config.InputLimits
-
-// Distance is the size of the logarithm of a ratio. It is NaN unless both are above 0, and so passes no limit.
-func Distance(a, b float64) float64 {
-	if !(a > 0 && b > 0) {
-		return math.NaN()
-	}
-	return math.Abs(math.Log(a / b))
-}
 
 // Weekdays counts those after one day and up to another, and is at least 1.
 func Weekdays(from, to models.Date) float64 {
@@ -52,7 +45,7 @@ func (l *Limits) OfVol(days, weekdays, spotMove float64) float64 {
 
 // VolMove is a Distance that ignores a change of a few points, and counts a fall to zero.
 func VolMove(a, b float64) float64 {
-	move := Distance(max(a, 1e-4), max(b, 1e-4))
+	move := memory.Distance(max(a, 1e-4), max(b, 1e-4))
 	return move * min(math.Abs(a-b)/leastVolMove, 1)
 }
 
@@ -63,7 +56,7 @@ func (l *Limits) OfRate(rate, weekdays float64) float64 {
 
 // OfDividend is an amount. A change to a third, or to three times as much, is a slip of the decimal point at any size.
 func (l *Limits) OfDividend(old, now, spot float64) float64 {
-	if limit := l.Dividend * spot; limit > 0 && !(Distance(old, now) > math.Log(3)) {
+	if limit := l.Dividend * spot; limit > 0 && !(memory.Distance(old, now) > math.Log(3)) {
 		return limit
 	}
 	return min(old, now) * 2

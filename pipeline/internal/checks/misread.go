@@ -5,61 +5,44 @@ import (
 
 	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/survey"
 )
 
-// CheckMisreads makes a warning of each valued row that is in doubt, and gives fuller advice on rejected ones.
-func (n *Night) CheckMisreads(rows []models.Row, scan func(visit func([]models.Row) error) error) error {
+// CheckMisreads warns of valued rows whose inputs were probably not meant as they were read, and gives
+// fuller advice on rejected ones. The census may be nil if no row wants one.
+func (n *Night) CheckMisreads(rows []models.Row, census *survey.Census) {
 	if !n.market.Conventions().Format.Has(format.InputChecks) {
-		return nil
+		return
 	}
 	for i := range rows {
-		row := &rows[i]
-		s, v := &row.Series, &row.Valuation
+		row, v := &rows[i], &rows[i].Valuation
 		if v.Rejected() && v.Code() != models.NoSolution {
 			n.advise(row)
 			continue
 		}
-		spot := v.Spot
-		if v.Rejected() {
-			spot = n.givenSpot(s)
-		}
-		if scale := scaleOf(s, spot); scale != near || takesSetSpot(s) {
-			if n.census.once.Do(func() { n.census.err = n.takeCensus(scan) }); n.census.err != nil {
-				return n.census.err
-			}
-			n.checkSetSpot(row)
-			n.checkStrike(row, scale, spot)
+		if census != nil {
+			checkSetSpot(row, census)
+			checkStrike(row, census, survey.SpotOf(n.market, row))
 		}
 		if checkVol(row); row.Doubt != nil && v.Status == models.OK {
 			v.Warn(row.Doubt)
 		}
 	}
-	return nil
 }
 
-// givenSpot is zero if the series has none.
-func (n *Night) givenSpot(s *models.Series) float64 {
-	if s.Has(models.ColSpot) {
-		return s.Spot
-	} else if spot := n.market.Underlying(s.Underlying).Spot; spot != nil {
-		return spot.Price
-	}
-	return s.Forward
-}
-
-func (n *Night) checkSetSpot(row *models.Row) {
-	if names := n.census.shareSetSpot; len(names) > 1 && takesSetSpot(&row.Series) {
+func checkSetSpot(row *models.Row, census *survey.Census) {
+	if names := census.ShareSetSpot; len(names) > 1 && survey.TakesSetSpot(&row.Series) {
 		row.Doubtf(models.ColSpot, "%g comes from --set, and serves several underlyings, such as %s and %s. Give each its own in a column or the spots table, or keep one with --where underlying=%s.",
 			row.Series.Spot, names[0], names[1], names[0])
 	}
 }
 
 // checkStrike refuses strikes that are all far above the spot. Those far below it are only doubted, as a few are listed to stand in for the share.
-func (n *Night) checkStrike(row *models.Row, scale scale, spot float64) {
+func checkStrike(row *models.Row, census *survey.Census, spot float64) {
 	const text = "%g is %.3g times the spot, %g, and so are the strikes beside it. Check the spot or, if the strikes are in another unit, give them a scale in a --profile."
-	switch strike := row.Series.Strike; {
-	case scale == near || !n.census.isUsual(row, scale) || row.Doubt != nil && row.Doubt.Column == models.ColSpot:
-	case scale == farAbove || row.Valuation.Rejected():
+	switch strike, scale := row.Series.Strike, survey.ScaleOf(&row.Series, spot); {
+	case scale == survey.Near || !census.IsUsual(row, scale) || row.Doubt != nil && row.Doubt.Column == models.ColSpot:
+	case scale == survey.FarAbove || row.Valuation.Rejected():
 		row.Valuation = models.Valuation{}
 		row.Reject(models.Faultf(models.OutOfRange, models.ColStrike, text, strike, strike/spot, spot))
 	default:

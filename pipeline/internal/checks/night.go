@@ -6,15 +6,13 @@ package checks
 
 import (
 	"slices"
-	"sync"
-	"sync/atomic"
 
 	"github.com/valuador/valuador/config"
 	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/pipeline/internal/memory"
-	"github.com/valuador/valuador/pipeline/internal/resolve"
+	"github.com/valuador/valuador/pipeline/internal/survey"
 	"github.com/valuador/valuador/writers"
 )
 
@@ -48,12 +46,9 @@ type Night struct {
 	anyCurve, off bool
 	enabled       [ControlCount]bool
 
-	tables             *market.Snapshot
-	resolver           *resolve.Resolver
-	contracts, changed *memory.Index
-	pricers            sync.Pool
-	failure            atomic.Pointer[error]
-	census             census
+	tables    *market.Snapshot
+	overrides map[string]market.Override
+	contracts *memory.Contracts
 }
 
 // Begin extends the tables' history with what earlier days knew. With checks false, the night doubts nothing.
@@ -89,19 +84,8 @@ func (n *Night) raise(d *Finding) {
 	}
 }
 
-// Shared is what an underlying's rows say together. What they do not say is 0.
-type Shared struct {
-	// Spot is the one that most of them give in their own cells, and Previous their previous_spot.
-	Spot, Previous float64
-	// Quotes is a hash of their quotes, if those are too many to repeat by chance.
-	Quotes uint32
-}
-
-// SameSpot is how far apart two rows' spots may be, as a share of either, and be one.
-const SameSpot = 0.005
-
 // Check finds the market's doubts. The spots table outranks what the rows share.
-func (n *Night) Check(m *market.Snapshot, shared map[string]Shared) {
+func (n *Night) Check(m *market.Snapshot, shared map[string]survey.Shared) {
 	if n.market = m; n.off {
 		return
 	}
@@ -123,7 +107,7 @@ func (n *Night) Check(m *market.Snapshot, shared map[string]Shared) {
 	n.checkFrozenQuotes()
 }
 
-func (n *Night) observe(shared map[string]Shared) {
+func (n *Night) observe(shared map[string]survey.Shared) {
 	if n.today == nil {
 		n.today = memory.Observe(n.market)
 		for _, u := range n.market.Underlyings() {

@@ -18,8 +18,8 @@ func hasVol(old *memory.Series) bool {
 }
 
 // quoteMayHaveMoved spares a survey the search for a volatility. It errs towards true.
-func (s *survey) quoteMayHaveMoved(old *memory.Series, now *surveyed, ratio float64) bool {
-	if now.quote == 0 || !hasVol(old) {
+func (n *Night) quoteMayHaveMoved(old, now *memory.Series, quote, tableSpot, ratio float64) bool {
+	if !hasVol(old) {
 		return false
 	}
 	forward := old.Forward / ratio
@@ -27,15 +27,15 @@ func (s *survey) quoteMayHaveMoved(old *memory.Series, now *surveyed, ratio floa
 		forward = now.Forward
 	} else if now.Spot > 0 {
 		forward = old.Forward * now.Spot / old.Spot
-	} else if spot := s.tabled[now.Underlying]; spot > 0 {
-		forward = old.Forward * spot / old.Spot
+	} else if tableSpot > 0 {
+		forward = old.Forward * tableSpot / old.Spot
 	}
-	days, moneyness := float64(max(old.Expiry-s.date, 0)), now.Strike/forward
-	call := now.quote / forward * math.Exp(old.Rate*days/365)
+	days, moneyness := float64(max(old.Expiry-n.date, 0)), now.Strike/forward
+	call := quote / forward * math.Exp(old.Rate*days/365)
 	if now.Flags.Has(ledger.Put) {
 		call += 1 - moneyness
 	}
-	factor := math.Sqrt(s.Limits.Vol)
+	factor := math.Sqrt(n.Limits.Vol)
 	return math.Abs(call-blackCall(moneyness, days, old.Vol)) > leastEffect &&
 		(call > blackCall(moneyness, days, old.Vol*factor) || call < blackCall(moneyness, days, old.Vol/factor))
 }
@@ -44,7 +44,7 @@ func (s *survey) quoteMayHaveMoved(old *memory.Series, now *surveyed, ratio floa
 // the money it must be worth far more, since a spot of another minute upsets it there.
 func (n *Night) quoteMoves(p *models.Pricer, row *models.Row, old *memory.Series) []*Finding {
 	s, v := &row.Series, &row.Valuation
-	if !hasVol(old) || !(v.Forward > 0 && v.Days > 0) || !stated(s).Flags.Has(ledger.Implied) {
+	if !hasVol(old) || !(v.Forward > 0 && v.Days > 0) || !memory.Given(s).Flags.Has(ledger.Implied) {
 		return nil
 	}
 	name, moneyness, least := market.Key(s.Underlying), s.Strike/v.Forward, 2*leastEffect
@@ -54,7 +54,7 @@ func (n *Night) quoteMoves(p *models.Pricer, row *models.Row, old *memory.Series
 	if s.Has(models.ColQuoteAsk) {
 		least += (s.QuoteAsk - s.QuoteBid) / v.Forward
 	}
-	limit := n.Limits.OfVol(v.Days, Weekdays(old.Date, n.date), Distance(v.Spot, old.Spot/n.Ratio(name, old.Date)))
+	limit := n.Limits.OfVol(v.Days, Weekdays(old.Date, n.date), memory.Distance(v.Spot, old.Spot/n.Ratio(name, old.Date)))
 	if VolMove(v.Vol, old.Vol) <= limit {
 		return nil
 	}

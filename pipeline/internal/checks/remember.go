@@ -6,6 +6,7 @@ import (
 
 	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/pipeline/internal/memory"
+	"github.com/valuador/valuador/pipeline/internal/survey"
 )
 
 // An underlying with a history table keeps mostCloses, or its share of allCloses if that is less. Any other keeps
@@ -17,7 +18,7 @@ const forgottenAfter = 400
 
 // Memory is the market that tomorrow is compared with. A doubted input keeps its last sound value, unless a person
 // has released the day. shared adds the rows' spots, if Check was not given them.
-func (n *Night) Memory(shared map[string]Shared, released bool) *memory.Market {
+func (n *Night) Memory(shared map[string]survey.Shared, released bool) *memory.Market {
 	n.observe(shared)
 	next := memory.NewMarket(n.date)
 	tainted := n.tainted()

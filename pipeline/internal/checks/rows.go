@@ -3,31 +3,45 @@ package checks
 import (
 	"slices"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/pipeline/internal/memory"
+	"github.com/valuador/valuador/pipeline/internal/resolve"
 )
+
+// CarryRules are the day's splits and limits, for carrying contracts' states.
+func (n *Night) CarryRules() memory.CarryRules {
+	reach := func(since models.Date) float64 { return n.Limits.OfSpot(0, Weekdays(since, n.date)) + n.Limits.Spot }
+	return memory.CarryRules{Ratio: n.Ratio, Close: n.Limits.Close, Spot: n.Limits.Spot, Reach: reach}
+}
+
+// PrepareRows gives the night what it checks rows against: the market of the tables, the prices set by hand, and earlier days' records.
+func (n *Night) PrepareRows(tables *market.Snapshot, overrides map[string]market.Override, contracts *memory.Contracts) {
+	n.tables, n.overrides, n.contracts = tables, overrides, contracts
+}
 
 // Note is what CheckRows found in one row.
 type Note struct {
-	// Row is its place in the batch.
+	// Row is the row's place in its batch.
 	Row      int
 	Findings []*Finding
-	// Override says that an override has its id, and Applied that the price is that one.
+	// Override says that an override has the row's id. Applied says that it is accepted, and that the caller must set its price.
 	Override, Applied bool
-	// keep is what the next day must know of it, or nil.
-	keep *memory.Contract
+	// Record is what tomorrow must know of the row, or nil.
+	Record *memory.Contract
 }
 
-// CheckRows applies the overrides to valued rows, and marks those that are doubtful. It appends a note for each row that needs one.
+// CheckRows warns of the valued rows that rest on a doubtful input, and accepts or refuses their overrides. It appends a note for each row that needs one.
 func (n *Night) CheckRows(p *models.Pricer, rows []models.Row, notes []Note) []Note {
-	quiet := !n.Any() && n.contracts == nil && n.changed == nil && len(n.resolver.Overrides()) == 0
+	quietNight := !n.Any() && n.contracts.IsEmpty() && len(n.overrides) == 0
 	for i := range rows {
 		s := &rows[i].Series
-		if quiet && (!n.Learns || s.IsVanilla() && !isUndated(s)) && !isFar(s.Spot, s.PreviousSpot, n.Limits.Spot) {
+		mayNeedRecord := n.Learns && (!s.IsVanilla() || memory.IsUndated(s))
+		if quietNight && !mayNeedRecord && !isFar(s.Spot, s.PreviousSpot, n.Limits.Spot) {
 			continue
 		}
-		if note := n.judge(p, &rows[i]); note.Findings != nil || note.Override || note.keep != nil {
+		if note := n.checkRow(p, &rows[i]); note.Findings != nil || note.Override || note.Record != nil {
 			note.Row = i
 			notes = append(notes, note)
 		}
@@ -35,33 +49,62 @@ func (n *Night) CheckRows(p *models.Pricer, rows []models.Row, notes []Note) []N
 	return notes
 }
 
-func (n *Night) judge(p *models.Pricer, row *models.Row) (note Note) {
+func (n *Night) checkRow(p *models.Pricer, row *models.Row) (note Note) {
 	s, v := &row.Series, &row.Valuation
-	old := n.find(s.ID)
-	var basis models.Basis
-	if !s.IsVanilla() && (n.Learns || n.Any()) || old != nil || n.Any() && n.Concerns(market.Key(s.Underlying)) {
-		basis = p.Basis(s)
-		note.Findings = n.Touching(&basis)
+	old := n.contracts.Find(memory.KeyOf(s.ID))
+	var inputs models.Dependencies
+	mayRestOnDoubt := n.Any() && (!s.IsVanilla() || n.Concerns(market.Key(s.Underlying)))
+	if mayRestOnDoubt || old != nil || n.Learns && !s.IsVanilla() {
+		inputs = p.Dependencies(s)
+		note.Findings = n.Touching(&inputs)
 	}
 	if len(note.Findings) > 0 && !n.isOpen(s) {
 		note.Findings = slices.DeleteFunc(note.Findings, func(d *Finding) bool { return d.Control == Frozen })
 	}
 	var own []*Finding
 	if !v.Rejected() && (old != nil || isFar(s.Spot, s.PreviousSpot, n.Limits.Spot)) {
-		own = slices.DeleteFunc(n.ownDoubts(row, old, &basis), func(d *Finding) bool { return !n.On(d.Control) })
+		own = slices.DeleteFunc(n.ownDoubts(row, old, &inputs), func(d *Finding) bool { return !n.On(d.Control) })
 	}
 	if len(note.Findings)+len(own) == 0 && v.Implied && n.binds(old) && n.On(Move) {
 		own = n.quoteMoves(p, row, &old.Series)
 	}
 	note.Findings = join(note.Findings, own)
 	if n.Learns {
-		note.keep = n.record(row, old, &basis, note.Findings, len(own) > 0)
+		note.Record = n.contracts.Record(row, old, &inputs, n.verdict(s, old, &inputs, note.Findings, len(own) > 0))
 	}
-	n.override(p, row, &note)
+	n.checkOverride(p, row, &note)
 	if len(note.Findings) > 0 && !note.Applied && !v.Rejected() {
 		v.Warn(note.Findings[0].Fault())
 	}
 	return note
+}
+
+// verdict ignores the findings of a released day, since a person has accepted its inputs.
+func (n *Night) verdict(s *models.Series, old *memory.Contract, inputs *models.Dependencies, findings []*Finding, ownDoubt bool) memory.Verdict {
+	doubtful := len(findings) > 0 && !n.Released
+	return memory.Verdict{
+		Doubtful: doubtful, PathDoubtful: doubtful && Has(findings, memory.Spot, memory.Closes, memory.Terms, memory.State),
+		KeepOld: doubtful && n.binds(old), OwnDoubt: ownDoubt,
+		OwnSpot: !s.IsVanilla() && isFar(inputs.Spot, n.SpotOf(memory.Followed(s)), memory.SameSpot),
+	}
+}
+
+// checkOverride refuses a price outside the no-arbitrage bounds, unless an input is in doubt: the bounds may rest on the very input that the override corrects.
+func (n *Night) checkOverride(p *models.Pricer, row *models.Row, note *Note) {
+	id := row.Series.ID
+	o, found := n.overrides[id]
+	if note.Override = found; !found {
+		return
+	}
+	if len(note.Findings) == 0 && n.tables.Conventions().Format.Has(format.InputChecks) {
+		if low, high := p.Bounds(&row.Series); o.Price < low || o.Price > high {
+			bound := min(max(o.Price, low), high)
+			d := Findingf(Override, memory.Terms, id, "The override of %v, %v, is beyond the no-arbitrage bound of %.5g, and is refused. Correct it.", id, o.Price, bound)
+			note.Findings = []*Finding{d.Of(o.Price, bound, 0)}
+			return
+		}
+	}
+	note.Applied = !resolve.IsSetAside(&row.Valuation)
 }
 
 // isOpen is false on a holiday of the series' own market, when its inputs rightly stand still.
@@ -70,10 +113,12 @@ func (n *Night) isOpen(s *models.Series) bool {
 	return days == nil || days.IsBusinessDay(n.date)
 }
 
-// join leaves out a row's own doubts where the market's have the same cause. A wrong spot, or a split that nobody told of, explains most.
+// join adds a row's own findings to the market's, less those that the market's explain: one of the
+// same kind does, and a wrong spot explains all but a volatility, a rate or a yield.
 func join(doubts, own []*Finding) []*Finding {
 	for _, d := range own {
-		if !Has(doubts, d.Kind) && (!Has(doubts, memory.Spot) || d.Kind == memory.Vol || d.Kind == memory.Curve || d.Kind == memory.Yield) {
+		followsSpot := d.Kind != memory.Vol && d.Kind != memory.Curve && d.Kind != memory.Yield
+		if explained := Has(doubts, d.Kind) || followsSpot && Has(doubts, memory.Spot); !explained {
 			doubts = append(doubts, d)
 		}
 	}

@@ -28,17 +28,17 @@ func (n *Night) checkSpots() {
 		if found != nil {
 			n.raiseOfSpot(found, in)
 		}
-		if f := n.market.Underlying(in.Name).Fit; f != nil && Distance(f.GivenSpot, f.Spot) > n.Limits.Close && !f.Terms.OnFuture {
+		if f := n.market.Underlying(in.Name).Fit; f != nil && memory.Distance(f.GivenSpot, f.Spot) > n.Limits.Close && !f.Terms.OnFuture {
 			d := Findingf(Contradiction, memory.Spot, in.Name, "The spot of %v is given as %v, and its quotes imply %v, which is used. Check that both are of the same time.", in.Name, f.GivenSpot, f.Spot)
 			d.standalone, d.ofUnusedValue = true, true
-			n.raise(d.Of(f.GivenSpot, f.Spot, n.Limits.Close*f.Spot).within(f.GivenSpot*(1-SameSpot), f.GivenSpot*(1+SameSpot)))
+			n.raise(d.Of(f.GivenSpot, f.Spot, n.Limits.Close*f.Spot).within(f.GivenSpot*(1-memory.SameSpot), f.GivenSpot*(1+memory.SameSpot)))
 		}
 	}
 }
 
 // raiseOfSpot raises a finding that touches the series with this spot, whether from their cells or from the table.
 func (n *Night) raiseOfSpot(d *Finding, in *memory.Input) {
-	slack := map[string]float64{memory.FromCells: SameSpot, memory.FromFit: n.Limits.Close}[in.Source]
+	slack := map[string]float64{memory.FromCells: memory.SameSpot, memory.FromFit: n.Limits.Close}[in.Source]
 	if u := n.market.Underlying(in.Name); u.Fit == nil || !u.Fit.Terms.OnFuture {
 		d.within(in.Value()*(1-slack), in.Value()*(1+slack))
 	}
@@ -78,7 +78,7 @@ func (n *Night) references(name string) (refs []reference) {
 	if old := n.before(memory.Spot, name); old != nil {
 		last := n.referenceOn(name, old.Date, old.Value())
 		// A later close confirms a jump that was doubted, unless the jump is large enough to be a change of unit.
-		if len(closes) > 0 && closes[0].date > old.Date && Distance(closes[0].price, last.price) < math.Log(4) {
+		if len(closes) > 0 && closes[0].date > old.Date && memory.Distance(closes[0].price, last.price) < math.Log(4) {
 			return []reference{last, closes[0]}
 		}
 		return []reference{last}
@@ -105,7 +105,7 @@ func (n *Night) spotMove(in *memory.Input) *Finding {
 		return nil
 	}
 	limit := func(r reference) float64 { return n.Limits.OfSpot(vol, Weekdays(r.date, n.date)) }
-	ofLimit := func(r reference) float64 { return Distance(spot, r.price) / limit(r) }
+	ofLimit := func(r reference) float64 { return memory.Distance(spot, r.price) / limit(r) }
 	ref := refs[max(slices.IndexFunc(refs, func(r reference) bool { return ofLimit(r) <= 1 }), 0)]
 	if n.noteMove(in.Key, ref.price, spot, ofLimit(ref)); !(ofLimit(ref) > 1) {
 		return nil
@@ -125,7 +125,7 @@ func (n *Night) spotMoveSince(name string) float64 {
 	if old == nil {
 		return 0
 	}
-	if move := Distance(n.SpotOf(name), old.Value()/n.Ratio(name, old.Date)); move > 0 {
+	if move := memory.Distance(n.SpotOf(name), old.Value()/n.Ratio(name, old.Date)); move > 0 {
 		return move
 	}
 	return 0
@@ -137,11 +137,11 @@ func (n *Night) contradictedSpot(in *memory.Input) *Finding {
 	if h := n.histories[name]; h != nil {
 		wasCompared := len(n.Unchecked) == 0 || n.Unchecked[len(n.Unchecked)-1] != name
 		switch today := h.On(n.date).Price; {
-		case wasCompared && Distance(spot, today) > n.Limits.OfSpot(n.volOf(name), 1):
+		case wasCompared && memory.Distance(spot, today) > n.Limits.OfSpot(n.volOf(name), 1):
 			// The spot has passed its own check, so the close is at fault.
 			n.disputed[name] = append(n.disputed[name], memory.Close{Date: n.date})
 			n.raiseOfClose(name, n.date, today, spot)
-		case Distance(spot, today) > n.Limits.Close:
+		case memory.Distance(spot, today) > n.Limits.Close:
 			return Findingf(Contradiction, memory.Spot, name, "The spot of %v is %v, and the history has %v for the same day. Correct one of them.", name, spot, today).Of(spot, today, n.Limits.Close*today)
 		}
 	}
@@ -151,7 +151,7 @@ func (n *Night) contradictedSpot(in *memory.Input) *Finding {
 	}
 	// A source may or may not adjust its previous close for what goes ex today.
 	for _, published := range []float64{old.Value(), old.Value() / n.Ratio(name, old.Date), n.referenceOn(name, old.Date, old.Value()).price} {
-		if !(Distance(previous, published) > n.Limits.Close) {
+		if !(memory.Distance(previous, published) > n.Limits.Close) {
 			return nil
 		}
 	}
@@ -175,7 +175,7 @@ func usualVol(closes []market.Close) float64 {
 	}
 	moves := make([]float64, len(closes)-1)
 	for i, c := range closes[1:] {
-		moves[i] = Distance(c.Price, closes[i].Price) / math.Sqrt(Weekdays(closes[i].Date, c.Date))
+		moves[i] = memory.Distance(c.Price, closes[i].Price) / math.Sqrt(Weekdays(closes[i].Date, c.Date))
 	}
 	slices.Sort(moves)
 	return moves[len(moves)/2] / medianOfNormal * math.Sqrt(tradingDays)

@@ -214,7 +214,7 @@ func (n *Night) compareForwards(old, now *memory.Input) {
 		if old.IsImplied() && days+elapsed < old.Days[0] {
 			allowed += 0.2 * (old.Days[0] - days) / 365
 		}
-		moves.add(days, was/n.Ratio(old.Name, old.Date), now.Values[i], Distance(now.Values[i], was*growth), allowed, allowed*was*growth)
+		moves.add(days, was/n.Ratio(old.Name, old.Date), now.Values[i], memory.Distance(now.Values[i], was*growth), allowed, allowed*was*growth)
 	}
 	n.checkTableMoves(&moves, old, now)
 }

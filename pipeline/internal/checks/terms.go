@@ -22,9 +22,9 @@ func changedPlainTerm(old, now *memory.Series, ratio float64) string {
 		return "underlying"
 	case old.Expiry != 0 && now.Expiry != 0 && old.Expiry != now.Expiry:
 		return "expiry"
-	case !isRestated(old.Strike, now.Strike, ratio):
+	case !memory.IsRestated(old.Strike, now.Strike, ratio):
 		return "strike"
-	case differ.Has(ledger.Early) && !now.Marks.Has(methodStyle):
+	case differ.Has(ledger.Early) && !now.Marks.Has(memory.MethodStyle):
 		return "style"
 	case differ.Has(ledger.Put):
 		return "type"
@@ -67,14 +67,14 @@ func (n *Night) changedTerms(s *models.Series, old *memory.Contract, now *memory
 	case !old.Marks.Has(memory.Exotic):
 		return nil
 	}
-	switch barrier, barrier2 := barriersOf(s); {
+	switch barrier, barrier2 := memory.BarriersOf(s); {
 	case split && !byRatio:
-	case !isRestated(old.Barrier, barrier, ratio):
+	case !memory.IsRestated(old.Barrier, barrier, ratio):
 		return level("barrier", barrier, old.Barrier)
-	case !isRestated(old.Barrier2, barrier2, ratio):
+	case !memory.IsRestated(old.Barrier2, barrier2, ratio):
 		return level("barrier2", barrier2, old.Barrier2)
 	}
-	if terms, levels := hashTerms(s); terms != old.Terms || levels != old.Levels && !split {
+	if terms, levels := memory.HashTerms(s); terms != old.Terms || levels != old.Levels && !split {
 		return changed("product, or one of its own terms,")
 	}
 	return nil

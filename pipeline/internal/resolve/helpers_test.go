@@ -47,11 +47,11 @@ func readTables(t testing.TB, m *config.Method, texts tables) *market.Data {
 func tryResolver(t testing.TB, m *config.Method, texts tables) (*Resolver, error) {
 	t.Helper()
 	data := readTables(t, m, texts)
-	builder, err := snapshot.New(m, data)
+	day, err := snapshot.New(m, data)
 	if err != nil {
 		return nil, err
 	}
-	return New(m, builder.Tables, data.Overrides, &readers.Options{Date: m.Date})
+	return New(m, day.Snapshot, data.Overrides, &readers.Options{Date: m.Date})
 }
 
 func newResolver(t testing.TB, m *config.Method, texts tables) *Resolver {

@@ -6,12 +6,16 @@ import (
 	"github.com/valuador/valuador/models/market"
 )
 
-// Override replaces a valued or rejected row's price with the one set by hand, if there is one.
-// A duplicate stays rejected, since the first row with its id has the price, and so does a row of another day.
+// IsSetAside reports whether a row was rejected as a duplicate or as another day's. Either way, it is not today's series of its id.
+func IsSetAside(v *models.Valuation) bool {
+	return v.Code() == models.Duplicate || v.Code() == models.Stale && v.Fault.Column == models.ColDate
+}
+
+// Override replaces a valued or rejected row's price with the one set by hand, if there is one and the row is not set aside.
 func (r *Resolver) Override(row *models.Row) {
 	o, ok := r.overrides[row.Series.ID]
 	v := &row.Valuation
-	if !ok || v.Code() == models.Duplicate || v.Code() == models.Stale && v.Fault.Column == models.ColDate {
+	if !ok || IsSetAside(v) {
 		return
 	}
 	if v.Rejected() {

@@ -1,13 +1,16 @@
 package resolve
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/valuador/valuador/models"
-	"github.com/valuador/valuador/pipeline/internal/engine"
 	"github.com/valuador/valuador/pipeline/internal/snapshot"
+	"github.com/valuador/valuador/pipeline/internal/survey"
 )
 
 const (
@@ -19,27 +22,23 @@ const (
 func learn(t *testing.T, r *Resolver, texts tables, book ...string) (scans int) {
 	var rows []models.Row
 	var columns models.ColumnSet
-	for _, cells := range book {
-		row := rowOf(t, bare+cells)
+	for i, cells := range book {
+		row := rowOf(t, fmt.Sprint("id=", i, ",", bare, cells))
 		r.Resolve(&row)
 		rows, columns = append(rows, row), columns.Or(row.Series.Given)
 	}
-	builder, err := snapshot.New(method(), readTables(t, method(), texts))
-	if err == nil {
-		r.market, err = builder.Build(t.Context(), engine.Pool{}, columns, func(inspect snapshot.Inspect) error {
-			scans++
-			for i := range rows {
-				if rows[i].Valuation.Rejected() {
-					continue
-				}
-				if take := inspect(&models.Pricer{Market: builder.Tables}, &rows[i]); take != nil {
-					take()
-				}
-			}
-			return nil
-		})
+	day, err := snapshot.New(method(), readTables(t, method(), texts))
+	scan := func(_ context.Context, read survey.Reader) error {
+		scans++
+		return read(&models.Pricer{Market: day.Snapshot}, slices.Clone(rows))()
 	}
-	if err != nil {
+	if plan := (survey.Plan{Tables: day.Snapshot, Columns: columns}); err == nil && plan.IsNeeded() {
+		found, taken := plan.Take(t.Context(), scan)
+		followed := found.FollowUp(t.Context(), scan, day.Snapshot, func(*survey.Twin, *models.Row) {})
+		day, err = day.WithSmiles(found.Smiles)
+		err = errors.Join(taken, followed, err)
+	}
+	if r.market = day.Snapshot; err != nil {
 		t.Fatal(err)
 	}
 	return scans

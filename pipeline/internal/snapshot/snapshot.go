@@ -1,4 +1,4 @@
-// Package snapshot builds the day's market, from its tables and from the book's own quotes.
+// Package snapshot builds the day's market from its tables, the survey's chains and smiles, and yesterday's market. It reads no file.
 package snapshot
 
 import (
@@ -10,37 +10,37 @@ import (
 	"github.com/valuador/valuador/models/market"
 )
 
-// Builder makes the market in two steps, because quotes can be read only in a market that has the tables.
-type Builder struct {
-	method *config.Method
-	data   market.Data
-	// Tables is the market of the tables alone.
-	Tables *market.Snapshot
-	// Previous is the last published day's market, or nil.
-	Previous *market.Snapshot
+// Market is a snapshot with the data that it was made from. WithFits and WithSmiles return a fuller market, and leave this one as it is.
+type Market struct {
+	*market.Snapshot
+	data market.Data
 }
 
-// New refuses tables of another day, unless the settings allow them.
-func New(m *config.Method, data *market.Data) (b *Builder, err error) {
+// New is the market of the tables alone, in which the book's quotes are read. It refuses tables of another day, unless the settings allow them.
+func New(m *config.Method, data *market.Data) (Market, error) {
 	if len(data.Stale) > 0 && !m.AllowStale {
 		more := ""
 		if n := len(data.Stale) - 1; n > 0 {
 			more = fmt.Sprintf(" (and %d more)", n)
 		}
-		return nil, fmt.Errorf("stale market data: %s%s, and the valuation date is %s. Use that day's data, check --date, or pass --allow-stale", data.Stale[0], more, m.Date)
+		return Market{}, fmt.Errorf("stale market data: %s%s, and the valuation date is %s. Use that day's data, check --date, or pass --allow-stale", data.Stale[0], more, m.Date)
 	}
-	b = &Builder{method: m, data: *data}
-	b.Tables, err = b.snapshot()
-	return b, err
+	tables, err := market.NewSnapshot(m.Date, data, conventionsOf(m))
+	return Market{tables, *data}, err
 }
 
-func (b *Builder) snapshot() (*market.Snapshot, error) {
-	return market.NewSnapshot(b.method.Date, &b.data, b.Conventions())
+// WithSmiles adds smiles, by underlying.
+func (m Market) WithSmiles(smiles map[string]*market.Surface) (Market, error) {
+	m.data.Smiles = smiles
+	return m.rebuilt()
 }
 
-// Conventions are those of the settings.
-func (b *Builder) Conventions() market.Conventions {
-	m := b.method
+func (m Market) rebuilt() (_ Market, err error) {
+	m.Snapshot, err = market.NewSnapshot(m.Date(), &m.data, m.Conventions())
+	return m, err
+}
+
+func conventionsOf(m *config.Method) market.Conventions {
 	history := market.HistoryMethod{Window: m.Volatility.Window, Minimum: m.Volatility.Minimum, AllowStale: m.AllowStale}
 	if m.Volatility.Method == "ewma" {
 		history.Decay = m.Volatility.Decay

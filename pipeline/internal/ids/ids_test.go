@@ -1,4 +1,4 @@
-package book
+package ids
 
 import (
 	"strconv"
@@ -8,14 +8,14 @@ import (
 )
 
 func TestEachIDIsFirstSeenOnce(t *testing.T) {
-	var ids idSet
+	var ids Set
 	sources := []*models.Source{{File: "a.csv"}, {File: "b.csv"}}
 	place := func(i int) models.Place { return models.Place{Source: sources[i%2], Row: i + 2} }
 	const count = 100_000
 	for i := range 2 * count {
-		first, repeated := ids.claim(keyOf(strconv.Itoa(i%count)), place(i))
+		first, repeated := ids.Claim(KeyOf(strconv.Itoa(i%count)), place(i))
 		if repeated != (i >= count) || repeated && first != place(i-count) {
-			t.Fatalf("claim %d: repeated %v, first at %+v", i, repeated, first)
+			t.Fatalf("Claim %d: repeated %v, first at %+v", i, repeated, first)
 		}
 	}
 }

@@ -1,4 +1,4 @@
-package checks
+package memory
 
 import (
 	"math"
@@ -10,24 +10,26 @@ import (
 	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
-	"github.com/valuador/valuador/pipeline/internal/memory"
 )
 
-// methodStyle marks, in what stated returns, a style that comes from the method and not from the row.
-const methodStyle memory.Marks = 1 << 15
+// KeyOf is the key of an id's record.
+func KeyOf(id string) uint64 { return xxh3.HashString(id) }
 
-// stated is a series as its row gives it. An input that it leaves to the market is NaN.
-func stated(s *models.Series) memory.Series {
+// MethodStyle marks a series whose style comes from a rule or a symbol, and not from its row. Only [Given] sets it, and it is never stored.
+const MethodStyle Marks = 1 << 15
+
+// Given is a series as its row gives it today. An input that it leaves to the market is NaN.
+func Given(s *models.Series) Series {
 	nan := math.NaN()
-	now := memory.Series{
-		Key: keyOf(s.ID), Underlying: ledger.Key(s.Underlying), Date: s.Date, Expiry: s.Expiry, Strike: s.Strike, Flags: ledger.FlagsOf(s, &models.Valuation{}),
+	now := Series{
+		Key: KeyOf(s.ID), Underlying: ledger.Key(s.Underlying), Date: s.Date, Expiry: s.Expiry, Strike: s.Strike, Flags: ledger.FlagsOf(s, &models.Valuation{}),
 		Spot: nan, Vol: nan, Rate: nan, Yield: nan, Forward: nan, Dividends: nan,
 	}
 	if from := s.Origin(models.ColStyle); from != models.FromCell && from != models.FromDefault {
-		now.Marks |= methodStyle
+		now.Marks |= MethodStyle
 	}
 	if !s.IsVanilla() {
-		now.Marks |= memory.Exotic
+		now.Marks |= Exotic
 	}
 	var model *models.Model
 	if s.Model != "" {
@@ -77,16 +79,17 @@ func dividendsDue(s *models.Series) (due float64) {
 	return due
 }
 
-const ownInputs = ledger.OwnVol | ledger.Implied | ledger.OwnRate | ledger.OwnYield | ledger.OwnDividends
+// OwnInputs are the flags of the inputs that a row can give itself.
+const OwnInputs = ledger.OwnVol | ledger.Implied | ledger.OwnRate | ledger.OwnYield | ledger.OwnDividends
 
-// published is a series as a ledger holds it. The inputs of a price that was doubtful, or set by hand, are no guide.
-func published(key uint64, f *ledger.Facts, date models.Date) memory.Series {
-	old := memory.Series{Key: key, Underlying: f.UnderlyingKey, Date: date, Strike: f.Strike, Flags: f.Flags}
+// Published is a series as a ledger holds it. It leaves out the inputs of a price that was doubtful or set by hand.
+func Published(key uint64, f *ledger.Facts, date models.Date) Series {
+	old := Series{Key: key, Underlying: f.UnderlyingKey, Date: date, Strike: f.Strike, Flags: f.Flags}
 	if f.Days == math.Trunc(f.Days) {
 		old.Expiry = date + models.Date(f.Days)
 	}
 	if !f.Flags.Has(ledger.HasInputs) || f.Flags&(ledger.Doubtful|ledger.Overridden) != 0 {
-		old.Flags &^= ownInputs
+		old.Flags &^= OwnInputs
 		return old
 	}
 	old.Spot, old.Vol, old.Rate, old.Yield, old.Forward, old.NextExDate = f.Spot, f.Vol, f.Rate, f.Yield, f.Forward, f.NextExDate
@@ -95,6 +98,8 @@ func published(key uint64, f *ledger.Facts, date models.Date) memory.Series {
 	}
 	return old
 }
+
+var stateColumns = setOf(models.ColBarrierHit, models.ColRunningMin, models.ColRunningMax, models.ColAverageSoFar, models.ColShoutLevel)
 
 // notTerms are the columns of exotic products that change from day to day, or that are compared apart from the hashes.
 var notTerms = setOf(models.ColType, models.ColStrike, models.ColBarrier, models.ColBarrier2, models.ColExerciseDates,
@@ -114,8 +119,9 @@ func productOf(s *models.Series) *models.Product {
 	return new(models.Product)
 }
 
-// hashTerms goes by the columns' names and values, which later releases keep. Levels are the numbers, which a split may restate.
-func hashTerms(s *models.Series) (terms, levels uint64) {
+// HashTerms hashes an exotic's columns by their names and values, which later releases keep. The numbers
+// go into levels, since a split may restate them, and the rest into terms.
+func HashTerms(s *models.Series) (terms, levels uint64) {
 	product := productOf(s)
 	terms = xxh3.HashString(product.Name)
 	for c := range product.Needs.Or(product.Takes).And(s.Given).Without(notTerms).All() {
@@ -131,8 +137,8 @@ func hashTerms(s *models.Series) (terms, levels uint64) {
 	return terms, levels
 }
 
-// isRestated allows a level to be rounded when a split restates it. Otherwise only a single-precision column may move it.
-func isRestated(old, now, ratio float64) bool {
+// IsRestated reports whether a level is the old one after a split of ratio, which may round it. With no split, it allows only for single precision.
+func IsRestated(old, now, ratio float64) bool {
 	slack := 1e-6
 	if ratio != 1 {
 		slack = 0.01
@@ -140,20 +146,15 @@ func isRestated(old, now, ratio float64) bool {
 	return math.Abs(now*ratio-old) <= slack*math.Abs(old)
 }
 
-func barriersOf(s *models.Series) (barrier, barrier2 float64) {
+// BarriersOf gives 0 for a barrier that the series lacks.
+func BarriersOf(s *models.Series) (barrier, barrier2 float64) {
 	if s.Contract == nil {
 		return 0, 0
 	}
 	return s.Contract.Barrier, s.Contract.Barrier2
 }
 
-// isUndated reports whether the expiry is that of a MexDer symbol, which names a month and no year.
-func isUndated(s *models.Series) bool {
+// IsUndated reports whether the expiry is that of a MexDer symbol, which names a month and no year.
+func IsUndated(s *models.Series) bool {
 	return s.Serie != "" && s.Origin(models.ColExpiry) == models.FromSymbol
-}
-
-// hasExpired reports whether an undated symbol has been read as next year's.
-func (n *Night) hasExpired(old *memory.Series, expiry models.Date) bool {
-	const mostOfAYear = 300
-	return old.Expiry != 0 && old.Expiry < n.date && expiry-old.Expiry > mostOfAYear
 }

@@ -1,4 +1,4 @@
-package checks
+package survey
 
 import (
 	"encoding/binary"
@@ -11,40 +11,52 @@ import (
 
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/memory"
 )
 
 // mostUnderlyings is several times the number that have listed options anywhere.
 const mostUnderlyings = 50_000
 
-// Tally finds the spot that most of each underlying's rows give in their own cells, and hashes their quotes. The zero value is ready.
-type Tally struct {
+// LeastPoints is how many values a curve, a surface or a chain of quotes needs, so that it does not repeat by chance.
+const LeastPoints = 8
+
+// Shared is what an underlying's rows say together. What they do not say is 0.
+type Shared struct {
+	// Spot is the one that most of the rows give in their own cells, and Previous is their previous_spot.
+	Spot, Previous float64
+	// Quotes is a hash of their quotes, if there are at least LeastPoints.
+	Quotes uint32
+}
+
+// Spots finds what each underlying's rows share. The zero value is ready.
+type Spots struct {
 	// TooMany says that some underlyings were left out.
 	TooMany bool
 
-	// byKey has each underlying once, and bySpelling as the rows write it.
+	// byKey has each underlying once, and bySpelling once for each way in which the rows write it.
 	byKey, bySpelling map[string]*votes
-	last              *votes
-	lastName          string
-	lastModel         string
-	onFuture          bool
+	// These spare a search while neighbouring rows have the same underlying and model.
+	last                *votes
+	lastName, lastModel string
+	onFuture            bool
 }
 
-// votes counts the first few spots that differ.
+// votes counts an underlying's rows by their spots, of which it tells the first four apart.
 type votes struct {
 	spots  [4]Shared
 	counts [4]int
 	total  int
-	// quotes is a sum of hashes, which no order changes. steps counts the quotes that differ from the one before, which is last.
-	quotes, last uint64
-	steps        int
+	// quotes is a sum of hashes, so the rows' order does not change it. steps counts the quotes that differ from the one before.
+	quotes, lastQuote uint64
+	steps             int
 }
 
-// Add takes rows in the book's order. A future is no spot, and a doubtful row has no vote.
-func (t *Tally) Add(rows []models.Row) {
+// Add takes rows in the book's order. A doubtful row has no vote, nor has one whose spot is a future's price.
+func (t *Spots) Add(rows []models.Row) {
 	for i := range rows {
-		s, v := &rows[i].Series, &rows[i].Valuation
+		s := &rows[i].Series
 		quoted := s.MarketPrice != 0 || s.QuoteAsk != 0
-		hasVote := s.Spot > 0 && (v.Fault == nil || !v.Rejected() && v.Fault.Code != models.Doubtful)
+		hasVote := s.Spot > 0 && isEvidence(&rows[i]) && rows[i].Valuation.Code() != models.Doubtful
 		if s.Underlying == "" || !hasVote && !quoted {
 			continue
 		}
@@ -64,7 +76,7 @@ func (t *Tally) Add(rows []models.Row) {
 	}
 }
 
-func (t *Tally) find(name string) (*votes, string) {
+func (t *Spots) find(name string) (*votes, string) {
 	if found := t.bySpelling[name]; found != nil {
 		return found, name
 	} else if t.TooMany = len(t.bySpelling) == mostUnderlyings; t.TooMany {
@@ -87,7 +99,7 @@ func (v *votes) add(s *models.Series) {
 		if v.counts[i] == 0 {
 			v.spots[i] = Shared{Spot: s.Spot, Previous: s.PreviousSpot}
 		}
-		if spot := v.spots[i].Spot; math.Abs(s.Spot-spot) <= SameSpot*spot {
+		if spot := v.spots[i].Spot; math.Abs(s.Spot-spot) <= memory.SameSpot*spot {
 			v.counts[i]++
 			return
 		}
@@ -100,13 +112,13 @@ func (v *votes) addQuote(s *models.Series) {
 		binary.LittleEndian.PutUint64(data[8*i:], math.Float64bits(x))
 	}
 	hash := xxh3.Hash(data[:])
-	if v.quotes += hash; hash != v.last {
-		v.last, v.steps = hash, v.steps+1
+	if v.quotes += hash; hash != v.lastQuote {
+		v.lastQuote, v.steps = hash, v.steps+1
 	}
 }
 
-// Shared gives what each underlying's rows say together, and the underlyings of which no spot has a majority.
-func (t *Tally) Shared() (shared map[string]Shared, divided []string) {
+// Shared gives what each underlying's rows say together, and the underlyings whose rows give no spot a majority.
+func (t *Spots) Shared() (shared map[string]Shared, divided []string) {
 	shared = map[string]Shared{}
 	for _, name := range slices.Sorted(maps.Keys(t.byKey)) {
 		var together Shared

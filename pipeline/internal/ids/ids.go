@@ -1,4 +1,5 @@
-package book
+// Package ids finds the rows that repeat an id.
+package ids
 
 import (
 	"math"
@@ -8,14 +9,14 @@ import (
 	"github.com/valuador/valuador/models"
 )
 
-// idSet remembers where each id was first seen, in 16 bytes. It keeps 80 bits
+// Set remembers where each id was first seen, in 16 bytes. It keeps 80 bits
 // of a hash and not the id: among 100 million ids, the chance that any two
 // are taken for the same is 4 in a billion.
-type idSet struct {
+type Set struct {
 	// Many small tables grow one at a time, so growing never doubles the memory.
 	tables  [256]idTable
 	sources []*models.Source
-	// warmed keeps the compiler from dropping the loads of warm.
+	// warmed keeps the compiler from dropping the loads of Warm.
 	warmed uint64
 }
 
@@ -27,21 +28,22 @@ type idTable struct {
 // idSlot is an id's key, with its place packed below the second word's 16 bits of hash.
 type idSlot struct{ hash, rest uint64 }
 
-// idKey is an idSlot with no place yet.
-type idKey idSlot
+// Key is the hash of an id: an idSlot with no place.
+type Key idSlot
 
 const placeBits = 48 // a source's number from 1, so that a used slot's place is never 0; then the row
 
-func keyOf(id string) idKey {
+// KeyOf hashes an id.
+func KeyOf(id string) Key {
 	h := xxh3.HashString128(id)
-	return idKey{h.Lo, h.Hi >> placeBits << placeBits}
+	return Key{h.Lo, h.Hi >> placeBits << placeBits}
 }
 
-func (k idKey) table() uint8 { return uint8(k.hash >> 56) }
+func (k Key) table() uint8 { return uint8(k.hash >> 56) }
 
-// warm loads the slots that the keys are about to need. Its loads do not wait
-// for each other, so a batch pays for one trip to memory where claim would pay for each.
-func (s *idSet) warm(keys []idKey) {
+// Warm loads the slots that the keys are about to need. Its loads do not wait
+// for each other, so a batch pays for one trip to memory where Claim would pay for each.
+func (s *Set) Warm(keys []Key) {
 	var seen uint64
 	for i := range keys {
 		if slots := s.tables[keys[i].table()].slots; len(slots) > 0 {
@@ -52,8 +54,8 @@ func (s *idSet) warm(keys []idKey) {
 	s.warmed = seen
 }
 
-// claim records a key at a place, unless an earlier row has it.
-func (s *idSet) claim(key idKey, place models.Place) (first models.Place, repeated bool) {
+// Claim records a key at a place, unless an earlier row has it.
+func (s *Set) Claim(key Key, place models.Place) (first models.Place, repeated bool) {
 	table := &s.tables[key.table()]
 	if 4*table.used >= 3*len(table.slots) {
 		table.grow()
@@ -67,7 +69,7 @@ func (s *idSet) claim(key idKey, place models.Place) (first models.Place, repeat
 	return models.Place{}, false
 }
 
-func (s *idSet) number(source *models.Source) uint16 {
+func (s *Set) number(source *models.Source) uint16 {
 	for i := len(s.sources); i > 0; i-- {
 		if s.sources[i-1] == source {
 			return uint16(i)
@@ -82,7 +84,7 @@ func (s *idSet) number(source *models.Source) uint16 {
 }
 
 // find returns the key's slot, or the free one where it belongs.
-func (t *idTable) find(key idKey) *idSlot {
+func (t *idTable) find(key Key) *idSlot {
 	mask := uint64(len(t.slots) - 1)
 	for i := key.hash; ; i++ {
 		if slot := &t.slots[i&mask]; slot.rest == 0 || slot.hash == key.hash && (slot.rest^key.rest)>>placeBits == 0 {
@@ -97,7 +99,7 @@ func (t *idTable) grow() {
 	t.slots = make([]idSlot, max(8, 2*len(old), min(4*len(old), 8192)))
 	for _, slot := range old {
 		if slot.rest != 0 {
-			*t.find(idKey(slot)) = slot
+			*t.find(Key(slot)) = slot
 		}
 	}
 }

@@ -1,0 +1,157 @@
+// Package survey gathers what must be known of the whole book before its rows are valued.
+//
+// A [Plan] says from the headers and the settings whether a survey is needed. [Plan.Take] then reads the book once.
+// [Survey.FollowUp] reads it again only if that pass found rows that need a smile or a twin, since both come from
+// valuing other rows. Workers read the batches and the results are added in the book's order, so the worker count changes nothing.
+package survey
+
+import (
+	"context"
+
+	"github.com/valuador/valuador/internal/format"
+	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/ids"
+)
+
+// Scan makes one pass over the book's resolved rows.
+type Scan func(ctx context.Context, read Reader) error
+
+// Reader is called in a worker with a batch of rows. The function that it returns is called in the book's order.
+type Reader func(p *models.Pricer, rows []models.Row) (add func() error)
+
+// isEvidence is the one rule of which rows may inform other rows' prices, through a fit, a smile, a twin or a shared spot.
+func isEvidence(row *models.Row) bool { return !row.Valuation.Rejected() }
+
+// Plan is what is known before any row is read.
+type Plan struct {
+	// Tables is the market of the tables alone, and Columns are those that any input or --set can fill.
+	Tables  *market.Snapshot
+	Columns models.ColumnSet
+	// Overrides are the prices set by hand, by id.
+	Overrides map[string]market.Override
+	// Fit asks for the chains. Spots and Changes are filled in unless they are nil.
+	Fit     bool
+	Spots   *Spots
+	Changes *Changes
+}
+
+// HasQuotes reports whether the book can hold a market price.
+func (p *Plan) HasQuotes() bool {
+	return p.Columns.Has(models.ColMarketPrice) || p.Columns.Has(models.ColQuoteBid) && p.Columns.Has(models.ColQuoteAsk)
+}
+
+// buildsMarket reports whether the book's quotes may add a fit or a smile to the market.
+func (p *Plan) buildsMarket() bool { return p.Fit || p.HasQuotes() }
+
+// IsNeeded reports whether the market or its checks wait for the survey. If not, only a row
+// that [Plan.WantsTwin] or [Plan.WantsCensus] can call for one, and most books have none.
+func (p *Plan) IsNeeded() bool { return p.buildsMarket() || p.Spots != nil || p.Changes != nil }
+
+func (p *Plan) follows(c format.Convention) bool { return p.Tables.Conventions().Format.Has(c) }
+
+// Survey is what the passes found.
+type Survey struct {
+	Chains Chains
+	Census Census
+	// Smiles has a surface for each underlying that needs one and has quotes for it. FollowUp fills it.
+	Smiles map[string]*market.Surface
+
+	plan       *Plan
+	smileNeeds smileNeeds
+	twinNeeds  twinNeeds
+	twins      map[pair]*Twin
+}
+
+// Take makes the first pass. Close the survey's Chains afterwards, even on an error.
+func (p *Plan) Take(ctx context.Context, scan Scan) (*Survey, error) {
+	s := &Survey{plan: p, Chains: newChains(p.Tables.Date()), Census: Census{files: map[string]*fileStrikes{}}, smileNeeds: newSmileNeeds(), twinNeeds: twinNeeds{}}
+	isRepeat := p.repeats()
+	read := func(pricer *models.Pricer, rows []models.Row) func() error {
+		var listings []listing
+		if p.Fit {
+			listings = list(pricer, rows)
+		}
+		return func() error {
+			s.Census.add(p.Tables, rows)
+			if p.Spots != nil {
+				p.Spots.Add(rows)
+			}
+			for i := range rows {
+				row := &rows[i]
+				if p.lacksVol(p.Tables, row) {
+					s.twinNeeds.add(&row.Series)
+				}
+				switch {
+				case !p.buildsMarket() || isRepeat(row) || !isEvidence(row):
+				case p.Fit && listings[i].underlying != "":
+					s.Chains.add(&listings[i])
+				default:
+					s.smileNeeds.add(&row.Series)
+				}
+			}
+			return nil
+		}
+	}
+	if p.Changes != nil {
+		return s, p.Changes.find(ctx, scan, read)
+	}
+	return s, scan(ctx, read)
+}
+
+// repeats returns the test, for one pass, of whether an earlier row has a row's id. It must see every row, in order.
+func (p *Plan) repeats() func(*models.Row) bool {
+	seen, ignored := new(ids.Set), p.follows(format.RepeatsIgnored)
+	return func(row *models.Row) bool {
+		if !ignored || row.IsOfAnotherDay() {
+			return false
+		}
+		_, repeated := seen.Claim(ids.KeyOf(row.Series.ID), row.Place)
+		return repeated
+	}
+}
+
+// WantsSmiles reports whether FollowUp may add smiles to the market.
+func (s *Survey) WantsSmiles() bool { return len(s.smileNeeds.wanted(s.plan.Tables)) > 0 }
+
+// FollowUp values the rows that give a smile or are a twin, and makes no pass if none is needed. The scan's pricers
+// must be in the fitted market, where fewer rows need a twin. Found is called with each twin and its valued row.
+func (s *Survey) FollowUp(ctx context.Context, scan Scan, fitted *market.Snapshot, found func(*Twin, *models.Row)) error {
+	smiles, pairs := s.smileNeeds.wanted(s.plan.Tables), s.twinNeeds.wanted(fitted)
+	if s.twinNeeds = nil; len(smiles)+len(pairs) == 0 {
+		return nil
+	}
+	s.twins = map[pair]*Twin{}
+	isRepeat := s.plan.repeats()
+	err := scan(ctx, func(p *models.Pricer, rows []models.Row) func() error {
+		uses := make([]struct {
+			smile smile
+			point smilePoint
+			twin  bool
+		}, len(rows))
+		for i := range rows {
+			row, use := &rows[i], &uses[i]
+			if !isEvidence(row) {
+				continue
+			}
+			if use.smile = smiles.of(&row.Series); use.smile != nil {
+				use.point = pointOf(p.In(s.plan.Tables), &row.Series)
+			}
+			use.twin = pairs.wants(row) && s.plan.valueTwin(p.In(fitted), row)
+		}
+		return func() error {
+			for i := range rows {
+				row, use := &rows[i], &uses[i]
+				if isRepeat(row) {
+					continue
+				}
+				if use.smile.add(use.point); use.twin {
+					s.addTwin(row, found)
+				}
+			}
+			return nil
+		}
+	})
+	s.Smiles = smiles.surfaces()
+	return err
+}
