@@ -37,6 +37,14 @@ func (t csvTable) number(row int, column string) float64 {
 	return x
 }
 
+// loosestTolerance is a tenth of a reference price. A price of zero must hold to five decimals.
+func loosestTolerance(price float64) float64 {
+	if price == 0 {
+		return 5e-6
+	}
+	return math.Abs(price) / 10
+}
+
 // The models' own tests check the Greeks; this checks the whole way from file to stdout.
 func TestReferenceBooks(t *testing.T) {
 	books, _ := filepath.Glob("../../models/testdata/*.csv")
@@ -59,7 +67,11 @@ func TestReferenceBooks(t *testing.T) {
 			t.Fatalf("%s: %d lines for %d: %s", book, len(got), len(want), &stderr)
 		}
 		for row := 1; row < len(want); row++ {
-			agrees := math.Abs(got.number(row, "price")-want.number(row, "expected_price")) <= want.number(row, "tolerance")
+			price, tolerance := want.number(row, "expected_price"), want.number(row, "tolerance")
+			if tolerance > loosestTolerance(price) {
+				t.Errorf("%s, %s: a tolerance of %g tests little of a price of %g. Tighten it, or drop the row", book, want.cell(row, "id"), tolerance, price)
+			}
+			agrees := math.Abs(got.number(row, "price")-price) <= tolerance
 			if code := want.cell(row, "expected_code"); code != "" {
 				agrees = got.cell(row, "code") == code && got.cell(row, "price") == ""
 			}
