@@ -3,7 +3,7 @@ PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 LDFLAGS   := -X main.release=$(VERSION)
 MODULES   := $(dir $(shell find . -name go.mod -not -path './.ci/*'))
 
-.PHONY: build run test test-cluster lint api bench pgo install dist clean
+.PHONY: build run test lint api platforms bench pgo install dist clean
 
 build: ## bin/valuador
 	go build -ldflags '$(LDFLAGS)' -o bin/ ./cmd/valuador
@@ -11,17 +11,14 @@ build: ## bin/valuador
 run: build ## value the sample day
 	bin/valuador run --config samples/valuador.yaml --out out
 
-test: ## every test that needs no server to be built; TESTFLAGS=-race adds the race detector
+test: ## a test whose outside program is missing skips; TESTFLAGS=-race adds the race detector
 	go test -pgo=off $(TESTFLAGS) ./...
-
-test-cluster: ## runs on a real Temporal server, which takes about five minutes to build the first time
-	TEMPORAL_VERSION_CHECK_DISABLED=1 go test -C pipeline/internal/cluster/servertest -count=1 -timeout 20m ./...
 
 lint: ## gofmt, go vet and golangci-lint, on every module
 	@test -z "$$(gofmt -l .)" || { echo 'gofmt would change:'; gofmt -l .; exit 1; }
 	go build -C .ci/tools -o '$(CURDIR)/bin/' github.com/golangci/golangci-lint/v2/cmd/golangci-lint
 	for module in $(MODULES); do \
-		(cd $$module && go vet ./... && '$(CURDIR)/bin/golangci-lint' run ./...) || exit 1; \
+		(cd $$module && go vet -pgo=off ./... && '$(CURDIR)/bin/golangci-lint' run ./...) || exit 1; \
 	done
 
 # apidiff exits 0 whatever it finds, so any report is a failure. It counts a type as changed once it is declared in another
@@ -29,6 +26,12 @@ lint: ## gofmt, go vet and golangci-lint, on every module
 api: ## apidiff: no exported name of a release in .ci/api has changed incompatibly
 	go build -C .ci/tools -o '$(CURDIR)/bin/' golang.org/x/exp/cmd/apidiff
 	.ci/api/check bin/apidiff
+
+# Compiling every dependency again would take minutes for each platform. Only vec has assembly, so only it is compiled.
+platforms: ## the source and its dependencies type-check on each platform
+	go build -C .ci/tools -o '$(CURDIR)/bin/' ./typecheck
+	bin/typecheck $(filter-out $(shell go env GOOS)/$(shell go env GOARCH),$(PLATFORMS))
+	GOOS=linux GOARCH=arm64 go build ./models/internal/vec
 
 bench: build ## beside QuantLib, pandas and DuckDB; PARTS picks some of: quantlib chains fitted exotics pandas duckdb ratios asians scale large
 	go run ./cmd/valuador/internal/bench bin/valuador $(PARTS)

@@ -1,5 +1,7 @@
-// Package servertest runs the built program against a real Temporal server.
-// It is a module of its own, to keep the server out of the program's dependencies.
+//go:build unix && !race
+
+// Package servertest runs the built program against Temporal's development server, `temporal` on PATH.
+// The program is built without the race detector, so a run with -race would only repeat these tests.
 package servertest
 
 import (
@@ -14,7 +16,6 @@ import (
 	"time"
 
 	"go.temporal.io/api/enums/v1"
-	"go.temporal.io/server/temporaltest"
 )
 
 func TestKilledWorker(t *testing.T) {
@@ -87,13 +88,15 @@ func TestStoppedWorker(t *testing.T) {
 }
 
 func TestServerGoesAway(t *testing.T) {
-	c, doomed := newCluster(t, slowBook(4000)), temporaltest.NewServer()
-	c.address = doomed.GetFrontendHostPort()
-	c.env = append(c.env, "VALUADOR_CLUSTER_NAMESPACE="+doomed.GetDefaultNamespace(), "VALUADOR_CLUSTER_PATIENCE=10s")
+	c := newCluster(t, slowBook(4000))
+	doomed := startServer(t)
+	t.Cleanup(doomed.stop)
+	c.address = doomed.address
+	c.env = append(c.env, "VALUADOR_CLUSTER_PATIENCE=10s")
 	c.worker(program, "--workers", "1")
 	run := c.start(program, c.runArgs()...)
 	c.waitForResults(1)
-	doomed.Stop()
+	doomed.stop()
 	run.wantFailure("Check the server")
 }
 

@@ -1,9 +1,9 @@
+//go:build unix && !race
+
 package servertest
 
 import (
 	"bytes"
-	"fmt"
-	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -15,36 +15,7 @@ import (
 
 	"go.temporal.io/api/enums/v1"
 	"go.temporal.io/api/history/v1"
-	"go.temporal.io/server/temporaltest"
 )
-
-var (
-	program, otherProgram string
-	server                *temporaltest.TestServer
-)
-
-func TestMain(m *testing.M) {
-	dir, err := os.MkdirTemp("", "valuador-cluster-")
-	if err != nil {
-		panic(err)
-	}
-	defer os.RemoveAll(dir) //nolint:errcheck // a temporary folder
-	if err := os.Setenv("TEMPORAL_VERSION_CHECK_DISABLED", "1"); err != nil {
-		panic(err)
-	}
-	program, otherProgram = build(dir, "one"), build(dir, "two")
-	server = temporaltest.NewServer()
-	defer server.Stop()
-	m.Run()
-}
-
-func build(dir, version string) string {
-	path := filepath.Join(dir, version)
-	if out, err := exec.Command("go", "build", "-C", "../../../..", "-ldflags", "-X main.release="+version, "-o", path, "./cmd/valuador").CombinedOutput(); err != nil {
-		panic(fmt.Sprintf("%v: %s", err, out))
-	}
-	return path
-}
 
 // cluster is one test's folder and task queue.
 type cluster struct {
@@ -54,9 +25,10 @@ type cluster struct {
 }
 
 func newCluster(t testing.TB, book string) *cluster {
-	c := &cluster{TB: t, dir: t.TempDir(), address: server.GetFrontendHostPort()}
+	setUp(t)
+	c := &cluster{TB: t, dir: t.TempDir(), address: shared.address}
 	c.env = []string{
-		"VALUADOR_CLUSTER_NAMESPACE=" + server.GetDefaultNamespace(), "VALUADOR_CLUSTER_TASK_QUEUE=" + t.Name(),
+		"VALUADOR_CLUSTER_NAMESPACE=default", "VALUADOR_CLUSTER_TASK_QUEUE=" + t.Name(),
 		"VALUADOR_CLUSTER_FOLDER=shards", "VALUADOR_CLUSTER_SHARD_SIZE=20", "VALUADOR_CLUSTER_HEARTBEAT=5s", "VALUADOR_CLUSTER_PATIENCE=90s",
 	}
 	// A job is named by its series, so each test's must differ.
@@ -122,7 +94,7 @@ func (c *cluster) wantSameFolder(local, remote string) {
 }
 
 func (c *cluster) status(id string) enums.WorkflowExecutionStatus {
-	described, err := server.GetDefaultClient().DescribeWorkflowExecution(c.Context(), id, "")
+	described, err := shared.client.DescribeWorkflowExecution(c.Context(), id, "")
 	if err != nil {
 		c.Fatal(err)
 	}
@@ -130,7 +102,7 @@ func (c *cluster) status(id string) enums.WorkflowExecutionStatus {
 }
 
 func (c *cluster) history(id string) (events []*history.HistoryEvent) {
-	all := server.GetDefaultClient().GetWorkflowHistory(c.Context(), id, "", false, enums.HISTORY_EVENT_FILTER_TYPE_ALL_EVENT)
+	all := shared.client.GetWorkflowHistory(c.Context(), id, "", false, enums.HISTORY_EVENT_FILTER_TYPE_ALL_EVENT)
 	for all.HasNext() {
 		event, err := all.Next()
 		if err != nil {
@@ -148,15 +120,6 @@ func (c *cluster) retries(id string) (n int) {
 		}
 	}
 	return n
-}
-
-func closedPort(t *testing.T) string {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer listener.Close() //nolint:errcheck // closing it is the point
-	return listener.Addr().String()
 }
 
 type process struct {
