@@ -34,7 +34,7 @@ func (r *run) inputFindings(b *book.Book, absent []message.Text, vanished int) [
 // noteExceptions gives the report the exceptions, and the reasons to withhold the day.
 func (r *run) noteExceptions(found *prices.Summary, absent []message.Text) {
 	d := &r.day
-	d.Moves, d.Smiles = found.Moves, found.Smiles
+	d.Moves, d.Smiles, d.Messages = found.Moves, found.Smiles, append(d.Messages, found.Labels...)
 	for control, count := range found.Counts {
 		if count > 0 {
 			d.ByControl = append(d.ByControl, writers.Count{Name: checks.Control(control).String(), Count: count})

@@ -46,11 +46,11 @@ func TestFalseAlarms(t *testing.T) {
 	for range nights {
 		w.step()
 		n := d.check(w.day, w.tables())
-		if d.past = n.Memory(nil, true); n.Any() {
+		if d.past = n.Memory(nil, true); n.anyFinding() {
 			alarmed++
 		}
-		for key, doubts := range n.doubts {
-			byCheck[fmt.Sprint(doubts[0].Control, " ", key.Kind)]++
+		for key, findings := range n.findings {
+			byCheck[fmt.Sprint(findings[0].Control, " ", key.Kind)]++
 		}
 		for _, a := range w.assets {
 			if n.names[a.name] {

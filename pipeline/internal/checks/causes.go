@@ -11,7 +11,7 @@ import (
 	"github.com/valuador/valuador/pipeline/internal/memory"
 )
 
-// Causes gathers the notes of one pass over the book.
+// Causes merges the findings of a book's rows into one for each cause, and counts the series that each touches.
 type Causes struct {
 	*Night
 	merged  []*merged
@@ -19,7 +19,8 @@ type Causes struct {
 	// counts and overflows are by control and kind.
 	counts    map[Cause]int
 	overflows map[Cause]*merged
-	matched   map[string]bool
+	// matched has the overrides that have a series, and says whether each was applied.
+	matched map[string]bool
 }
 
 // merged is the first finding of a cause, which stands for all of them.
@@ -40,18 +41,18 @@ func (n *Night) NewCauses() *Causes {
 }
 
 // Take is given each batch's notes in order, less those of duplicates and of rows of another day.
-func (m *Causes) Take(rows []models.Row, notes []Note) {
+func (cs *Causes) Take(rows []models.Row, notes []Note) {
 	for _, note := range notes {
 		row := &rows[note.Row]
 		if note.Override {
-			m.matched[strings.Clone(row.Series.ID)] = note.Applied
+			cs.matched[strings.Clone(row.Series.ID)] = note.Applied
 		}
 		var counted []*merged
-		for _, d := range note.Findings {
-			if note.Applied || !m.On(d.Control) {
+		for _, f := range note.Findings {
+			if note.Applied || !cs.On(f.Control) {
 				continue
 			}
-			if c := m.merge(d); !slices.Contains(counted, c) {
+			if c := cs.merge(f); !slices.Contains(counted, c) {
 				counted = append(counted, c)
 				c.touch(&row.Series)
 			}
@@ -60,18 +61,18 @@ func (m *Causes) Take(rows []models.Row, notes []Note) {
 }
 
 // merge returns the entry of a finding's cause, and starts one if the cause is new.
-func (m *Causes) merge(f *Finding) *merged {
+func (cs *Causes) merge(f *Finding) *merged {
 	cause, kind := f.Cause(), Cause{f.Control, memory.Key{Kind: f.Kind}}
-	entries, overflow := m.byCause, m.byCause[cause] == nil && !f.common && m.counts[kind] >= mostCauses
+	entries, overflow := cs.byCause, cs.byCause[cause] == nil && !f.common && cs.counts[kind] >= mostCauses
 	if overflow {
-		entries, cause = m.overflows, kind
+		entries, cause = cs.overflows, kind
 	}
 	c := entries[cause]
 	if c == nil {
 		c, cause.Name = &merged{Finding: *f, inputs: map[string]bool{}, overflow: overflow}, strings.Clone(cause.Name)
 		c.Name = strings.Clone(f.Name) // it may point into a batch's text
-		m.merged, entries[cause] = append(m.merged, c), c
-		m.counts[kind]++
+		cs.merged, entries[cause] = append(cs.merged, c), c
+		cs.counts[kind]++
 	}
 	if f.common {
 		c.inputs[f.Name] = true
@@ -88,7 +89,7 @@ func (c *merged) touch(s *models.Series) {
 	}
 }
 
-// finish words how far the cause reaches. One that has hit several inputs loses the first one's name.
+// finish says how many inputs and series the cause has touched. If it hit several inputs, it loses the first one's name.
 func (c *merged) finish() Finding {
 	f := c.Finding
 	var inputs, series message.Text
@@ -105,11 +106,11 @@ func (c *merged) finish() Finding {
 }
 
 // Undated are the overrides that were applied and bore no date.
-func (m *Causes) Undated() map[string]float64 {
+func (cs *Causes) Undated() map[string]float64 {
 	undated := map[string]float64{}
-	for _, id := range m.UndatedIDs {
-		if m.matched[id] {
-			undated[id] = m.overrides[id].Price
+	for _, id := range cs.undatedIDs {
+		if cs.matched[id] {
+			undated[id] = cs.overrides[id].Price
 		}
 	}
 	return undated
@@ -117,14 +118,14 @@ func (m *Causes) Undated() map[string]float64 {
 
 // List returns one finding for each cause, in the order of their first series, and then the lost files.
 // With wholeBook false, an override that matches no series may be of a row that was filtered out.
-func (m *Causes) List(wholeBook bool, lostFiles []*Finding) (findings []Finding) {
-	for _, f := range m.standalone {
-		m.merge(f)
+func (cs *Causes) List(wholeBook bool, lostFiles []*Finding) (findings []Finding) {
+	for _, f := range cs.standalone {
+		cs.merge(f)
 	}
-	if m.On(Override) {
-		m.checkOverrides(wholeBook)
+	if cs.On(Override) {
+		cs.checkOverrides(wholeBook)
 	}
-	for _, c := range m.merged {
+	for _, c := range cs.merged {
 		findings = append(findings, c.finish())
 	}
 	for _, f := range lostFiles {
@@ -134,20 +135,20 @@ func (m *Causes) List(wholeBook bool, lostFiles []*Finding) (findings []Finding)
 }
 
 // checkOverrides finds the overrides that match no series, and undated ones left over from the last published day.
-func (m *Causes) checkOverrides(wholeBook bool) {
-	for _, id := range slices.Sorted(maps.Keys(m.overrides)) {
-		if _, found := m.matched[id]; !found && wholeBook {
-			m.merge(Findingf(Override, memory.Terms, id, "The override of %q matches no series. Check its id.", id)).Touched.ID = id
+func (cs *Causes) checkOverrides(wholeBook bool) {
+	for _, id := range slices.Sorted(maps.Keys(cs.overrides)) {
+		if _, found := cs.matched[id]; !found && wholeBook {
+			cs.merge(Findingf(Override, memory.Terms, id, "The override of %q matches no series. Check its id.", id)).Touched.ID = id
 		}
 	}
-	if m.Past == nil {
+	if cs.Past == nil {
 		return
 	}
-	undated := m.Undated()
+	undated := cs.Undated()
 	for _, id := range slices.Sorted(maps.Keys(undated)) {
-		if price, found := m.Past.Undated[id]; found && price == undated[id] {
-			f := Findingf(Override, memory.Terms, id, "The override of %v has no date, and set the same price on %v. Remove it, or give it today's date.", id, m.Past.Date)
-			m.merge(f.Of(price, math.NaN(), math.NaN())).touch(&models.Series{ID: id})
+		if price, found := cs.Past.Undated[id]; found && price == undated[id] {
+			f := Findingf(Override, memory.Terms, id, "The override of %v has no date, and set the same price on %v. Remove it, or give it today's date.", id, cs.Past.Date)
+			cs.merge(f.Of(price, math.NaN(), math.NaN())).touch(&models.Series{ID: id})
 		}
 	}
 }

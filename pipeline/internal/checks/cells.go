@@ -14,16 +14,16 @@ import (
 
 // This file checks the inputs that a row gives in its own cells, against those of its last sound price.
 
-// isFar spares most rows a logarithm. It is false for NaN and for zero.
+// isFar reports whether two prices differ by more than a share, with no logarithm. It is false for NaN and for zero.
 func isFar(a, b, least float64) bool {
 	return a > 0 && b > 0 && (a > b*(1+least) || b > a*(1+least))
 }
 
-// moves compares a row's own numbers with the old ones, of which ratio shares have become one.
-func (n *Night) moves(old, now *memory.Series, name string, ratio float64) (found []*Finding) {
+// checkCellMoves compares a row's own numbers with its old ones. One old share has since split into ratio shares.
+func (n *Night) checkCellMoves(old, now *memory.Series, name string, ratio float64) (found []*Finding) {
 	weekdays := Weekdays(old.Date, n.date)
 	moved := func(kind memory.Kind, now, was, tolerance float64) {
-		found = append(found, Moved(memory.Key{Kind: kind, Name: name}, now, was, old.Date, tolerance))
+		found = append(found, movedFinding(memory.Key{Kind: kind, Name: name}, now, was, old.Date, tolerance))
 	}
 	spot, forward := old.Spot/ratio, old.Forward/ratio
 	known := old.Spot != 0 && !old.Marks.Has(memory.New)
@@ -33,7 +33,7 @@ func (n *Night) moves(old, now *memory.Series, name string, ratio float64) (foun
 			limit = n.Limits.OfSpot(math.Inf(1), weekdays)
 		}
 		if memory.Distance(now.Spot, spot) > limit {
-			found = append(found, SpotMoved(name, now.Spot, spot, old.Date, limit))
+			found = append(found, spotMovedFinding(name, now.Spot, spot, old.Date, limit))
 		} else if memory.Distance(now.Forward, forward) > limit {
 			moved(memory.Forward, now.Forward, forward, limit*forward)
 		}
@@ -44,16 +44,17 @@ func (n *Night) moves(old, now *memory.Series, name string, ratio float64) (foun
 		if old.Expiry == 0 {
 			days, limit = 365, n.Limits.OfVol(0, weekdays, memory.Distance(now.Spot, spot))
 		}
-		if VolMove(now.Vol, old.Vol) > limit && matters(old, days, now.Vol) {
+		if volDistance(now.Vol, old.Vol) > limit && movesPrice(old, days, now.Vol) {
 			moved(memory.Vol, now.Vol, old.Vol, old.Vol*math.Expm1(limit))
 		}
 	}
-	if known && math.Abs(now.Rate-old.Rate) > n.Limits.Rate && math.Abs(now.Rate-old.Rate) > n.Limits.OfRate(old.Rate, weekdays) {
-		moved(memory.Curve, now.Rate, old.Rate, n.Limits.OfRate(old.Rate, weekdays))
+	checkRate := func(kind memory.Kind, now, was float64) {
+		if move := math.Abs(now - was); known && move > n.Limits.Rate && move > n.Limits.OfRate(was, weekdays) {
+			moved(kind, now, was, n.Limits.OfRate(was, weekdays))
+		}
 	}
-	if known && math.Abs(now.Yield-old.Yield) > n.Limits.Rate && math.Abs(now.Yield-old.Yield) > n.Limits.OfRate(old.Yield, weekdays) {
-		moved(memory.Yield, now.Yield, old.Yield, n.Limits.OfRate(old.Yield, weekdays))
-	}
+	checkRate(memory.Curve, now.Rate, old.Rate)
+	checkRate(memory.Yield, now.Yield, old.Yield)
 	if due := old.Dividends / ratio; due > 0 && old.NextExDate > n.date {
 		if limit := n.Limits.OfDividend(due, now.Dividends, spot); now.Dividends == 0 || math.Abs(now.Dividends-due) > limit {
 			moved(memory.Dividend, now.Dividends, due, limit)
@@ -62,8 +63,9 @@ func (n *Night) moves(old, now *memory.Series, name string, ratio float64) (foun
 	return found
 }
 
-// matters reports whether another volatility moves a call by 0.1% of the forward. Far from the money, a source's volatilities are mostly noise.
-func matters(old *memory.Series, days, vol float64) bool {
+// movesPrice reports whether a new volatility changes a call's price by leastEffect.
+// Far from the money it does not, and a source's volatilities there are mostly noise.
+func movesPrice(old *memory.Series, days, vol float64) bool {
 	if !(old.Strike > 0 && old.Forward > 0) || old.Marks.Has(memory.Exotic) {
 		return true
 	}
@@ -71,7 +73,7 @@ func matters(old *memory.Series, days, vol float64) bool {
 	return math.Abs(blackCall(moneyness, days, vol)-blackCall(moneyness, days, old.Vol)) > leastEffect
 }
 
-// leastEffect is a share of the forward.
+// leastEffect is the smallest change of price that counts, as a share of the forward.
 const leastEffect = 1e-3
 
 // blackCall is undiscounted, and a share of the forward. Moneyness is strike ÷ forward.
@@ -90,56 +92,58 @@ func lostCells(old, now *memory.Series) ledger.Flags {
 	return lost
 }
 
-// losses doubts a lost cell if what takes its place is the history, or is another number.
-func (n *Night) losses(row *models.Row, old *memory.Series, lost ledger.Flags, basis *models.Basis) (found []*Finding) {
+// checkLostCells finds the lost cells whose place is taken by historical volatility, or by a different number.
+func (n *Night) checkLostCells(row *models.Row, old *memory.Series, lost ledger.Flags, inputs *models.Dependencies) (found []*Finding) {
 	v, file := &row.Valuation, ""
 	if row.Place.Source != nil {
 		file = row.Place.Source.File
 	}
 	add := func(when bool, kind memory.Kind, now, was float64) {
 		if when {
-			d := Findingf(Source, kind, file, "The row gives no %v, and gave %v on %v; it is now %v. Look for a lost column or cell in %v.", word(kind), was, old.Date, now, file)
-			found = append(found, d.Of(now, was, math.NaN()))
+			f := Findingf(Source, kind, file, "The row gives no %v, and gave %v on %v; it is now %v. Look for a lost column or cell in %v.", word(kind), was, old.Date, now, file)
+			found = append(found, f.Of(now, was, math.NaN()))
 		}
 	}
 	volFrom := func(from models.Origin) bool {
-		return slices.ContainsFunc(basis.Uses, func(u models.Use) bool { return u.Column == models.ColVol && u.From == from })
+		return slices.ContainsFunc(inputs.Uses, func(u models.Use) bool { return u.Column == models.ColVol && u.From == from })
 	}
 	least := n.Limits.Rate / 20
-	add(lost&(ledger.OwnVol|ledger.Implied) != 0 && volFrom(models.FromHistory) ||
-		lost.Has(ledger.OwnVol) && volFrom(models.FromSurface) && math.Abs(v.Vol-old.Vol) > 10*least, memory.Vol, v.Vol, old.Vol)
+	fellToHistory := lost&(ledger.OwnVol|ledger.Implied) != 0 && volFrom(models.FromHistory)
+	surfaceDiffers := lost.Has(ledger.OwnVol) && volFrom(models.FromSurface) && math.Abs(v.Vol-old.Vol) > 10*least
+	hadDividends := lost.Has(ledger.OwnDividends) && old.Dividends > 0 && old.NextExDate > n.date
+	add(fellToHistory || surfaceDiffers, memory.Vol, v.Vol, old.Vol)
 	add(lost.Has(ledger.OwnRate) && math.Abs(v.Rate-old.Rate) > least, memory.Curve, v.Rate, old.Rate)
 	add(lost.Has(ledger.OwnYield) && math.Abs(v.Yield-old.Yield) > least, memory.Yield, v.Yield, old.Yield)
-	add(lost.Has(ledger.OwnDividends) && old.Dividends > 0 && old.NextExDate > n.date && v.NextExDate == 0 && v.Yield < old.Yield+least, memory.Dividend, 0, old.Dividends)
+	add(hadDividends && v.NextExDate == 0 && v.Yield < old.Yield+least, memory.Dividend, 0, old.Dividends)
 	return found
 }
 
-// ownDoubts are those of a valued row's own cells.
-func (n *Night) ownDoubts(row *models.Row, old *memory.Contract, basis *models.Basis) (found []*Finding) {
+// checkCells checks the inputs, terms and state that a valued row gives in its own cells. old may be nil.
+func (n *Night) checkCells(row *models.Row, old *memory.Contract, inputs *models.Dependencies) (found []*Finding) {
 	s, v := &row.Series, &row.Valuation
 	name := market.Key(s.Underlying)
 	// A spot that the underlying's rows share has been checked as the underlying's.
 	ownSpot := s.Has(models.ColSpot) && !v.Fitted && !(memory.Distance(s.Spot, n.SpotOf(name)) <= memory.SameSpot)
 	if ownSpot && isFar(s.Spot, s.PreviousSpot, n.Limits.Spot) && !math.IsNaN(memory.Given(s).Spot) {
 		if limit := n.Limits.OfSpot(v.Vol, 1); memory.Distance(s.Spot, s.PreviousSpot) > limit && memory.Distance(s.Spot, s.PreviousSpot/n.Ratio(name, n.date-1)) > limit {
-			d := Findingf(Move, memory.Spot, name, "The spot is %v, and its previous_spot %v. Correct one of them or, if it has split, add that to the actions table.", s.Spot, s.PreviousSpot)
-			found = append(found, d.Of(s.Spot, s.PreviousSpot, limit*s.PreviousSpot))
+			f := Findingf(Move, memory.Spot, name, "The spot is %v, and its previous_spot %v. Correct one of them or, if it has split, add that to the actions table.", s.Spot, s.PreviousSpot)
+			found = append(found, f.Of(s.Spot, s.PreviousSpot, limit*s.PreviousSpot))
 		}
 	}
-	if !n.binds(old) {
+	if !n.isReference(old) {
 		return found
 	}
 	now := memory.Given(s)
 	if !ownSpot {
-		now.Spot = n.SpotOf(name) // which still excuses a volatility's move
+		now.Spot = n.SpotOf(name) // its move still widens the volatility's limit
 	}
 	if !v.Fitted {
-		moves := n.moves(&old.Series, &now, name, n.Ratio(name, old.Date))
-		moves = slices.DeleteFunc(moves, func(d *Finding) bool { return d.Kind == memory.Spot && !ownSpot })
-		found = slices.Concat(found, moves, n.losses(row, &old.Series, lostCells(&old.Series, &now), basis))
+		moves := n.checkCellMoves(&old.Series, &now, name, n.Ratio(name, old.Date))
+		moves = slices.DeleteFunc(moves, func(f *Finding) bool { return f.Kind == memory.Spot && !ownSpot })
+		found = slices.Concat(found, moves, n.checkLostCells(row, &old.Series, lostCells(&old.Series, &now), inputs))
 	}
-	if d := n.changedTerms(s, old, &now); d != nil {
-		return append(found, d)
+	if f := n.checkTerms(s, old, &now); f != nil {
+		return append(found, f)
 	}
 	if c := row.Carried; c != nil && c.Doubt != nil && c.Gap {
 		found = append(found, Findingf(Source, memory.Closes, name, "%v", c.Doubt))
@@ -149,7 +153,8 @@ func (n *Night) ownDoubts(row *models.Row, old *memory.Contract, basis *models.B
 	return found
 }
 
-// binds is false for a contract that has expired, whose id may go to another, and once a change has been doubted for long enough.
-func (n *Night) binds(old *memory.Contract) bool {
+// isReference reports whether a row is compared with an old record. It is not once the contract has expired,
+// since its id may be used again, nor once a change has been doubted for Limits.Nights.
+func (n *Night) isReference(old *memory.Contract) bool {
 	return old != nil && (old.Expiry == 0 || old.Expiry >= n.date) && int(old.Nights) < n.Limits.Nights
 }

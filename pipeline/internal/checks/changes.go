@@ -23,7 +23,7 @@ func (n *Night) MayDiffer() func(old, now *memory.Series, quote float64) bool {
 		if !split {
 			ratio = 1
 		}
-		return changedPlainTerm(old, now, ratio) != "" || lostCells(old, now) != 0 || n.moves(old, now, "", ratio) != nil ||
+		return changedPlainTerm(old, now, ratio) != "" || lostCells(old, now) != 0 || n.checkCellMoves(old, now, "", ratio) != nil ||
 			quote != 0 && n.quoteMayHaveMoved(old, now, quote, spots[now.Underlying], ratio)
 	}
 }

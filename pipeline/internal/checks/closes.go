@@ -63,10 +63,10 @@ func (n *Night) mergeCloses(name string, table []market.Close) {
 }
 
 func (n *Night) raiseOfClose(name string, date models.Date, found, known float64) {
-	d := Findingf(Contradiction, memory.Closes, name, "The history has %v for %v on %v, where that day had %v. Correct the history, which holds closes as they were traded, or correct that day.",
+	f := Findingf(Contradiction, memory.Closes, name, "The history has %v for %v on %v, where that day had %v. Correct the history, which holds closes as they were traded, or correct that day.",
 		found, nameOf(name), date, known)
-	d.standalone = true
-	n.raise(d.Of(found, known, n.Limits.Close*known).within(0, float64(date)))
+	f.standalone = true
+	n.raise(f.Of(found, known, n.Limits.Close*known).within(0, float64(date)))
 }
 
 // longestGap is the most days that may lie between a history's last close and the published spots that continue it.
@@ -156,10 +156,10 @@ func (n *Night) checkHistories() {
 			if i == len(closes)-1 && !(memory.Distance(after.Price, n.SpotOf(u.Name)) <= limit) {
 				last = after.Date
 			}
-			d := Findingf(Move, memory.Closes, u.Name, "The closes of %v go from %v on %v to %v on %v. Correct them, or add the split to the actions table; a ratio of 1 there says that the move is real.",
+			f := Findingf(Move, memory.Closes, u.Name, "The closes of %v go from %v on %v to %v on %v. Correct them, or add the split to the actions table; a ratio of 1 there says that the move is real.",
 				nameOf(u.Name), before.Price, before.Date, after.Price, after.Date)
 			if !slices.ContainsFunc(n.disputed[u.Name], func(c memory.Close) bool { return c.Date == before.Date || c.Date == after.Date }) {
-				n.raise(d.Of(after.Price, before.Price, limit*before.Price).within(0, float64(last)))
+				n.raise(f.Of(after.Price, before.Price, limit*before.Price).within(0, float64(last)))
 				break
 			}
 		}

@@ -130,8 +130,8 @@ func (f *Finding) Fault() *models.Fault {
 // Text is the message of the finding's exception.
 func (f *Finding) Text() message.Text { return message.Join(" ", f.Message, f.Touched.Summary) }
 
-// Has reports whether any finding is about one of the kinds of input.
-func Has(findings []*Finding, kinds ...memory.Kind) bool {
+// anyOfKind reports whether any finding is about one of the kinds of input.
+func anyOfKind(findings []*Finding, kinds ...memory.Kind) bool {
 	return slices.ContainsFunc(findings, func(f *Finding) bool { return slices.Contains(kinds, f.Kind) })
 }
 

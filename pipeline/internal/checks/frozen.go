@@ -106,8 +106,8 @@ func (n *Night) findStaleSpots(spots []*memory.Input) map[string]*Finding {
 			stale[in.Name] = staleSpot(in, day)
 		}
 	}
-	for _, d := range stale {
-		d.common = len(stale) > 1
+	for _, f := range stale {
+		f.common = len(stale) > 1
 	}
 	return stale
 }
@@ -125,7 +125,7 @@ func (n *Night) checkFrozenTables() {
 	found := map[memory.Kind][]*Finding{}
 	for _, key := range n.today.Keys() {
 		in := n.today.Inputs[key]
-		if !keepsHashes(in) || len(in.Days) == 0 || n.doubts[key] != nil {
+		if !keepsHashes(in) || len(in.Days) == 0 || n.findings[key] != nil {
 			continue
 		}
 		days, earlier := n.unchanged(in)
@@ -136,13 +136,13 @@ func (n *Night) checkFrozenTables() {
 		case atOnce || days >= n.Limits.Frozen && changedDaily(earlier, 3):
 			found[key.Kind] = append(found[key.Kind], Findingf(Frozen, key.Kind, key.Name,
 				"The %v of %v used to change every day, and are the same as on %v. Check that the table is today's.", plural(key.Kind), nameOf(key.Name), n.Past.Date))
-		case wentBack && n.before(key.Kind, key.Name) != nil:
-			d := Findingf(Frozen, key.Kind, key.Name, "The %v of %v are those of %d published days ago. Check that the table is today's.", plural(key.Kind), nameOf(key.Name), len(earlier)-since)
-			found[key.Kind] = append(found[key.Kind], d)
+		case wentBack && n.lastSound(key.Kind, key.Name) != nil:
+			f := Findingf(Frozen, key.Kind, key.Name, "The %v of %v are those of %d published days ago. Check that the table is today's.", plural(key.Kind), nameOf(key.Name), len(earlier)-since)
+			found[key.Kind] = append(found[key.Kind], f)
 		}
 	}
-	for _, doubts := range found {
-		n.raiseTogether(doubts)
+	for _, findings := range found {
+		n.raiseTogether(findings)
 	}
 }
 
@@ -150,7 +150,7 @@ func (n *Night) checkFrozenTables() {
 func (n *Night) checkFrozenQuotes() {
 	var found []*Finding
 	for _, key := range n.today.Keys() {
-		if old := n.before(key.Kind, key.Name); key.Kind == memory.Quotes && old != nil && slices.Contains(old.Prints, hashOf(n.today.Inputs[key])) && !n.isHolidaySomewhere() {
+		if old := n.lastSound(key.Kind, key.Name); key.Kind == memory.Quotes && old != nil && slices.Contains(old.Prints, hashOf(n.today.Inputs[key])) && !n.isHolidaySomewhere() {
 			found = append(found, Findingf(Frozen, key.Kind, key.Name, "Every quote of %v is the same as on an earlier published day. Check that the file is today's.", key.Name))
 		}
 	}
@@ -158,10 +158,10 @@ func (n *Night) checkFrozenQuotes() {
 }
 
 // raiseTogether raises findings that have one cause.
-func (n *Night) raiseTogether(doubts []*Finding) {
-	for _, d := range doubts {
-		d.common = len(doubts) > 1
-		n.raise(d)
+func (n *Night) raiseTogether(findings []*Finding) {
+	for _, f := range findings {
+		f.common = len(findings) > 1
+		n.raise(f)
 	}
 }
 

@@ -8,30 +8,30 @@ import (
 	"github.com/valuador/valuador/pipeline/internal/memory"
 )
 
-// Limits widen the settings' limits for the days that have passed.
+// Limits are how far each input may move in one weekday. Their methods widen them for longer gaps.
 type Limits config.InputLimits
 
-// Weekdays counts those after one day and up to another, and is at least 1.
+// Weekdays counts the weekdays after one day and up to another. It is at least 1.
 func Weekdays(from, to models.Date) float64 {
 	upTo := func(d models.Date) models.Date { return d/7*5 + min(d%7, 5) }
 	return float64(max(upTo(to)-upTo(from), 1))
 }
 
-// widening is slower than a random walk's, since the limits are set by jumps.
+// widening is the fourth root of the weekdays. A random walk needs the square root, but the limits are sized for jumps.
 func widening(weekdays float64) float64 { return math.Sqrt(math.Sqrt(weekdays)) }
 
 const tradingDays = 252
 
-// OfSpot is a Distance, for an asset of a given annual volatility. Time and volatility never excuse a factor of 3.
+// OfSpot is the limit of a spot's [Distance], given its annual volatility. Neither time nor volatility widens it past a factor of 3.
 func (l *Limits) OfSpot(vol, weekdays float64) float64 {
 	limit := max(l.Spot*widening(weekdays), l.SpotDeviations*vol*math.Sqrt(weekdays/tradingDays))
 	return min(limit, max(math.Log(3), l.Spot))
 }
 
-// leastVolMove is in points. It keeps a small volatility's noise from being taken for a large factor.
+// leastVolMove is the change of volatility below which a move is scaled down, so that noise in a small one is not a large factor.
 const leastVolMove = 0.02
 
-// OfVol is a Distance. A volatility moves more when its spot does, and when few days are left; 0 days stand for any term.
+// OfVol is the limit of a volatility's [Distance]. It is wider after a move of the spot, and with few days to expiry; 0 days are any term.
 func (l *Limits) OfVol(days, weekdays, spotMove float64) float64 {
 	limit := math.Log(l.Vol) * widening(weekdays)
 	if days > 0 {
@@ -43,18 +43,18 @@ func (l *Limits) OfVol(days, weekdays, spotMove float64) float64 {
 	return min(limit, math.Log(max(8, l.Vol)))
 }
 
-// VolMove is a Distance that ignores a change of a few points, and counts a fall to zero.
-func VolMove(a, b float64) float64 {
+// volDistance is a [Distance] that discounts a change of a few points, and counts a fall to zero.
+func volDistance(a, b float64) float64 {
 	move := memory.Distance(max(a, 1e-4), max(b, 1e-4))
 	return move * min(math.Abs(a-b)/leastVolMove, 1)
 }
 
-// OfRate is a difference. A high rate may move by a quarter of itself.
+// OfRate is the limit of a rate's or a yield's change. A high rate may move by a quarter of itself.
 func (l *Limits) OfRate(rate, weekdays float64) float64 {
 	return max(l.Rate, math.Abs(rate)/4) * widening(weekdays)
 }
 
-// OfDividend is an amount. A change to a third, or to three times as much, is a slip of the decimal point at any size.
+// OfDividend is the limit of a dividend's change. A factor of 3 either way is taken for a slip of the decimal point, however small the amount.
 func (l *Limits) OfDividend(old, now, spot float64) float64 {
 	if limit := l.Dividend * spot; limit > 0 && !(memory.Distance(old, now) > math.Log(3)) {
 		return limit

@@ -1,7 +1,9 @@
-// Package checks checks a day's market against the last published one, and against its own history.
+// Package checks finds the inputs of a day that a person should look at. It never sets a price.
 //
-// Each input is compared with itself as it was last found sound. A doubtful one is not
-// remembered, so a fault that lasts is doubted again, and the day that mends it raises nothing.
+// A [Night] checks the market once, and then each valued row. An input is compared with its last sound value. A doubted
+// value is not remembered, so a fault that lasts is found again, and the day that corrects it raises nothing.
+// Each check gives a [Finding], which marks the series that rest on that input as doubtful. [Causes] merges
+// the findings into one exception for each cause. Package prices adds the findings of the prices themselves.
 package checks
 
 import (
@@ -16,46 +18,51 @@ import (
 	"github.com/valuador/valuador/writers"
 )
 
-// Night is the checks of one day. Once Check has returned, it is safe for concurrent use.
+// Night checks one day's inputs. Call [Begin], PrepareRows and Check; after that it is safe for concurrent use.
 type Night struct {
 	Limits Limits
-	// Learns says that the day is to leave a memory. Released says that a person has accepted its doubts, so that the next day starts from its inputs.
-	Learns, Released bool
+	// Learns says that the day is to leave a memory for the next.
+	Learns bool
+	// Released says that a person has accepted the day's findings, so that tomorrow is compared with today's inputs.
+	Released bool
 	// Past is the last published day's memory, or nil.
 	Past *memory.Market
-	// Moves are the largest for their limits, and Unchecked the underlyings whose spots had nothing to be compared with.
-	Moves     []writers.InputMove
+	// Moves are the inputs that moved most, as a share of their limits.
+	Moves []writers.InputMove
+	// Unchecked are the underlyings whose spots had nothing to be compared with.
 	Unchecked []string
-	// UndatedIDs are those of the overrides that bear no date.
-	UndatedIDs []string
 
-	method    *config.Method
-	date      models.Date
-	market    *market.Snapshot
-	today     *memory.Market
-	histories map[string]*memory.History
-	// disputed has the remembered closes that today's history contradicts.
-	disputed map[string][]memory.Close
+	method  *config.Method
+	date    models.Date
+	off     bool
+	enabled [ControlCount]bool
+
+	// market is the day's, and tables is the same before any fit.
+	market, tables *market.Snapshot
+	today          *memory.Market
+	histories      map[string]*memory.History
 	// previous has each underlying's previous_spot.
-	previous map[string]float64
-	doubts   map[memory.Key][]*Finding
+	previous  map[string]float64
+	contracts *memory.Contracts
+	overrides map[string]market.Override
+	// undatedIDs are those of the overrides that bear no date.
+	undatedIDs []string
+
+	// findings are the market's, by input. names has those inputs' names, and anyCurve says that one is a curve.
+	findings map[memory.Key][]*Finding
+	names    map[string]bool
+	anyCurve bool
 	// standalone are the findings that are exceptions even if they touch no series.
 	standalone []*Finding
-	// names are those of the doubts.
-	names         map[string]bool
-	anyCurve, off bool
-	enabled       [ControlCount]bool
-
-	tables    *market.Snapshot
-	overrides map[string]market.Override
-	contracts *memory.Contracts
+	// disputed has the remembered closes that today's history table contradicts.
+	disputed map[string][]memory.Close
 }
 
-// Begin extends the tables' history with what earlier days knew. With checks false, the night doubts nothing.
+// Begin starts a night, and extends the tables' history with what earlier days knew. With checks false, it finds nothing.
 func Begin(m *config.Method, checks bool, past *memory.Market, data *market.Data) *Night {
 	n := &Night{
-		Limits: Limits(m.Controls.Inputs), Past: past, UndatedIDs: data.Undated, method: m, date: m.Date, off: !checks, enabled: Enabled(&m.Controls),
-		histories: map[string]*memory.History{}, disputed: map[string][]memory.Close{}, previous: map[string]float64{}, doubts: map[memory.Key][]*Finding{}, names: map[string]bool{},
+		Limits: Limits(m.Controls.Inputs), Past: past, undatedIDs: data.Undated, method: m, date: m.Date, off: !checks, enabled: Enabled(&m.Controls),
+		histories: map[string]*memory.History{}, disputed: map[string][]memory.Close{}, previous: map[string]float64{}, findings: map[memory.Key][]*Finding{}, names: map[string]bool{},
 	}
 	if !n.off || past != nil || !m.Conventions().Has(format.InputChecks) {
 		n.mergeHistories(data)
@@ -74,17 +81,17 @@ func (n *Night) On(c Control) bool {
 	return !n.off && n.enabled[c]
 }
 
-func (n *Night) raise(d *Finding) {
-	if !n.On(d.Control) {
+func (n *Night) raise(f *Finding) {
+	if !n.On(f.Control) {
 		return
 	}
-	n.names[d.Name], n.anyCurve = true, n.anyCurve || d.Kind == memory.Curve
-	if n.doubts[d.Key] = append(n.doubts[d.Key], d); d.standalone {
-		n.standalone = append(n.standalone, d)
+	n.names[f.Name], n.anyCurve = true, n.anyCurve || f.Kind == memory.Curve
+	if n.findings[f.Key] = append(n.findings[f.Key], f); f.standalone {
+		n.standalone = append(n.standalone, f)
 	}
 }
 
-// Check finds the market's doubts. The spots table outranks what the rows share.
+// Check compares the finished market with earlier days. shared is what each underlying's rows agree on; the spots table outranks it.
 func (n *Night) Check(m *market.Snapshot, shared map[string]survey.Shared) {
 	if n.market = m; n.off {
 		return
@@ -97,7 +104,7 @@ func (n *Night) Check(m *market.Snapshot, shared map[string]survey.Shared) {
 		keys = append(keys, slices.DeleteFunc(n.Past.Keys(), func(k memory.Key) bool { return n.today.Inputs[k] != nil })...)
 	}
 	for _, key := range keys {
-		if old := n.before(key.Kind, key.Name); old != nil {
+		if old := n.lastSound(key.Kind, key.Name); old != nil {
 			n.compare(old, n.today.Inputs[key])
 		}
 	}
@@ -107,6 +114,7 @@ func (n *Night) Check(m *market.Snapshot, shared map[string]survey.Shared) {
 	n.checkFrozenQuotes()
 }
 
+// observe lists today's inputs, in the form in which they are remembered.
 func (n *Night) observe(shared map[string]survey.Shared) {
 	if n.today == nil {
 		n.today = memory.Observe(n.market)
@@ -127,8 +135,8 @@ func (n *Night) observe(shared map[string]survey.Shared) {
 	}
 }
 
-// before is an input as it was last found sound, or nil. It is nil too once the input has been doubted for long enough.
-func (n *Night) before(kind memory.Kind, name string) *memory.Input {
+// lastSound is an input's last sound value, or nil. After Limits.Nights of doubt it is nil too, and the change is accepted.
+func (n *Night) lastSound(kind memory.Kind, name string) *memory.Input {
 	if old := n.Past.Input(kind, name); old != nil && old.Nights < n.Limits.Nights {
 		return old
 	}
@@ -150,7 +158,7 @@ func (n *Night) Split(since models.Date) (names []string) {
 	return names
 }
 
-// SpotOf is an underlying's as it was checked, or 0.
+// SpotOf is the spot that was checked for an underlying, from its table or its rows, or 0.
 func (n *Night) SpotOf(underlying string) float64 {
 	return n.today.Input(memory.Spot, underlying).Value()
 }
@@ -161,58 +169,4 @@ func (n *Night) noteMove(key memory.Key, old, now, ofLimit float64) {
 		move := writers.InputMove{Input: string(key.Kind), Name: key.Name, Old: old, New: now, OfLimit: ofLimit}
 		n.Moves = Rank(n.Moves, move, func(other writers.InputMove) bool { return ofLimit > other.OfLimit })
 	}
-}
-
-// Any reports whether any input of the market is doubtful.
-func (n *Night) Any() bool { return len(n.doubts) > 0 }
-
-// Concerns is false if no doubt can touch a call or put on the underlying.
-func (n *Night) Concerns(underlying string) bool { return n.anyCurve || n.names[underlying] }
-
-var kindOf = map[models.Column]memory.Kind{
-	models.ColSpot: memory.Spot, models.ColVol: memory.Vol, models.ColRate: memory.Curve, models.ColYield: memory.Yield, models.ColForward: memory.Forward,
-	models.ColDividends: memory.Dividend, models.ColCorrelation: memory.Correlation, models.ColCurve: memory.CurveName, models.NoColumn: memory.Closes,
-	models.ColMarketPrice: memory.Quotes,
-}
-
-// Touching lists the doubts of the inputs that a price rests on. Those that were implied count only if nothing that was given explains them.
-func (n *Night) Touching(b *models.Basis) []*Finding {
-	if given := n.touching(b, false); given != nil {
-		return given
-	}
-	return n.touching(b, true)
-}
-
-func (n *Night) touching(b *models.Basis, implied bool) (found []*Finding) {
-	for _, use := range b.Uses {
-		key := memory.Key{Kind: kindOf[use.Column], Name: use.Name}
-		if key.Kind == memory.Correlation {
-			key.Name = memory.PairName(use.Name, use.Other)
-		}
-		if use.Implied != implied || implied && found != nil {
-			continue // what is implied together goes wrong together
-		}
-		// A wrong spot upsets the checks of these, and is their cause.
-		if (key.Kind == memory.Closes || key.Kind == memory.Forward || key.Kind == memory.Quotes) && Has(found, memory.Spot) {
-			continue
-		}
-		for _, d := range n.doubts[key] {
-			if d.touches(&use, b) && !slices.Contains(found, d) {
-				found = append(found, d)
-			}
-		}
-	}
-	return found
-}
-
-func (d *Finding) touches(use *models.Use, b *models.Basis) bool {
-	switch {
-	case d.high == 0:
-		return true
-	case d.Kind == memory.Spot:
-		return d.low <= use.Spot && use.Spot <= d.high
-	case d.Kind == memory.Closes:
-		return float64(use.Since) <= d.high
-	}
-	return b.Days > d.low && (b.Days < d.high || b.AllTerms)
 }

@@ -11,13 +11,14 @@ import (
 
 // This file checks a series' own quote, by the volatility that it implies.
 
-// hasVol is false for a volatility that was read from other series' quotes, and for a quote that was at its floor. Neither is a guide.
+// hasVol reports whether a series had a volatility of its own to compare with: not one read
+// from other series' quotes, nor the near-zero one of a quote at its floor.
 func hasVol(old *memory.Series) bool {
 	const leastVol = 0.01
 	return old.Flags&(ledger.Implied|ledger.OwnVol) != 0 && old.Vol >= leastVol && old.Spot > 0 && old.Forward > 0 && old.Strike > 0 && old.Expiry != 0
 }
 
-// quoteMayHaveMoved spares a survey the search for a volatility. It errs towards true.
+// quoteMayHaveMoved is a quick test by Black's formula, with no implied volatility. It errs towards true.
 func (n *Night) quoteMayHaveMoved(old, now *memory.Series, quote, tableSpot, ratio float64) bool {
 	if !hasVol(old) {
 		return false
@@ -40,9 +41,9 @@ func (n *Night) quoteMayHaveMoved(old, now *memory.Series, quote, tableSpot, rat
 		(call > blackCall(moneyness, days, old.Vol*factor) || call < blackCall(moneyness, days, old.Vol/factor))
 }
 
-// quoteMoves doubts an implied volatility whose move is worth more than the quote's spread. In
-// the money it must be worth far more, since a spot of another minute upsets it there.
-func (n *Night) quoteMoves(p *models.Pricer, row *models.Row, old *memory.Series) []*Finding {
+// checkQuote finds an implied volatility that has moved past its limit, and by more than the quote's spread in price.
+// In the money the price must move far more, since a spot taken at another minute upsets the volatility there.
+func (n *Night) checkQuote(p *models.Pricer, row *models.Row, old *memory.Series) []*Finding {
 	s, v := &row.Series, &row.Valuation
 	if !hasVol(old) || !(v.Forward > 0 && v.Days > 0) || !memory.Given(s).Flags.Has(ledger.Implied) {
 		return nil
@@ -55,7 +56,7 @@ func (n *Night) quoteMoves(p *models.Pricer, row *models.Row, old *memory.Series
 		least += (s.QuoteAsk - s.QuoteBid) / v.Forward
 	}
 	limit := n.Limits.OfVol(v.Days, Weekdays(old.Date, n.date), memory.Distance(v.Spot, old.Spot/n.Ratio(name, old.Date)))
-	if VolMove(v.Vol, old.Vol) <= limit {
+	if volDistance(v.Vol, old.Vol) <= limit {
 		return nil
 	}
 	// The series' own model says what the move is worth: near early exercise, that is far less than Black's does.
@@ -64,6 +65,6 @@ func (n *Night) quoteMoves(p *models.Pricer, row *models.Row, old *memory.Series
 	if was := p.Value(&before, false); was.Rejected() || math.Abs(v.Price-was.Price) <= least*v.Forward {
 		return nil
 	}
-	d := Findingf(Move, memory.Vol, name, "The quote of %v implies a volatility of %v, and that was %v on %v. Check it, and its unit.", s.ID, v.Vol, old.Vol, old.Date)
-	return []*Finding{d.Of(v.Vol, old.Vol, old.Vol*math.Expm1(limit))}
+	f := Findingf(Move, memory.Vol, name, "The quote of %v implies a volatility of %v, and that was %v on %v. Check it, and its unit.", s.ID, v.Vol, old.Vol, old.Date)
+	return []*Finding{f.Of(v.Vol, old.Vol, old.Vol*math.Expm1(limit))}
 }

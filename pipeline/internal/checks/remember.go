@@ -26,7 +26,7 @@ func (n *Night) Memory(shared map[string]survey.Shared, released bool) *memory.M
 	if n.Past != nil {
 		next.Sources = n.Past.Sources[max(len(n.Past.Sources)-fewCloses, 0):]
 		for key := range n.Past.Inputs {
-			if old := n.before(key.Kind, key.Name); old != nil && (isDoubted(key) || n.today.Inputs[key] == nil && n.doubts[key] == nil) {
+			if old := n.lastSound(key.Kind, key.Name); old != nil && (isDoubted(key) || n.today.Inputs[key] == nil && n.findings[key] == nil) {
 				next.Inputs[key] = new(*old)
 				next.Inputs[key].Nights++
 			}
@@ -50,7 +50,7 @@ func (n *Night) Memory(shared map[string]survey.Shared, released bool) *memory.M
 }
 
 func (n *Night) isDoubted(key memory.Key) bool {
-	return slices.ContainsFunc(n.doubts[key], func(d *Finding) bool { return !d.ofUnusedValue })
+	return slices.ContainsFunc(n.findings[key], func(f *Finding) bool { return !f.ofUnusedValue })
 }
 
 // tainted has the inputs that were implied from quotes with the help of a doubted input.
@@ -120,7 +120,7 @@ func (n *Night) rememberHistories(next *memory.Market, released bool) {
 	}
 	for name, h := range n.histories {
 		h.Nights++
-		if released && n.doubts[memory.Key{Kind: memory.Closes, Name: name}] != nil {
+		if released && n.findings[memory.Key{Kind: memory.Closes, Name: name}] != nil {
 			h.Vouched = n.date
 		}
 		if released || n.disputed[name] == nil {

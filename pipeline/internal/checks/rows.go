@@ -34,7 +34,7 @@ type Note struct {
 
 // CheckRows warns of the valued rows that rest on a doubtful input, and accepts or refuses their overrides. It appends a note for each row that needs one.
 func (n *Night) CheckRows(p *models.Pricer, rows []models.Row, notes []Note) []Note {
-	quietNight := !n.Any() && n.contracts.IsEmpty() && len(n.overrides) == 0
+	quietNight := !n.anyFinding() && n.contracts.IsEmpty() && len(n.overrides) == 0
 	for i := range rows {
 		s := &rows[i].Series
 		mayNeedRecord := n.Learns && (!s.IsVanilla() || memory.IsUndated(s))
@@ -53,20 +53,20 @@ func (n *Night) checkRow(p *models.Pricer, row *models.Row) (note Note) {
 	s, v := &row.Series, &row.Valuation
 	old := n.contracts.Find(memory.KeyOf(s.ID))
 	var inputs models.Dependencies
-	mayRestOnDoubt := n.Any() && (!s.IsVanilla() || n.Concerns(market.Key(s.Underlying)))
+	mayRestOnDoubt := n.anyFinding() && (!s.IsVanilla() || n.concerns(market.Key(s.Underlying)))
 	if mayRestOnDoubt || old != nil || n.Learns && !s.IsVanilla() {
 		inputs = p.Dependencies(s)
-		note.Findings = n.Touching(&inputs)
+		note.Findings = n.findingsOf(&inputs)
 	}
 	if len(note.Findings) > 0 && !n.isOpen(s) {
-		note.Findings = slices.DeleteFunc(note.Findings, func(d *Finding) bool { return d.Control == Frozen })
+		note.Findings = slices.DeleteFunc(note.Findings, func(f *Finding) bool { return f.Control == Frozen })
 	}
 	var own []*Finding
 	if !v.Rejected() && (old != nil || isFar(s.Spot, s.PreviousSpot, n.Limits.Spot)) {
-		own = slices.DeleteFunc(n.ownDoubts(row, old, &inputs), func(d *Finding) bool { return !n.On(d.Control) })
+		own = slices.DeleteFunc(n.checkCells(row, old, &inputs), func(f *Finding) bool { return !n.On(f.Control) })
 	}
-	if len(note.Findings)+len(own) == 0 && v.Implied && n.binds(old) && n.On(Move) {
-		own = n.quoteMoves(p, row, &old.Series)
+	if len(note.Findings)+len(own) == 0 && v.Implied && n.isReference(old) && n.On(Move) {
+		own = n.checkQuote(p, row, &old.Series)
 	}
 	note.Findings = join(note.Findings, own)
 	if n.Learns {
@@ -83,8 +83,8 @@ func (n *Night) checkRow(p *models.Pricer, row *models.Row) (note Note) {
 func (n *Night) verdict(s *models.Series, old *memory.Contract, inputs *models.Dependencies, findings []*Finding, ownDoubt bool) memory.Verdict {
 	doubtful := len(findings) > 0 && !n.Released
 	return memory.Verdict{
-		Doubtful: doubtful, PathDoubtful: doubtful && Has(findings, memory.Spot, memory.Closes, memory.Terms, memory.State),
-		KeepOld: doubtful && n.binds(old), OwnDoubt: ownDoubt,
+		Doubtful: doubtful, PathDoubtful: doubtful && anyOfKind(findings, memory.Spot, memory.Closes, memory.Terms, memory.State),
+		KeepOld: doubtful && n.isReference(old), OwnDoubt: ownDoubt,
 		OwnSpot: !s.IsVanilla() && isFar(inputs.Spot, n.SpotOf(memory.Followed(s)), memory.SameSpot),
 	}
 }
@@ -99,8 +99,8 @@ func (n *Night) checkOverride(p *models.Pricer, row *models.Row, note *Note) {
 	if len(note.Findings) == 0 && n.tables.Conventions().Format.Has(format.InputChecks) {
 		if low, high := p.Bounds(&row.Series); o.Price < low || o.Price > high {
 			bound := min(max(o.Price, low), high)
-			d := Findingf(Override, memory.Terms, id, "The override of %v, %v, is beyond the no-arbitrage bound of %.5g, and is refused. Correct it.", id, o.Price, bound)
-			note.Findings = []*Finding{d.Of(o.Price, bound, 0)}
+			f := Findingf(Override, memory.Terms, id, "The override of %v, %v, is beyond the no-arbitrage bound of %.5g, and is refused. Correct it.", id, o.Price, bound)
+			note.Findings = []*Finding{f.Of(o.Price, bound, 0)}
 			return
 		}
 	}
@@ -115,12 +115,12 @@ func (n *Night) isOpen(s *models.Series) bool {
 
 // join adds a row's own findings to the market's, less those that the market's explain: one of the
 // same kind does, and a wrong spot explains all but a volatility, a rate or a yield.
-func join(doubts, own []*Finding) []*Finding {
-	for _, d := range own {
-		followsSpot := d.Kind != memory.Vol && d.Kind != memory.Curve && d.Kind != memory.Yield
-		if explained := Has(doubts, d.Kind) || followsSpot && Has(doubts, memory.Spot); !explained {
-			doubts = append(doubts, d)
+func join(findings, own []*Finding) []*Finding {
+	for _, f := range own {
+		followsSpot := f.Kind != memory.Vol && f.Kind != memory.Curve && f.Kind != memory.Yield
+		if explained := anyOfKind(findings, f.Kind) || followsSpot && anyOfKind(findings, memory.Spot); !explained {
+			findings = append(findings, f)
 		}
 	}
-	return doubts
+	return findings
 }

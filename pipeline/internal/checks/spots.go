@@ -75,7 +75,7 @@ func (n *Night) references(name string) (refs []reference) {
 			closes = append(closes, n.referenceOn(name, c.Date, c.Value()))
 		}
 	}
-	if old := n.before(memory.Spot, name); old != nil {
+	if old := n.lastSound(memory.Spot, name); old != nil {
 		last := n.referenceOn(name, old.Date, old.Value())
 		// A later close confirms a jump that was doubted, unless the jump is large enough to be a change of unit.
 		if len(closes) > 0 && closes[0].date > old.Date && memory.Distance(closes[0].price, last.price) < math.Log(4) {
@@ -110,18 +110,18 @@ func (n *Night) spotMove(in *memory.Input) *Finding {
 	if n.noteMove(in.Key, ref.price, spot, ofLimit(ref)); !(ofLimit(ref) > 1) {
 		return nil
 	}
-	return SpotMoved(in.Name, spot, ref.price, ref.date, limit(ref))
+	return spotMovedFinding(in.Name, spot, ref.price, ref.date, limit(ref))
 }
 
-// SpotMoved is the finding of a spot that is too far from an earlier one. The limit is a [Distance].
-func SpotMoved(name string, spot, old float64, since models.Date, limit float64) *Finding {
+// spotMovedFinding is the finding of a spot that is too far from an earlier one. The limit is a [Distance].
+func spotMovedFinding(name string, spot, old float64, since models.Date, limit float64) *Finding {
 	return Findingf(Move, memory.Spot, name, "The spot of %v is %v, and was %v on %v. Correct it or, if it has split, add that to the actions table.",
 		nameOf(name), spot, old, since).Of(spot, old, old*math.Abs(math.Expm1(math.Copysign(limit, spot-old))))
 }
 
 // spotMoveSince is the [Distance] of an underlying's spot from its last sound one, or 0 if either is unknown.
 func (n *Night) spotMoveSince(name string) float64 {
-	old := n.before(memory.Spot, name)
+	old := n.lastSound(memory.Spot, name)
 	if old == nil {
 		return 0
 	}
@@ -145,7 +145,7 @@ func (n *Night) contradictedSpot(in *memory.Input) *Finding {
 			return Findingf(Contradiction, memory.Spot, name, "The spot of %v is %v, and the history has %v for the same day. Correct one of them.", name, spot, today).Of(spot, today, n.Limits.Close*today)
 		}
 	}
-	old, previous := n.before(memory.Spot, name), n.previous[name]
+	old, previous := n.lastSound(memory.Spot, name), n.previous[name]
 	if old == nil || old.Date < n.date-3 || Weekdays(old.Date, n.date) > 1 {
 		return nil
 	}
@@ -161,7 +161,7 @@ func (n *Night) contradictedSpot(in *memory.Input) *Finding {
 
 // volOf sizes an underlying's limits: it is the larger of its 30-day volatility at the money and its historical one.
 func (n *Night) volOf(name string) (vol float64) {
-	if surface := cmp.Or(n.before(memory.Vol, name), n.today.Input(memory.Vol, name)); surface != nil && len(surface.Values) > 0 {
+	if surface := cmp.Or(n.lastSound(memory.Vol, name), n.today.Input(memory.Vol, name)); surface != nil && len(surface.Values) > 0 {
 		vol = nearestSlice(slicesOf(surface), 30).atTheMoney(n.SpotOf(name) * n.Ratio(name, surface.Date))
 	}
 	return max(vol, usualVol(n.market.Underlying(name).Closes))

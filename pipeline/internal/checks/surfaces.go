@@ -62,7 +62,7 @@ func (n *Night) compareSurfaces(old, now *memory.Input) {
 	switch {
 	case now != nil && now.Source == memory.FromEarlier:
 		// A thin market has days with no quote, but a table or a whole chain of quotes does not vanish by chance.
-		if chain := n.before(memory.Quotes, old.Name); !old.IsImplied() || old.Source == memory.FromFit && chain != nil && chain.Date == old.Date {
+		if chain := n.lastSound(memory.Quotes, old.Name); !old.IsImplied() || old.Source == memory.FromFit && chain != nil && chain.Date == old.Date {
 			n.raiseLoss(old, "%v has no quote and no surface, so its volatility is that of %v. Look for its quotes, the vols table, or a misspelt name.", old.Name, old.Date)
 		}
 	case now == nil && old.Source == memory.FromQuotes:
@@ -85,13 +85,15 @@ func (n *Night) compareVols(old, now *memory.Input, implied bool) {
 	var moves tableMoves
 	name, before, oldSpot := old.Name, slicesOf(old), n.Past.Input(memory.Spot, old.Name).Value()
 	elapsed, ratio, spotMove := float64(n.date-old.Date), n.Ratio(name, old.Date), n.spotMoveSince(name)
-	if n.doubts[memory.Key{Kind: memory.Spot, Name: name}] != nil {
+	if n.findings[memory.Key{Kind: memory.Spot, Name: name}] != nil {
 		spotMove = min(spotMove, n.Limits.Spot)
 	}
 	for _, s := range slicesOf(now) {
 		was := nearestSlice(before, s.days+elapsed)
 		limit := n.Limits.OfVol(s.days, Weekdays(old.Date, n.date), spotMove)
-		add := func(old, now float64) { moves.add(s.days, old, now, VolMove(old, now), limit, old*math.Expm1(limit)) }
+		add := func(old, now float64) {
+			moves.add(s.days, old, now, volDistance(old, now), limit, old*math.Expm1(limit))
+		}
 		compared := false
 		for i, at := range s.at {
 			if !s.byDelta {

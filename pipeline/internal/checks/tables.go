@@ -61,14 +61,14 @@ const homeCurve = "MXN"
 func (n *Night) checkMove(old *memory.Input, was, now, limit float64) (f *Finding) {
 	ofLimit := math.Abs(now-was) / limit
 	if n.noteMove(old.Key, was, now, ofLimit); ofLimit > 1 {
-		f = Moved(old.Key, now, was, old.Date, limit)
+		f = movedFinding(old.Key, now, was, old.Date, limit)
 		n.raise(f)
 	}
 	return f
 }
 
-// Moved is the finding of a number that is too far from its value on an earlier day.
-func Moved(key memory.Key, now, old float64, since models.Date, tolerance float64) *Finding {
+// movedFinding is the finding of a number that is too far from its value on an earlier day.
+func movedFinding(key memory.Key, now, old float64, since models.Date, tolerance float64) *Finding {
 	return Findingf(Move, key.Kind, key.Name, "The %v of %v is %v, and was %v on %v. Check it, and its unit.", word(key.Kind), nameOf(key.Name), now, old, since).Of(now, old, tolerance)
 }
 
@@ -110,7 +110,7 @@ func (n *Night) checkTableMoves(m *tableMoves, old, now *memory.Input) {
 	if n.noteMove(old.Key, m.old, m.now, m.ofLimit); m.ofLimit <= 1 {
 		return
 	}
-	f := Moved(old.Key, m.now, m.old, old.Date, m.tolerance)
+	f := movedFinding(old.Key, m.now, m.old, old.Date, m.tolerance)
 	if m.days > 0 {
 		f.Message = Findingf(Move, old.Kind, old.Name, "The %v of %v at %v days is %v, and was %v on %v. Check it, and its unit.", word(old.Kind), nameOf(old.Name), m.days, m.now, m.old, old.Date).Message
 	}
@@ -202,7 +202,7 @@ func (n *Night) compareForwards(old, now *memory.Input) {
 		return
 	}
 	growth, limit := 1/n.Ratio(old.Name, old.Date), n.Limits.OfSpot(n.volOf(old.Name), weekdays)
-	if spot := n.before(memory.Spot, old.Name); spot != nil && spot.Date == old.Date && spot.Value() > 0 && n.SpotOf(old.Name) > 0 && n.doubts[spot.Key] == nil {
+	if spot := n.lastSound(memory.Spot, old.Name); spot != nil && spot.Date == old.Date && spot.Value() > 0 && n.SpotOf(old.Name) > 0 && n.findings[spot.Key] == nil {
 		ex := n.referenceOn(old.Name, spot.Date, spot.Value()).price
 		growth, limit = growth*n.SpotOf(old.Name)/ex, n.Limits.Forward*widening(weekdays)+n.spotMoveSince(old.Name)
 	}
@@ -268,7 +268,7 @@ func (n *Night) checkSpelling() {
 	lacking, strays := map[memory.Kind][]string{}, []memory.Key(nil)
 	for _, key := range n.today.Keys() {
 		for _, kind := range []memory.Kind{memory.Vol, memory.Forward, memory.Dividend} {
-			if key.Kind == memory.Spot && n.today.Input(kind, key.Name) == nil && n.doubts[memory.Key{Kind: kind, Name: key.Name}] == nil {
+			if key.Kind == memory.Spot && n.today.Input(kind, key.Name) == nil && n.findings[memory.Key{Kind: kind, Name: key.Name}] == nil {
 				lacking[kind] = append(lacking[kind], key.Name)
 			} else if key.Kind == kind && key.Name != "" && n.today.Input(memory.Spot, key.Name) == nil && n.Past.Input(memory.Spot, key.Name) == nil {
 				strays = append(strays, key)
@@ -301,9 +301,9 @@ func (n *Night) findCommonLosses() {
 	for key, in := range n.today.Inputs {
 		given[key.Kind] = given[key.Kind] || len(in.Values) > 0 && in.Source != memory.FromFit || key.Kind == memory.CurveName && in.Source != ""
 	}
-	for key, doubts := range n.doubts {
-		for _, d := range doubts {
-			d.common = d.common || d.Control == Source && !given[key.Kind]
+	for key, findings := range n.findings {
+		for _, f := range findings {
+			f.common = f.common || f.Control == Source && !given[key.Kind]
 		}
 	}
 }

@@ -32,7 +32,7 @@ func changedPlainTerm(old, now *memory.Series, ratio float64) string {
 	return ""
 }
 
-// hasSplit reports whether any of a contract's assets has, since a day.
+// hasSplit reports whether any of a contract's assets has split since a day.
 func (n *Night) hasSplit(s *models.Series, since models.Date) bool {
 	names := []string{s.Underlying}
 	if c := s.Contract; c != nil {
@@ -41,9 +41,10 @@ func (n *Night) hasSplit(s *models.Series, since models.Date) bool {
 	return slices.ContainsFunc(names, func(name string) bool { return n.Ratio(market.Key(name), since) != 1 })
 }
 
-func (n *Night) changedTerms(s *models.Series, old *memory.Contract, now *memory.Series) *Finding {
+// checkTerms is the finding of a contract whose terms have changed other than by a split, or nil.
+func (n *Night) checkTerms(s *models.Series, old *memory.Contract, now *memory.Series) *Finding {
 	was, ratio, split := old.Series, n.Ratio(market.Key(s.Underlying), old.Date), n.hasSplit(s, old.Date)
-	// Only a level of the one spot is restated by the ratio itself.
+	// A split divides a strike or barrier by its ratio only if that is a level of one asset's price.
 	byRatio := !now.Flags.Has(ledger.OtherAssets) && !s.Has(models.ColPower)
 	if split && !byRatio {
 		was.Strike = now.Strike * ratio
@@ -55,9 +56,9 @@ func (n *Night) changedTerms(s *models.Series, old *memory.Contract, now *memory
 		return Findingf(ChangedTerms, memory.Terms, s.ID, "The %v of %v is not what it was on %v. Correct it, or give a new contract a new id.", message.Phrase(term), s.ID, old.Date)
 	}
 	level := func(term string, now, was float64) *Finding {
-		d := Findingf(ChangedTerms, memory.Terms, s.ID, "The %v of %v is %v, where its terms of %v give %v. Correct it, give a new contract a new id, or add a split to the actions table.",
+		f := Findingf(ChangedTerms, memory.Terms, s.ID, "The %v of %v is %v, where its terms of %v give %v. Correct it, give a new contract a new id, or add a split to the actions table.",
 			message.Phrase(term), s.ID, now, old.Date, was/ratio)
-		return d.Of(now, was/ratio, math.NaN())
+		return f.Of(now, was/ratio, math.NaN())
 	}
 	switch term := changedPlainTerm(&was, now, ratio); {
 	case term == "strike":

@@ -11,7 +11,6 @@ import (
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/pipeline/internal/extsort"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
-	"github.com/valuador/valuador/writers"
 )
 
 // chainKey is the same for calls and puts that differ only in type, strike and volatility.
@@ -42,14 +41,14 @@ type point struct {
 	flags ledger.Flags
 }
 
-// checkChains checks each chain, and returns the first few smiles.
+// checkChains checks each chain, and adds the first few smiles to the summary.
 // A series that is alone in its chain, as most are in some books, is never read again.
-func (c *Checker) checkChains(ctx context.Context, today *ledger.Reader) ([]writers.Smile, error) {
+func (c *Checker) checkChains(ctx context.Context, today *ledger.Reader, summary *Summary) error {
 	shared, points := extsort.New[leeway](c.space), extsort.New[point](c.space)
 	defer shared.Close()
 	defer points.Close()
 	if err := findSharedChains(ctx, c.members, shared); err != nil {
-		return nil, err
+		return err
 	}
 	c.members.Close()
 	err := shared.Drain(ctx, func(m *extsort.Item[leeway]) error {
@@ -60,10 +59,10 @@ func (c *Checker) checkChains(ctx context.Context, today *ledger.Reader) ([]writ
 		return err
 	})
 	if err != nil {
-		return nil, err
+		return err
 	}
 	shared.Close()
-	return c.scanChains(ctx, points, today)
+	return c.scanChains(ctx, points, today, summary)
 }
 
 // findSharedChains copies to shared the members of every chain of two or more. Each is keyed by its
@@ -93,7 +92,7 @@ func ascending(x float64) uint64 {
 }
 
 // scanChains meets the chains in the ledger's order, and each one's points by rising strike.
-func (c *Checker) scanChains(ctx context.Context, points *extsort.Sorter[point], today *ledger.Reader) ([]writers.Smile, error) {
+func (c *Checker) scanChains(ctx context.Context, points *extsort.Sorter[point], today *ledger.Reader, summary *Summary) error {
 	var (
 		name   uint64
 		chain  chain
@@ -112,5 +111,6 @@ func (c *Checker) scanChains(ctx context.Context, points *extsort.Sorter[point],
 		smiles.add(&p.Value)
 		return nil
 	})
-	return smiles.result(), err
+	smiles.addTo(summary)
+	return err
 }

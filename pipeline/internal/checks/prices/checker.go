@@ -72,6 +72,8 @@ type Summary struct {
 	// Moves are the largest changes of price, as shares of the spot. Explained is NaN where there are no Greeks.
 	Moves  []writers.Move
 	Smiles []writers.Smile
+	// Labels are the names of the smiles' expiries, for translation.
+	Labels []message.Text
 	// Withheld lists the limits that were passed. If it is not empty, the day must not be published.
 	Withheld []message.Text
 }
@@ -129,10 +131,7 @@ func (c *Checker) Finish(ctx context.Context, in Inputs, w io.Writer) (*Summary,
 		}
 		return c.spots.raise(taskCtx, &c.exceptions)
 	})
-	tasks.Go(func() (err error) {
-		summary.Smiles, err = c.checkChains(taskCtx, today)
-		return err
-	})
+	tasks.Go(func() error { return c.checkChains(taskCtx, today, &summary) })
 	for range max(in.Pool.Workers, 1) {
 		tasks.Go(func() error { return c.valueSample(taskCtx, in.Pool.Pricer()) })
 	}

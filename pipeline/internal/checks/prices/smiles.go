@@ -94,16 +94,17 @@ func (s *smiles) keepLine() {
 	}
 }
 
-func (s *smiles) result() (result []writers.Smile) {
+func (s *smiles) addTo(summary *Summary) {
 	s.keepLine()
 	for _, kept := range s.kept {
 		smile := writers.Smile{Underlying: kept.underlying, Spot: kept.lines[0].spot}
 		for _, l := range kept.lines {
-			smile.Expiries = append(smile.Expiries, writers.Line{Name: expiryName(s.date, l.days).String(), X: l.strikes, Y: l.vols})
+			name := expiryName(s.date, l.days)
+			summary.Labels = append(summary.Labels, name)
+			smile.Expiries = append(smile.Expiries, writers.Line{Name: name.String(), X: l.strikes, Y: l.vols})
 		}
-		result = append(result, smile)
+		summary.Smiles = append(summary.Smiles, smile)
 	}
-	return result
 }
 
 // expiryName is the date, unless the time left was given in years and falls between two.
