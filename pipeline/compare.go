@@ -62,7 +62,7 @@ func Compare(ctx context.Context, s *config.Settings, env *Env, c *Comparison) (
 	if c.ToSteps == 0 {
 		refusals := table.Summarise(env.Log)
 		if c.Models == nil {
-			refusals = refusals[:1] // the others were not asked for, and suit the first series
+			refusals = refusals[:1] // the user did not name the other models, so their refusals are no failure
 		}
 		return nil, slices.Max(refusals), nil
 	}

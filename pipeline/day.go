@@ -20,34 +20,34 @@ import (
 	"github.com/valuador/valuador/writers"
 )
 
-// run is one day on its way to being published. This file fills its stage.
+// run is one day on its way to being published. This file values it into its stage.
 type run struct {
 	*config.Settings
 	env      *Env
 	stage    *publication.Stage
 	manifest publication.Manifest
 	day      writers.Day
-	// damagedDays are the earlier ones that could not be read.
+	// damagedDays are the earlier days whose folders could not be read.
 	damagedDays []string
-	// unreadLedger is the last published day, if its memory could be read and its prices could not.
+	// unreadLedger is the date of the last published day, if its memory could be read and its ledger could not.
 	unreadLedger string
 
-	// last is the day's latest revision, if it has one.
+	// last is the day's latest revision, if it has one. repeat says that the run has nothing to add to it.
 	last    *publication.Manifest
 	lastDir string
 	repeat  bool
 
-	// held is the withheld folder that is being released, if one is.
-	held    *publication.Manifest
-	heldDir string
+	// withheld is the withheld folder that is being released, if one is.
+	withheld    *publication.Manifest
+	withheldDir string
 	// reviewed compares the prices with the withheld ones.
 	reviewed *priceReplay
 
-	// priced are the outputs that follow from the book alone; vectors are some of them.
+	// priced are the outputs that a replay must reproduce. vectors are those of them that a withheld folder leaves out.
 	priced, vectors []publication.Entry
 }
 
-// loggedRejections is how many a run's log spells out.
+// loggedRejections is how many rejections a run's log spells out.
 const loggedRejections = 5
 
 // value values the staged night, and adds what only a published day has: the corrections, the market's tables and the exceptions.
@@ -60,11 +60,11 @@ func (r *run) value(ctx context.Context) error {
 	n := newNight(&r.Method, files, r.Settings, r.env)
 	n.pool, n.engine = sharedPool(r.Settings, r.env), engineFor(r.Settings, r.env, r.Greeks)
 	n.correct = func(e *edition) error { return r.writeCorrections(ctx, e) }
-	if r.held != nil {
+	if r.withheld != nil {
 		if err := r.followReview(n); err != nil {
 			return err
 		}
-	} else if compared := kept(&r.manifest, memory.ChangedName).Path != ""; !compared {
+	} else if compared := stateFile(&r.manifest, memory.ChangedName).Path != ""; !compared {
 		yesterday.ledger = previous
 	}
 	checker := prices.New(&r.Controls, r.Date, r.stage.Scratch)
@@ -145,12 +145,8 @@ func (r *run) writeExceptions(ctx context.Context, checker *prices.Checker, b *b
 	})
 }
 
-// soundLedger is the path of a published folder's ledger, once it has matched its hash.
-func soundLedger(dir string, m *publication.Manifest) (string, error) {
-	return soundOutput(dir, m, ledger.Name)
-}
-
-func soundOutput(dir string, m *publication.Manifest, path string) (string, error) {
+// verifiedOutput is the path of a published folder's file, once that has matched its hash.
+func verifiedOutput(dir string, m *publication.Manifest, path string) (string, error) {
 	entry, ok := m.Output(path)
 	if !ok {
 		return "", fmt.Errorf("%s lists no %s", dir, path)
@@ -165,7 +161,7 @@ func damaged(dir string, problems error) error {
 	return fmt.Errorf("%s is not as it was published; restore it from a backup, and run again:\n%w", dir, problems)
 }
 
-// writeCorrections compares an edition with the same one of the last revision. An extract that is new has none.
+// writeCorrections lists how an edition's prices differ from the last revision's. A new extract has no corrections.
 func (r *run) writeCorrections(ctx context.Context, e *edition) error {
 	if r.last == nil {
 		return nil
@@ -174,7 +170,7 @@ func (r *run) writeCorrections(ctx context.Context, e *edition) error {
 	if _, existed := r.last.Output(path); !existed && e.extract != "" {
 		return nil
 	}
-	old, err := soundOutput(r.lastDir, r.last, path)
+	old, err := verifiedOutput(r.lastDir, r.last, path)
 	if err != nil {
 		return err
 	}
@@ -184,7 +180,7 @@ func (r *run) writeCorrections(ctx context.Context, e *edition) error {
 	})
 }
 
-// writeReport writes it when asked, and always for a withheld day, whose operator needs it most.
+// writeReport writes the report when asked, and always for a withheld day, whose operator needs it most.
 func (r *run) writeReport() error {
 	d, m := &r.day, &r.manifest
 	if !slices.Contains(r.Format, reportFormat) && len(d.Withheld) == 0 {

@@ -43,7 +43,7 @@ func Diff(ctx context.Context, s *config.Settings, env *Env, r *DiffRequest) (le
 	defer c.Close()
 	paths := [2]string{diff.A: r.A, diff.B: r.B}
 	hasVector := !isFolder(r.A) || !isFolder(r.B)
-	// The days go first, since a vector is read as of their date and with their classes.
+	// Folders are added first, since a vector is read with their date and their classes.
 	reading := r.Reading
 	for side, path := range paths {
 		if isFolder(path) {

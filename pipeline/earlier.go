@@ -10,24 +10,25 @@ import (
 	"strings"
 
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/ledger"
 	"github.com/valuador/valuador/pipeline/internal/memory"
 	"github.com/valuador/valuador/pipeline/internal/publication"
 )
 
-// This file takes what a run needs from earlier days, and leaves what the next will need.
+// This file loads yesterday's state from the published folders into a run's stage.
 
 // mostDamaged is how many damaged days a run passes over before it gives up on the past.
 const mostDamaged = 5
 
-// recall keeps the last published day's memory among the inputs. If that day has left
-// the output folder, a correction takes what the day's last revision took.
-func (r *run) recall(ctx context.Context) error {
+// loadState copies the last published day's memory into the stage's inputs. If that day has left
+// the output folder, a correction starts from the same state as the revision that it corrects.
+func (r *run) loadState(ctx context.Context) error {
 	days, err := publication.Days(r.Out)
 	if err != nil {
 		return err
 	}
 	before, _ := slices.BinarySearch(days, r.Date)
-	if r.held != nil { // a release keeps what the withheld run took
+	if r.withheld != nil { // a release starts from the withheld folder's own state
 		r.warnOfNewerPast(days[:before])
 		return nil
 	}
@@ -37,14 +38,14 @@ func (r *run) recall(ctx context.Context) error {
 		}
 		past, err := r.openPast(ctx, day)
 		if err == nil {
-			return r.keepPast(ctx, past)
+			return r.stagePast(ctx, past)
 		} else if ctx.Err() != nil {
 			return ctx.Err()
 		}
 		r.damagedDays = append(r.damagedDays, day.String())
 		r.env.Log.Warn(fmt.Sprintf("no comparison with %s: %v", day, err))
 	}
-	return r.recallLastRevision(ctx)
+	return r.loadStateOfLastRevision(ctx)
 }
 
 func (r *run) latestOf(day models.Date) (dir string, m *publication.Manifest, err error) {
@@ -57,7 +58,7 @@ func (r *run) latestOf(day models.Date) (dir string, m *publication.Manifest, er
 	return dir, m, err
 }
 
-// pastDay is a published day's memory. Its contracts are written once, and then close is called.
+// pastDay is a published day's memory. Call contracts at most once, to write that file, and then close.
 type pastDay struct {
 	*memory.Market
 	from      memory.Source
@@ -72,22 +73,22 @@ func (r *run) openPast(ctx context.Context, day models.Date) (*pastDay, error) {
 	}
 	past := &pastDay{from: memory.Source{Date: m.Date, Revision: m.Revision, Checksum: m.Checksum}, close: func() {}}
 	if _, ok := m.Output(publication.MemoryDir + memory.ContractsName); !ok {
-		return past, r.skim(ctx, dir, m, past)
+		return past, r.rebuildMemory(ctx, dir, m, past)
 	}
-	contracts, err := soundOutput(dir, m, publication.MemoryDir+memory.ContractsName)
+	contracts, err := verifiedOutput(dir, m, publication.MemoryDir+memory.ContractsName)
 	if err != nil {
 		return nil, err
 	}
 	past.contracts = copyOf(ctx, contracts)
-	market, err := soundOutput(dir, m, publication.MemoryDir+memory.MarketName)
+	market, err := verifiedOutput(dir, m, publication.MemoryDir+memory.MarketName)
 	if err == nil {
 		past.Market, err = memory.ReadMarket(market)
 	}
 	return past, err
 }
 
-// skim makes the memory that a folder of format 1 lacks, from its inputs.
-func (r *run) skim(ctx context.Context, dir string, m *publication.Manifest, past *pastDay) error {
+// rebuildMemory makes the memory that a folder of format 1 lacks, from its inputs.
+func (r *run) rebuildMemory(ctx context.Context, dir string, m *publication.Manifest, past *pastDay) error {
 	for _, input := range m.Inputs {
 		if err := input.Check(dir); err != nil {
 			return damaged(dir, err)
@@ -108,9 +109,9 @@ func (r *run) skim(ctx context.Context, dir string, m *publication.Manifest, pas
 	return nil
 }
 
-func (r *run) keepPast(ctx context.Context, past *pastDay) error {
+func (r *run) stagePast(ctx context.Context, past *pastDay) error {
 	defer past.close()
-	// A day that was corrected after the next was published has mended spots, of which that one knows nothing.
+	// A day may have been corrected after this memory was built from it, so its spots are read again.
 	for i, source := range past.Sources {
 		if number, _ := publication.Latest(r.outFor(source.Date), source.Date); number <= source.Revision {
 			continue
@@ -129,7 +130,7 @@ func (r *run) keepPast(ctx context.Context, past *pastDay) error {
 	return err
 }
 
-func (r *run) recallLastRevision(ctx context.Context) error {
+func (r *run) loadStateOfLastRevision(ctx context.Context) error {
 	if r.last == nil {
 		return nil
 	}
@@ -157,17 +158,18 @@ func (r *run) listInputs() {
 	r.manifest.Inputs = append(r.manifest.Given(), r.stage.Under(publication.EarlierDir)...)
 }
 
-// kept is the entry of a file that a manifest took from earlier days, or an empty one.
-func kept(m *publication.Manifest, name string) publication.Entry {
+// stateFile finds a file of the state that a revision started from. The entry is empty if there is none.
+func stateFile(m *publication.Manifest, name string) publication.Entry {
 	if i := slices.IndexFunc(m.Inputs, func(e publication.Entry) bool { return e.Path == publication.EarlierDir+name }); i >= 0 {
 		return m.Inputs[i]
 	}
 	return publication.Entry{}
 }
 
-// samePast reports whether the last revision took what this run takes from earlier days. The market's memory names them.
+// samePast reports whether the last revision started from the same state as this run.
+// The market's file settles that alone, since it names the revisions that it was built from.
 func (r *run) samePast() bool {
-	return kept(r.last, memory.MarketName) == kept(&r.manifest, memory.MarketName)
+	return stateFile(r.last, memory.MarketName) == stateFile(&r.manifest, memory.MarketName)
 }
 
 // findPreviousLedger returns the ledger of the revision that a staged state came from, or "" if there is none or it cannot be read.
@@ -197,7 +199,7 @@ func (r *run) ledgerOf(from memory.Source) (string, error) {
 	} else if m.Checksum != from.Checksum {
 		return "", fmt.Errorf("%s is not the folder that this day was first valued after", dir)
 	}
-	return soundLedger(dir, m)
+	return verifiedOutput(dir, m, ledger.Name)
 }
 
 // findLaterDays lists the later revisions that were valued without this one, since each day rests on the one before.

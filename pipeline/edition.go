@@ -25,7 +25,7 @@ type edition struct {
 	ledger, rejected *publication.File
 
 	counts publication.Counts
-	// unfit counts the series that have a price, and that only this edition's layout refused.
+	// unfit counts the series that have a price which this edition's layout cannot hold.
 	unfit int
 	// entries describe the files once they are finished: the vectors, and then the rest.
 	entries []publication.Entry
@@ -37,7 +37,7 @@ func (e *edition) path(name string) string {
 	case e.extract == "":
 		return name
 	case name == ledger.Name:
-		return publication.ExtractsDir + e.extract + ".ledger" // beside the client's folder: it is the vendor's own
+		return publication.ExtractsDir + e.extract + ".ledger" // outside the client's folder, since the client must not get it
 	}
 	return publication.ExtractDir(e.extract) + name
 }
@@ -138,7 +138,7 @@ func (e *edition) choose(chosen, rows []models.Row) []models.Row {
 			continue
 		}
 		chosen = append(chosen, rows[i])
-		if v := &chosen[len(chosen)-1].Valuation; v.Code() == models.Duplicate { // its text names the other row, which may be another client's
+		if v := &chosen[len(chosen)-1].Valuation; v.Code() == models.Duplicate { // the usual message names the first row, which may be another client's
 			v.Fault = models.Faultf(models.Duplicate, models.ColID, "an earlier row has this id. Give each series its own.")
 		}
 	}

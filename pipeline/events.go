@@ -33,7 +33,7 @@ const (
 )
 
 // eventsOf follows a series through the revisions in a day's folder, from the given one on.
-// The first has an event if it knows the series, and each later one if it changed the price.
+// The first revision gives an event if it has the series, and each later one if it changed the price.
 func eventsOf(dayDir, id string, first int) (events []event, problems error) {
 	revisions, err := publication.Revisions(dayDir)
 	if err != nil {
@@ -79,7 +79,7 @@ func eventIn(dir, id string) (event, error) {
 
 func findEvent(dir string, m *publication.Manifest, id string) (event, error) {
 	e := event{date: m.Date, revision: m.Revision, reason: m.Reason}
-	path, err := soundLedger(dir, m)
+	path, err := verifiedOutput(dir, m, ledger.Name)
 	if err == nil {
 		err = ledger.Each(path, func(entry *ledger.Entry) bool {
 			if string(entry.ID) == id {
@@ -91,7 +91,7 @@ func findEvent(dir string, m *publication.Manifest, id string) (event, error) {
 	if err != nil || e.facts != nil || m.Counts.Rejected == 0 {
 		return e, err
 	}
-	if path, err = soundOutput(dir, m, rejectedName); err != nil {
+	if path, err = verifiedOutput(dir, m, rejectedName); err != nil {
 		return e, err
 	}
 	err = writers.EachRecord(path, func(cells []string) error {

@@ -9,7 +9,7 @@ import (
 	"github.com/valuador/valuador/pipeline/internal/publication"
 )
 
-// checkExtracts judges the filters and layouts, before anything is valued.
+// checkExtracts checks the filters and layouts, before anything is valued.
 func checkExtracts(s *config.Settings) error {
 	for i := range s.Extracts {
 		e := &s.Extracts[i]
@@ -38,7 +38,7 @@ func (r *run) noteExtracts(extracts []*edition) {
 	}
 }
 
-// sealExtracts gives each extract a manifest of its own. The day's names every client's files, filters and rules.
+// sealExtracts gives each extract a manifest of its own, since the day's manifest names every client's files, filters and rules.
 func (r *run) sealExtracts(key *publication.SigningKey) error {
 	day := &r.manifest
 	for _, e := range day.Extracts {

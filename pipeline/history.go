@@ -53,7 +53,7 @@ func History(ctx context.Context, s *config.Settings, env *Env, id string, from,
 
 type history struct {
 	*tabulate.Printer
-	// last is the price on the nearest line above that has one.
+	// last is the latest price that has been printed.
 	last *diff.Price
 }
 

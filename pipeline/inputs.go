@@ -56,7 +56,7 @@ func findInputs(ctx context.Context, s *config.Settings, env *Env) (series, mark
 	return series, market, err
 }
 
-// lackingAmong is given the finished files of the market, if there is one, and then those of each input.
+// lackingAmong is [lacking] for the files that have arrived so far. found lists the market's first, if there is one, and then each input's.
 func lackingAmong(s *config.Settings, found [][]string) (absent []string) {
 	var files book.Files
 	for i, paths := range found {
@@ -107,7 +107,7 @@ func marketFiles(dir string, env *Env) ([]string, error) {
 	return slices.DeleteFunc(files, func(path string) bool { return slices.Contains(partials, path) }), err
 }
 
-// rereadable names an input for the readers. A pipe, which can be read only once, is copied to a file that lasts until release.
+// rereadable returns an input that can be read several times. A pipe, which can be read only once, is copied to a file that lasts until release.
 func rereadable(ctx context.Context, path string, env *Env) (input readers.Input, release func(), err error) {
 	input = readers.Input{Path: path, Name: path}
 	if path == stdinPath {

@@ -66,7 +66,7 @@ func rateColumns(pairs []string, o *readers.Options) (models.Series, error) {
 	return s, err
 }
 
-// rateProcess converts a simple rate over the time to the last flow, as a series' is over the time to its expiry.
+// rateProcess reads the random rate's terms. A simple rate is taken to run until the last cash flow.
 func rateProcess(s *models.Series, flows []models.CashFlow) models.RateProcess {
 	years, clock := 0.0, calendar.Clock{DayCount: calendar.DayCount(s.DayCount)}
 	for _, f := range flows {

@@ -24,14 +24,14 @@ const (
 	reportFormat    = "html"
 )
 
-// shownRejections is how many the report lists.
+// shownRejections is how many rejections the report lists.
 const shownRejections = 50
 
-// outputs are the files that follow from a book alone, in editions: the whole day's, and then each extract's.
+// outputs are the files that are written from the valued rows. The first edition is the whole day's, and the rest are the extracts'.
 type outputs struct {
 	folder   *publication.Folder
 	editions []*edition
-	// fit lists the series that are valued on market, if that was fitted.
+	// fit is fit.csv, or nil if the day's market was not fitted.
 	fit    *publication.File
 	market *market.Snapshot
 

@@ -51,8 +51,8 @@ func withDefaults(given *config.Settings, from *Env) (*config.Settings, *Env) {
 	return given.WithDefaults(), &env
 }
 
-// prepare also gives the settings today's date if they have none, and checks those
-// that only the readers and writers can judge.
+// prepare is withDefaults for a command that values series. It also dates the settings
+// today if they have no date, and has the readers and writers check their own settings.
 func prepare(given *config.Settings, from *Env) (*config.Settings, *Env, error) {
 	s, env := withDefaults(given, from)
 	if s.Date == 0 {

@@ -62,7 +62,7 @@ func fitsPattern(pattern, path string) (bool, error) {
 	return filepath.Match(pattern, tail)
 }
 
-// loadable names a built-in profile, or one that is read from its path.
+// loadable turns a setting's value into a profile: a built-in one's name, or a file's path.
 func loadable(profile string) book.Profile {
 	if config.IsProfileFile(profile) {
 		return book.Profile{Name: profile, Path: profile}
@@ -70,7 +70,7 @@ func loadable(profile string) book.Profile {
 	return book.Profile{Name: profile}
 }
 
-// withoutProfiles leaves out of a folder's files the profiles that lie among them.
+// withoutProfiles removes any profile from the series files, since one may lie in the same drop folder.
 func withoutProfiles(s *config.Settings, series []string) []string {
 	for _, item := range s.Profile {
 		profile, _, _ := strings.Cut(item, "=")
@@ -107,7 +107,7 @@ func (r *run) keepProfiles(ctx context.Context, series []string) error {
 	return nil
 }
 
-// recordProfiles adds to the manifest what only opening the files has shown.
+// recordProfiles notes in the manifest which profiles recognised their files, and which read a file's name.
 func (r *run) recordProfiles(b *book.Book) {
 	m := &r.manifest
 	for i, used := range b.Profiles() {

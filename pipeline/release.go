@@ -29,18 +29,18 @@ func Release(ctx context.Context, given *config.Settings, env *Env, dir string) 
 	if !publication.IsWithheld(dir) {
 		return &Outcome{}, fmt.Errorf("%s is not a withheld folder that can be released, such as out/withheld/20260302/w001: it has no %s", dir, publication.WithheldName)
 	}
-	held, err := publication.VerifyWithheld(ctx, dir)
+	withheld, err := publication.VerifyWithheld(ctx, dir)
 	if err != nil {
 		return &Outcome{}, err
 	}
-	if s.Method = held.Settings; !sameFolder(inbox.Expand(s.Out, s.Date), publication.OutOf(dir)) && publication.OutOf(dir) != "" {
+	if s.Method = withheld.Settings; !sameFolder(inbox.Expand(s.Out, s.Date), publication.OutOf(dir)) && publication.OutOf(dir) != "" {
 		s.Out = publication.OutOf(dir)
 	}
 	r := newRun(s, env)
-	r.held, r.heldDir = held, dir
-	r.manifest.Released = &publication.Release{From: filepath.Base(dir), Reason: reason, Limits: held.Withheld}
-	if held.Reason != "" && held.Reason != reason {
-		r.manifest.Reason = held.Reason + "; " + reason
+	r.withheld, r.withheldDir = withheld, dir
+	r.manifest.Released = &publication.Release{From: filepath.Base(dir), Reason: reason, Limits: withheld.Withheld}
+	if withheld.Reason != "" && withheld.Reason != reason {
+		r.manifest.Reason = withheld.Reason + "; " + reason
 	}
 	return r.execute(ctx, r.stageWithheld)
 }
@@ -56,18 +56,18 @@ func (r *run) stageWithheld(ctx context.Context) error {
 	if err := r.openStage(ctx); err != nil {
 		return err
 	}
-	r.manifest.Profiles = slices.Clone(r.held.Profiles)
-	err := r.copyIn(ctx, r.heldDir, r.held.Inputs)
+	r.manifest.Profiles = slices.Clone(r.withheld.Profiles)
+	err := r.copyIn(ctx, r.withheldDir, r.withheld.Inputs)
 	r.manifest.Inputs = r.stage.Under(publication.InputsDir)
 	return err
 }
 
 // followReview ties a night to the withheld folder that a person has reviewed. The caller closes r.reviewed.
 func (r *run) followReview(n *night) (err error) {
-	if n.released = true; r.Fit && !givesSameBits(r.Settings, r.env, r.held) {
-		n.pool.Fitter, r.manifest.Released.KeptFit = publishedFits(r.heldDir), true
+	if n.released = true; r.Fit && !givesSameBits(r.Settings, r.env, r.withheld) {
+		n.pool.Fitter, r.manifest.Released.KeptFit = publishedFits(r.withheldDir), true
 	}
-	r.reviewed, err = n.compareWith(r.heldDir, "withheld")
+	r.reviewed, err = n.compareWith(r.withheldDir, "withheld")
 	return err
 }
 
@@ -77,41 +77,41 @@ func (r *run) warnOfNewerPast(earlier []models.Date) {
 		return
 	}
 	dir, m, err := r.latestOf(earlier[len(earlier)-1])
-	if err == nil && filepath.ToSlash(publication.Path("", m.Date, m.Revision)) != r.held.ComparedWith {
-		r.env.Log.Warn(fmt.Sprintf("%s was withheld before %s was published, and takes nothing from it. Run the day again if it should", r.heldDir, dir))
+	if err == nil && filepath.ToSlash(publication.Path("", m.Date, m.Revision)) != r.withheld.ComparedWith {
+		r.env.Log.Warn(fmt.Sprintf("%s was withheld before %s was published, and takes nothing from it. Run the day again if it should", r.withheldDir, dir))
 	}
 }
 
 // checkNotSuperseded keeps a release from undoing a revision that was published after the day was withheld.
 func (r *run) checkNotSuperseded() error {
-	if r.held == nil || r.manifest.Revision <= r.held.Revision {
+	if r.withheld == nil || r.manifest.Revision <= r.withheld.Revision {
 		return nil
 	}
 	return fmt.Errorf("%s was published after %s was withheld, and a release would replace its prices with older ones. If those are right, run the day again on %s",
-		r.lastDir, r.heldDir, filepath.Join(r.heldDir, publication.InputsDir))
+		r.lastDir, r.withheldDir, filepath.Join(r.withheldDir, publication.InputsDir))
 }
 
-// lift sets the limits aside, once sure that the prices are those that were reviewed.
-func (r *run) lift() error {
-	if r.held == nil {
+// liftLimits sets the limits aside, once sure that the prices are those that were reviewed.
+func (r *run) liftLimits() error {
+	if r.withheld == nil {
 		return nil
 	}
-	r.day.Withheld, r.day.Released = nil, r.held.Withheld
+	r.day.Withheld, r.day.Released = nil, r.withheld.Withheld
 	other := slices.IndexFunc(r.priced, func(e publication.Entry) bool {
-		return (e.Path == ledger.Name || e.Path == rejectedName) && !slices.Contains(r.held.Outputs, e)
+		return (e.Path == ledger.Name || e.Path == rejectedName) && !slices.Contains(r.withheld.Outputs, e)
 	})
 	if other < 0 {
 		return nil
-	} else if givesSameBits(r.Settings, r.env, r.held) {
-		return fmt.Errorf("valuing %s again gives another %s. Run the day again, and review that", r.heldDir, r.priced[other].Path)
+	} else if givesSameBits(r.Settings, r.env, r.withheld) {
+		return fmt.Errorf("valuing %s again gives another %s. Run the day again, and review that", r.withheldDir, r.priced[other].Path)
 	}
 	if err := r.reviewed.finish(); err != nil {
 		return err
 	}
 	if unreviewed := slices.Concat(r.reviewed.missed.lines(), r.reviewed.added.lines()); unreviewed != nil {
 		return fmt.Errorf("valuing %s again gives other prices than were reviewed. Release it with valuador %s, which withheld it, or run the day again and review that:\n%s",
-			r.heldDir, r.held.ProgramVersion, strings.Join(unreviewed, "\n"))
+			r.withheldDir, r.withheld.ProgramVersion, strings.Join(unreviewed, "\n"))
 	}
-	r.env.Log.Info(fmt.Sprintf("all %d reviewed prices are met within their models' errors, though not to the last bit: %s", r.reviewed.met, describeDifference(r.Settings, r.env, r.held)))
+	r.env.Log.Info(fmt.Sprintf("all %d reviewed prices are met within their models' errors, though not to the last bit: %s", r.reviewed.met, describeDifference(r.Settings, r.env, r.withheld)))
 	return nil
 }

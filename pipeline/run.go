@@ -56,7 +56,7 @@ func newRun(s *config.Settings, env *Env) *run {
 	}}
 }
 
-// execute publishes what stage puts in place, and delivers it. The day stays locked
+// execute stages the inputs with the given function, then publishes and delivers the day. The day stays locked
 // meanwhile, so that its revisions reach a target one at a time and in order.
 func (r *run) execute(ctx context.Context, stage func(context.Context) error) (*Outcome, error) {
 	defer func() {
@@ -113,7 +113,7 @@ func (r *run) publish(ctx context.Context, stage func(context.Context) error) (s
 	if err := r.findLastRevision(); err != nil {
 		return "", err
 	}
-	if err := r.recall(ctx); err != nil {
+	if err := r.loadState(ctx); err != nil {
 		return "", err
 	}
 	r.listInputs()
@@ -133,7 +133,7 @@ func (r *run) publish(ctx context.Context, stage func(context.Context) error) (s
 	if sameRequest && !slices.ContainsFunc(r.priced, r.isNew) {
 		return r.repeatLast(ctx)
 	}
-	if err := cmp.Or(r.checkReason(), r.checkNotSuperseded(), r.lift(), r.findLaterDays(), r.writeReport()); err != nil {
+	if err := cmp.Or(r.checkReason(), r.checkNotSuperseded(), r.liftLimits(), r.findLaterDays(), r.writeReport()); err != nil {
 		return "", err
 	}
 	if len(r.day.Withheld) > 0 {
@@ -150,7 +150,7 @@ func (r *run) publish(ctx context.Context, stage func(context.Context) error) (s
 	return path, nil
 }
 
-// isNew reports whether the last revision lacks an output. A workbook says nothing, as it can hold its own revision's corrections.
+// isNew reports whether an output differs from the last revision's. A workbook is ignored: it lists its revision's corrections, so it may differ when no price does.
 func (r *run) isNew(e publication.Entry) bool {
 	return !slices.Contains(r.last.Outputs, e) && !strings.HasSuffix(e.Path, ".xlsx")
 }
@@ -169,7 +169,7 @@ func (r *run) findLastRevision() (err error) {
 	return err
 }
 
-// repeatLast answers with the last revision, once sure that it is still whole.
+// repeatLast returns the last revision in place of a new one, once sure that it is undamaged.
 func (r *run) repeatLast(ctx context.Context) (string, error) {
 	if err := errors.Join(publication.CheckSignature(r.lastDir, r.last, nil), r.last.CheckFiles(ctx, r.lastDir)); err != nil {
 		return "", damaged(r.lastDir, err)

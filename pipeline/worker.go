@@ -29,7 +29,7 @@ func engineFor(s *config.Settings, env *Env, greeks bool) engine.Engine {
 	return &cluster.Engine{Options: clusterOptions(s, env), Greeks: greeks, Progress: env.Progress}
 }
 
-// sharedPool leaves the fit to the cluster, if there is one.
+// sharedPool is the local pool, with its fitting done by the cluster if there is one.
 func sharedPool(s *config.Settings, env *Env) engine.Pool {
 	pool := poolFor(s)
 	if s.Temporal != "" {

@@ -13,7 +13,7 @@ import (
 	"github.com/valuador/valuador/pipeline/internal/book"
 )
 
-// Quotes are one underlying's.
+// Quotes are the volatilities of one underlying.
 type Quotes struct {
 	Underlying string
 	List       []models.VolQuote

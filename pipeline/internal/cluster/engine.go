@@ -32,7 +32,7 @@ type Engine struct {
 	// fitting says that the shards hold chains to fit, and not series to value.
 	fitting bool
 	job     *job
-	// inUse is held by every run of the job, so that the first to end leaves it to the others.
+	// inUse is a shared lock that every run of the job holds, so that only the last to end removes the job's files.
 	inUse *flock.Flock
 }
 
@@ -69,7 +69,7 @@ func (e *Engine) run(ctx context.Context, m markets, addShards func(*job) error)
 	return e.await(ctx, c, run, build)
 }
 
-// joinUnlessCancelled replaces a workflow that Ctrl-C has doomed: it lives on until a worker hears of that.
+// joinUnlessCancelled joins a workflow under way, but replaces one that Ctrl-C has cancelled, which stays open until a worker hears of it.
 func joinUnlessCancelled(ctx context.Context, c client.Client, id string) enums.WorkflowIdConflictPolicy {
 	if existing, err := c.DescribeWorkflow(ctx, id, ""); err == nil && existing.RawResponse.GetWorkflowExtendedInfo().GetCancelRequested() {
 		return enums.WORKFLOW_ID_CONFLICT_POLICY_TERMINATE_EXISTING
@@ -147,7 +147,7 @@ func (e *Engine) await(ctx context.Context, c client.Client, run client.Workflow
 	if ctx.Err() != nil {
 		_ = c.CancelWorkflow(parting, id, "")
 	} else {
-		_ = c.TerminateWorkflow(parting, id, "", "no worker") // cancelling would need one
+		_ = c.TerminateWorkflow(parting, id, "", "no worker") // only a worker could complete a cancellation
 	}
 	return context.Cause(watched)
 }

@@ -17,7 +17,7 @@ import (
 )
 
 // job is a book's folder on the shared storage. Its name is the hash of its
-// index, and the index holds each shard's hash, so a name vouches for every byte.
+// index, and the index holds each shard's hash, so the name changes if any byte does.
 //
 //	NAME/index      the hash of the build and options, then of the market, then of each shard
 //	NAME/market     the day's snapshot and, for a fit, the last published one

@@ -25,7 +25,7 @@ type order struct {
 	Job, Build string
 	// Fit says that the shards hold chains, and not series.
 	Greeks, Fit bool
-	// Shard is an activity's own, and the first that a workflow has left to do.
+	// Shard is the one to do, for an activity, and the first that is left, for a workflow. Shards counts them all.
 	Shard, Shards int
 	Heartbeat     time.Duration
 }

@@ -122,7 +122,8 @@ func isQuoted(s *models.Series) bool {
 	return quoted
 }
 
-// Usual is auto, and the two trees for a plot; else every production model that can value the series under its own assumptions.
+// Usual picks the models to compare when none is named. For a plot they are auto and the two trees.
+// Otherwise they are all the production models that can value the series under its own assumptions.
 func Usual(pricer *models.Pricer, row models.Row, forPlot bool) []Candidate {
 	candidates := []Candidate{{Model: models.Auto}}
 	for _, p := range models.Products() {

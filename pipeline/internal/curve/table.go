@@ -48,7 +48,7 @@ func checkReplaceable(path, name string) error {
 	if info, err := os.Stat(path); err != nil || info.Size() == 0 {
 		return nil //nolint:nilerr // there is nothing to lose, and writing reports any other trouble
 	}
-	// Of several days, a reader takes the one nearest to its date.
+	// A reader takes the day nearest to its own date, so reading as of two far years shows whether there are several.
 	asOf := func(year int) *market.Data {
 		old, _, _ := readers.ReadMarket([]readers.Input{{Path: path, Name: path}}, &readers.Options{Date: models.NewDate(year, 1, 1)}, "curves=*")
 		return cmp.Or(old, new(market.Data))

@@ -33,7 +33,7 @@ type parcel struct {
 	dir string
 	// items are in the order of sending: the manifest is the last.
 	items []*item
-	// upload is the target's setting. direct says that files go under their own names, by that or of need.
+	// upload is the target's setting. direct says that files are written under their final names, because the setting or the target demands it.
 	upload string
 	direct atomic.Bool
 	log    *slog.Logger

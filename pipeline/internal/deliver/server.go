@@ -61,7 +61,7 @@ func (s *server) connect(ctx context.Context) (destination, error) {
 	}
 }
 
-// keyExchanges has every sound one, some of which the library offers only when asked, and last the one with SHA-1 that it offers unasked.
+// keyExchanges lists every secure key exchange, including those that the library offers only when asked. The library's default with SHA-1 comes last.
 var keyExchanges = append(ssh.SupportedAlgorithms().KeyExchanges, ssh.InsecureKeyExchangeDH14SHA1)
 
 // dial leaves the connection open until the context ends.
@@ -90,7 +90,7 @@ func openSFTP(client *ssh.Client) (destination, error) {
 	return remote{files}, nil
 }
 
-// refusal is nil unless the last login failed. Some servers say so, and others hang up or fall silent.
+// refusal is the error for a failed login, or nil. Some servers report the failure, and others hang up or fall silent.
 func (s *server) refusal() error {
 	if !s.unaccepted.Load() {
 		return nil
@@ -102,7 +102,7 @@ func (s *server) refusal() error {
 func (s *server) explain(err error) error {
 	text := err.Error()
 	if strings.Contains(text, "unable to authenticate") {
-		s.unaccepted.Store(true) // even if it takes no method that the settings have
+		s.unaccepted.Store(true) // also when the server accepts none of the settings' methods
 		return s.refusal()
 	}
 	if s.login.password != "" {

@@ -74,7 +74,7 @@ func (r remote) write(name string, from io.Reader) error {
 		return err
 	}
 	if _, err = file.ReadFromWithConcurrency(from, 0); err == nil && r.offers("fsync@openssh.com") {
-		// Some servers offer what they then refuse; a lost connection still shows in Close.
+		// Some servers offer fsync and then refuse it; a lost connection still shows in Close.
 		if status, refused := errors.AsType[*sftp.StatusError](file.Sync()); refused && status.FxCode() == sftp.ErrSSHFxFailure {
 			err = status
 		}
@@ -82,7 +82,7 @@ func (r remote) write(name string, from io.Reader) error {
 	return cmp.Or(err, file.Close())
 }
 
-// rename falls back on plain SFTP's, which will not replace a file.
+// rename uses the POSIX extension, and falls back on plain SFTP's rename, which will not replace a file.
 func (r remote) rename(from, to string) error {
 	if r.offers("posix-rename@openssh.com") && r.client.PosixRename(from, to) == nil {
 		return nil

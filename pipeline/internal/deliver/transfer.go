@@ -43,7 +43,7 @@ func (t *transfer) run() error {
 	if err := t.refuseAnotherRevision(); err != nil {
 		return err
 	}
-	// A folder that cannot be made may be there already, out of sight, so that matters only if a file then fails.
+	// A folder that cannot be made may already exist unlisted, so the failure is reported only if writing a file in it fails too.
 	unmade := map[string]error{}
 	for _, it := range t.items {
 		if _, err := t.Write(nil); err != nil {
@@ -71,7 +71,7 @@ func (t *transfer) run() error {
 	return nil
 }
 
-// maxManifest is far above any real one.
+// maxManifest is far above the size of any real manifest.
 const maxManifest = 64 << 20
 
 // refuseAnotherRevision fails if the target holds a different revision under the same day and number,

@@ -44,7 +44,7 @@ func newTrust(t *config.Target, log *slog.Logger) (trust, error) {
 	if t.KnownHosts != "" {
 		return trustKnownHosts(t.KnownHosts, t.Address(), log)
 	}
-	// A fingerprint does not tell its key's type, and this is the likeliest.
+	// A fingerprint does not tell its key's type, so the likeliest type is tried first.
 	fingerprint, kind := strings.TrimRight(strings.TrimSpace(t.HostKey), "="), ssh.KeyAlgoED25519
 	if !strings.HasPrefix(fingerprint, "SHA256:") {
 		key, _, _, _, err := ssh.ParseAuthorizedKey([]byte(t.HostKey))

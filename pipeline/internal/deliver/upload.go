@@ -23,7 +23,7 @@ func temporaryName(final, upload string) string {
 
 var isTemporary = regexp.MustCompile(`^\.?valuador-[A-Z2-7]{26}\.part$`).MatchString
 
-// send uploads a file under a temporary name and renames it, unless the target takes no such thing.
+// send uploads a file under a temporary name and renames it, or writes it directly if the target does not allow that.
 func (t *transfer) send(final string, it *item) error {
 	if t.direct.Load() {
 		return t.write(final, it)
@@ -49,7 +49,7 @@ func (t *transfer) send(final string, it *item) error {
 	return err
 }
 
-// write leaves the whole file or, if it can, none.
+// write uploads one file. After a failure it removes the partial file, if it can.
 func (t *transfer) write(name string, it *item) (err error) {
 	source, err := t.source.Open(it.name)
 	if err != nil {

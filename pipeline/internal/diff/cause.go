@@ -44,9 +44,9 @@ func Explain(a, b Price) Cause {
 	if !ledger.CanAttribute(&a.Facts, &b.Facts) {
 		return changedInputs(&a, &b)
 	}
-	c, doubt := largestEffect(&a, &b)
+	c, uncertainty := largestEffect(&a, &b)
 	// An effect above the whole difference names the cause even if the Greeks then fail, as when a jump knocks a barrier out.
-	if effect := math.Abs(c.Effect); math.Abs(c.Unexplained) <= max(effect, doubt) || effect > math.Abs(b.Price-a.Price) && !lacksVolA && !lacksVolB {
+	if effect := math.Abs(c.Effect); math.Abs(c.Unexplained) <= max(effect, uncertainty) || effect > math.Abs(b.Price-a.Price) && !lacksVolA && !lacksVolB {
 		return c
 	}
 	// Where a vendor shows no volatility, vega says which one would give its price, if that is near ours.
@@ -61,7 +61,7 @@ func Explain(a, b Price) Cause {
 	return Cause{"other", unknown, unknown, unknown, c.Unexplained}
 }
 
-// borrow takes the inputs that p lacks to be the same as the other's.
+// borrow fills the inputs that p lacks from the other price.
 func (p *Price) borrow(other *Price) {
 	take := func(own *float64, from float64) {
 		if math.IsNaN(*own) {
@@ -73,13 +73,13 @@ func (p *Price) borrow(other *Price) {
 	take(&p.Vol, other.Vol)
 	take(&p.Rate, other.Rate)
 	take(&p.Yield, other.Yield)
-	if math.IsNaN(p.Days) { // another vendor's, whose kind of option is not read either
+	if math.IsNaN(p.Days) { // p is another vendor's price, whose type and style are not read either
 		const kind = ledger.Put | ledger.Early
 		p.Days, p.Flags = other.Days+float64(other.Date-p.Date), p.Flags&^kind|other.Flags&kind
 	}
 }
 
-// differ allows for the digits that a vector drops.
+// differ reports whether two inputs differ by more than a vector's rounding.
 func differ(a, b float64) bool { return math.Abs(a-b) > 1e-9*max(math.Abs(a), 1) }
 
 // changedTerms finds the causes that no Greek measures.
@@ -124,7 +124,7 @@ func changedInputs(a, b *Price) Cause {
 	return named(strings.Join(names, "|"))
 }
 
-func largestEffect(a, b *Price) (c Cause, doubt float64) {
+func largestEffect(a, b *Price) (c Cause, uncertainty float64) {
 	parts := ledger.Attribute(&a.Facts, &b.Facts, float64(b.Date-a.Date), b.Date)
 	if a.Days >= 2*b.Days && a.Days > 0 { // so near expiry theta says little, and what is left is time value that has gone
 		parts.Time += b.Price - a.Price - parts.Explained()
@@ -137,5 +137,5 @@ func largestEffect(a, b *Price) (c Cause, doubt float64) {
 	}
 	c = slices.MaxFunc(causes, func(x, y Cause) int { return cmp.Compare(math.Abs(x.Effect), math.Abs(y.Effect)) })
 	c.Unexplained = b.Price - a.Price - explained
-	return c, parts.Doubt
+	return c, parts.Uncertainty
 }

@@ -35,7 +35,7 @@ type Counts struct {
 	Only, Repeated [2]int
 }
 
-// Comparison is given each side once, and is then printed. Close it afterwards.
+// Comparison compares two sets of prices. Add each side once, then print it, then close it.
 type Comparison struct {
 	Options
 	Counts
@@ -58,7 +58,7 @@ type member struct {
 	vendorKey xxh3.Uint128
 }
 
-// line has a series' offset in each side's ledger, or 0.
+// line is one line of the output: the series' offset in each side's ledger, or 0 where it is absent.
 type line struct {
 	offsets  [2]int64
 	repeated bool
@@ -137,7 +137,7 @@ func (c *Comparison) pair(ctx context.Context, members *extsort.Sorter[member], 
 }
 
 func (c *Comparison) compare(a, b member) {
-	const rounding = 1e-9 // of subtracting two decimals
+	const rounding = 1e-9 // the error of subtracting two decimal prices
 	size := math.Abs(ledger.Shown(b.price) - ledger.Shown(a.price))
 	if size <= c.Tolerance+rounding {
 		c.Same++

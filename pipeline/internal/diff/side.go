@@ -131,7 +131,7 @@ func whyUnpriced(row *models.Row, prices models.Column) string {
 // mostVol is the highest volatility that a series may have.
 const mostVol = 5
 
-// keepAsShown makes a valuation of a vector's own cells. One that is plainly in another unit, such as a volatility of 25, is not known.
+// keepAsShown fills a row's valuation from the vector's own cells. A cell that is plainly in another unit, such as a volatility of 25, counts as unknown.
 func keepAsShown(row *models.Row, prices models.Column) {
 	s := &row.Series
 	cell := func(c models.Column, x, limit float64) float64 {

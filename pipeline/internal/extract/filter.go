@@ -89,7 +89,7 @@ func (c *condition) checkValue(value string) error {
 	return nil
 }
 
-// fold drops the case of all but an id, since two ids may differ by case alone.
+// fold makes a value's case uniform, except for an id, since two ids may differ by case alone.
 func (c *condition) fold(value string) string {
 	if c.column == models.ColID {
 		return value
@@ -113,7 +113,7 @@ func (c *condition) holds(row *models.Row) bool {
 	return c.exact[value] || value != "" && c.pattern != nil && c.pattern.MatchString(value)
 }
 
-// valueIn is as the vector would show it, defaults included.
+// valueIn is the row's value in the condition's column, as the vector would show it, defaults included.
 func (c *condition) valueIn(row *models.Row) string {
 	switch s := &row.Series; c.column {
 	case models.NoColumn:

@@ -18,7 +18,7 @@ type Space struct {
 	Budget int
 }
 
-// In is the usual Space: a run is small enough to sort near the processor, and large enough that there are few to merge.
+// In is the usual Space in a folder. Its runs are small enough to sort in the processor's cache, and large enough that there are few to merge.
 func In(dir string) Space { return Space{dir, 8 << 20} }
 
 // Item is ordered by Key, then by Sub. T must hold no pointers, as it goes to disk as it lies in memory.

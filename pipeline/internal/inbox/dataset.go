@@ -14,7 +14,7 @@ import (
 // isPartition reports whether a folder's name gives a column's value, as style=american does.
 func isPartition(name string) bool { return strings.Index(name, "=") > 0 }
 
-// Partitions is the folders of a file's path that give it columns, each followed by a slash. A copy must lie under the same.
+// Partitions returns the folders of a file's path that give it columns, each followed by a slash. A copy of the file needs the same folders.
 func Partitions(path string) (folders string) {
 	for name := range strings.SplitSeq(filepath.ToSlash(filepath.Dir(path)), "/") {
 		if isPartition(name) {
@@ -47,7 +47,7 @@ func errDelta(log string) error {
 	return fmt.Errorf("%s is a Delta Lake table, which also keeps the rows that it has replaced. Export it as Parquet, or name its current files", filepath.Dir(log))
 }
 
-// workFolder finds the sign that a listing's parts are not all there: beside them, or above their partitions.
+// workFolder finds an unfinished job's work folder, which shows that parts are still to come. It lies beside the parts, or above their partitions.
 func (l *listing) workFolder() string {
 	seen := map[string]bool{}
 	for _, f := range l.files {

@@ -46,7 +46,7 @@ const pollEvery = 500 * time.Millisecond
 // It is an error if any path yields no file; skipped is valid even then.
 func Collect(ctx context.Context, paths []string, o Options) (files []string, skipped []Skipped, err error) {
 	w := watcher{Options: o, seen: map[string]sighting{}}
-	// A shell's * names the markers too.
+	// A shell's * also expands to a job's marker files, which are no input.
 	if parts := slices.DeleteFunc(slices.Clone(paths), func(p string) bool { return isMarker(filepath.Base(p)) }); len(parts) > 0 {
 		paths = parts
 	}

@@ -12,8 +12,8 @@ type Attribution struct {
 	Spot, Vol, Time, Rate, Yield float64
 	// Gross adds up those parts without their signs.
 	Gross float64
-	// Doubt is how far the Greeks themselves leave the answer open.
-	Doubt float64
+	// Uncertainty is how far the sum of the parts may be off, as the Greeks themselves changed.
+	Uncertainty float64
 }
 
 // Explained is the sum of the parts.
@@ -25,14 +25,14 @@ func CanAttribute(old, now *Facts) bool {
 	return both.Has(HasInputs) && either.Has(HasGreeks) && !either.Has(OtherAssets)
 }
 
-// Attribute splits the change of price over the days that have elapsed up to today. It leaves a simulation's noise out of the doubt.
+// Attribute splits the change of price over the days that have elapsed up to today. The uncertainty excludes a simulation's noise.
 func Attribute(old, now *Facts, elapsed float64, today models.Date) (a Attribution) {
 	if !old.Flags.Has(HasGreeks) {
 		old = withGreeksOf(*old, now)
 	} else if !now.Flags.Has(HasGreeks) {
 		now = withGreeksOf(*now, old)
 	}
-	// A series given by its days left may not have aged; one whose expiry was changed has aged no faster.
+	// A series that gives its days left may not have aged, and a changed expiry must not count as time that has passed.
 	aged := min(max(old.Days-now.Days, 0), elapsed)
 	a.Spot = a.part(old.Delta, now.Delta, now.Spot-old.Spot)
 	a.Vol = a.part(old.Vega, now.Vega, 100*(now.Vol-old.Vol))
@@ -41,22 +41,22 @@ func Attribute(old, now *Facts, elapsed float64, today models.Date) (a Attributi
 	a.Yield = a.part(old.RhoYield, now.RhoYield, 100*(now.Yield-old.Yield))
 	if aged > 0 {
 		// Decay quickens without limit towards expiry.
-		a.Doubt += 2 * math.Abs(float64(old.Theta)) * aged * aged / old.Days
+		a.Uncertainty += 2 * math.Abs(float64(old.Theta)) * aged * aged / old.Days
 	}
 	if old.NextExDate != 0 && old.NextExDate <= today {
 		// The spot fell by a dividend that the price had already allowed for, unless early exercise could capture it.
 		paid := max(old.DividendsDue()-now.DividendsDue(), 0)
-		a.Doubt += paid * max(math.Abs(float64(old.Delta)), math.Abs(float64(now.Delta)))
+		a.Uncertainty += paid * max(math.Abs(float64(old.Delta)), math.Abs(float64(now.Delta)))
 	}
 	return a
 }
 
 // part takes the mean of the two Greeks: the trapezoid rule, which covers gamma
-// and the cross terms. Either Greek alone would do as well, so their gap is doubt.
+// and the cross terms. Either Greek alone would do as well, so their gap adds to the uncertainty.
 func (a *Attribution) part(old, now float32, change float64) float64 {
 	term := float64(old+now) / 2 * change
 	a.Gross += math.Abs(term)
-	a.Doubt += math.Abs(float64(now-old) / 2 * change)
+	a.Uncertainty += math.Abs(float64(now-old) / 2 * change)
 	return term
 }
 

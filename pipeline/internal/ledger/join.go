@@ -133,7 +133,7 @@ func (j *joiner[T]) visitAs(isAfter bool, item, partner *T) {
 	j.visit(item, partner)
 }
 
-// wait keeps the first of a side's items with one id, as a run does.
+// wait queues an item until its partner comes. Of several with one id the first is kept, as in a run.
 func (j *joiner[T]) wait(s *side[T]) {
 	if _, repeated := j.waiting[s.id]; s.item == nil || repeated {
 		return

@@ -65,7 +65,7 @@ const (
 	OtherAssets
 	// BusinessDays says that the years do not follow from the days, and so are stored.
 	BusinessDays
-	// These say that the row gave the input itself. Implied is a volatility from its own quote, and OwnYield may be from its own forward.
+	// The Own flags say that the row gave an input itself; its own forward counts as a yield. Implied is a volatility from its own quote.
 	OwnVol
 	Implied
 	OwnRate
@@ -147,7 +147,7 @@ func encode(record []byte, s *models.Series, v *models.Valuation) {
 	le.PutUint32(record[at:], crc32.Checksum(record[:at], castagnoli))
 }
 
-// FlagsOf are those of a valued series.
+// FlagsOf returns the flags of a valued series.
 func FlagsOf(s *models.Series, v *models.Valuation) Flags {
 	return HasInputs.when(v.HasInputs) | HasGreeks.when(v.HasGreeks) | HasVol.when(v.HasVol) |
 		Overridden.when(v.Code() == models.Override) | Put.when(s.Type == models.Put) |
@@ -158,7 +158,7 @@ func FlagsOf(s *models.Series, v *models.Valuation) Flags {
 
 // Own flags the inputs that a row gives itself.
 func Own(s *models.Series) Flags {
-	from := s.Origin(models.ColVol) // a twin's and an exchange's come and go with the quotes
+	from := s.Origin(models.ColVol) // a twin's or an exchange's volatility comes and goes with the quotes, so it is not the row's own
 	return OwnVol.when(s.Has(models.ColVol) && from != models.FromTwin && from != models.FromExchange) | OwnRate.when(s.Has(models.ColRate)) |
 		OwnYield.when(s.Has(models.ColYield) || s.Has(models.ColForward)) | OwnDividends.when(s.Has(models.ColDividends))
 }

@@ -20,7 +20,7 @@ func New(path string) *flock.Flock {
 		file, err = os.OpenFile(path, os.O_RDWR, 0)
 	}
 	if errors.Is(err, fs.ErrPermission) {
-		return flock.New(path) // another account's file, which a local disk locks even if it is only read
+		return flock.New(path) // the file may be another account's; on a local disk, opening it to read is enough to lock it
 	}
 	if err == nil {
 		_ = file.Close()

@@ -45,7 +45,7 @@ const (
 	FromFit    = "fit"
 	FromQuotes = "quotes"
 	FromCells  = "cells"
-	// FromEarlier is a surface that a fit with no quote has taken from an earlier day.
+	// FromEarlier marks a surface that was taken from an earlier day, as the fit had no quote.
 	FromEarlier = "earlier"
 )
 
@@ -65,7 +65,7 @@ type Input struct {
 
 	// Nights counts the published days since Date, on which the input was doubtful or absent.
 	Nights int `json:"nights,omitempty"`
-	// Prints are hashes of its values on the latest published days, oldest first.
+	// Prints are fingerprints of its values on the latest published days, oldest first. They show an input that has stopped changing.
 	Prints []uint32 `json:"prints,omitempty"`
 }
 

@@ -14,7 +14,7 @@ type File struct {
 	sink sink
 }
 
-// sink is what is under a File's buffer.
+// sink takes what a File's buffer flushes, to the disk and to the hash.
 type sink struct {
 	path  string
 	disk  *os.File // nil if only the hash is wanted

@@ -55,10 +55,10 @@ type Manifest struct {
 	ComparedWith string `json:"compared_with,omitempty"`
 	// UsedBy lists the later revisions that had been published without this one.
 	UsedBy []string `json:"used_by,omitempty"`
-	// Withheld lists the limits that were passed, in a withheld folder. Its revision is the one that it would have been.
+	// Withheld lists the limits that a withheld day exceeded. Its Revision is the number that it would have had.
 	Withheld []string `json:"withheld,omitempty"`
 	Released *Release `json:"released,omitempty"`
-	// Extract names the extract that this manifest is of. Such a one has no settings and no inputs.
+	// Extract is set in the manifest of a client's extract, which has no settings and no inputs.
 	Extract string `json:"extract,omitempty"`
 
 	Counts   Counts          `json:"counts"`
@@ -75,7 +75,7 @@ type Manifest struct {
 	Checksum string `json:"manifest_sha256"`
 }
 
-// Counts are the book's rows, and the rows of exceptions.csv and corrections.csv.
+// Counts count the book's rows, and those of exceptions.csv and corrections.csv.
 type Counts struct {
 	book.Counts
 	Exceptions  int `json:"exceptions"`
@@ -107,7 +107,7 @@ type ProfileUse struct {
 	Input string `json:"input"`
 	// Profile is a built-in one's name, or the path of another input.
 	Profile string `json:"profile"`
-	// Recognised says that it applied itself, and ByName that it takes values from the input's name.
+	// Recognised says that the profile was chosen from the file's content, and ByName that it takes values from the file's name.
 	Recognised bool `json:"recognised,omitempty"`
 	ByName     bool `json:"by_name,omitempty"`
 }

@@ -9,7 +9,7 @@ import (
 	"slices"
 )
 
-// WithheldName is the manifest of a withheld folder. Under another name than a published one's, nothing takes the folder for that.
+// WithheldName is the manifest of a withheld folder. It differs from [ManifestName], so that nothing takes the folder for a published day.
 const WithheldName = "withheld.json"
 
 const withheldDir = "withheld"

@@ -35,10 +35,10 @@ type Analysis struct {
 // instrument is what a position holds, on one day.
 type instrument struct {
 	row models.Row
-	// price is the published one, which an override may have set apart from the model's.
+	// price is the published price, which differs from the model's if it was overridden.
 	price, size float64
 	isShare     bool
-	// problem says why it cannot be used.
+	// problem says why the instrument cannot be valued, or is empty.
 	problem string
 }
 
@@ -46,7 +46,7 @@ type instrument struct {
 type holding struct {
 	Position
 	*instrument
-	// These are the names that it is added up under.
+	// currency and underlying name the group in which the holding is summed.
 	currency, underlying string
 }
 

@@ -11,14 +11,14 @@ import (
 	"github.com/valuador/valuador/models/market"
 )
 
-// group is what positions are added up by. Amounts in different currencies never are.
+// group is a key by which positions are summed. It includes the currency, so that different currencies are never added.
 type group struct {
 	portfolio, currency, underlying, id string
 	// isTotal marks the sum of a portfolio and currency, since an underlying too may be named TOTAL.
 	isTotal bool
 }
 
-// nameHoldings gives each currency and underlying one name, the first spelling held.
+// nameHoldings gives each currency and underlying one name: the first spelling among the holdings.
 // Series that name no underlying are taken to share one only if they share a spot.
 func nameHoldings(list []holding) {
 	currencies, underlyings, spots := map[string]string{}, map[string]string{}, map[float64]bool{}

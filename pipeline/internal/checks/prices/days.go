@@ -110,7 +110,7 @@ func (c *comparison) checkMove(old, now *ledger.Facts) {
 	if ledger.CanAttribute(old, now) {
 		a, t := ledger.Attribute(old, now, c.elapsed, c.date), &c.settings.Tolerances
 		explained = a.Explained()
-		tolerance := t.Move*math.Abs(now.Spot) + t.MoveShare*a.Gross + a.Doubt + standardErrors*float64(old.StdErr+now.StdErr)
+		tolerance := t.Move*math.Abs(now.Spot) + t.MoveShare*a.Gross + a.Uncertainty + standardErrors*float64(old.StdErr+now.StdErr)
 		// A doubtful input has its own exception.
 		if math.Abs(change-explained) > tolerance && c.on[checks.UnexplainedMove] && !(old.Flags | now.Flags).Has(ledger.Doubtful) {
 			c.exceptions.raise(checks.UnexplainedMove, now.Offset, checks.Numbers{Value: change, Expected: explained, Tolerance: tolerance})
