@@ -65,5 +65,5 @@ func (u Unchecked) describe(lang language.Language) string {
 	if more := u.Count - len(names); more > 0 {
 		list += " " + lang.Sprintf("and %s more", countText(more))
 	}
-	return strings.TrimSuffix(text, ".") + ": " + list + "."
+	return lang.Sprintf("%s: %s.", strings.TrimSuffix(text, "."), list)
 }
