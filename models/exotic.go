@@ -45,7 +45,7 @@ type ExoticColumns struct {
 	// Underlyings and Weights define a basket of any size.
 	Underlyings []string
 	Weights     []float64
-	// Assets and Correlations (row by row) take the place of the market's for a basket.
+	// Assets and Correlations (row by row) take the place of a basket's inputs from the market.
 	Assets       []Asset
 	Correlations []float64
 }

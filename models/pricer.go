@@ -80,12 +80,14 @@ func (s *Series) takesNormalVol() bool {
 	return m != nil && m.Needs.Has(ColNormalVol)
 }
 
-// preferQuote implies the volatility afresh if an exchange's own does not meet the quote.
+// preferQuote implies the volatility afresh if the one that an exchange gave does not meet the quote.
 // The exchange worked it out with its own rate, dividends and model, and perhaps from an old trade.
 func (p *Pricer) preferQuote(s *Series, v *Valuation) {
 	quote := s.Quote()
 	_, quoted := quote.Mid()
-	if !quoted || s.Shock != (Shock{}) || !v.HasVol || v.Vol != s.Vol || quote.Price == nil && !quote.Excludes(v.Price) {
+	usedExchanges := s.Shock == (Shock{}) && v.HasVol && v.Vol == s.Vol
+	missesQuote := quoted && (quote.Price != nil || quote.Excludes(v.Price))
+	if !usedExchanges || !missesQuote {
 		return
 	}
 	p.request.Options.Inputs.Vol = nil
@@ -112,7 +114,8 @@ func (p *Pricer) translate(s *Series) error {
 // compareWithPublished notices when a vector that is read back gives another
 // price, since a vector does not carry every input. Without its terms an exotic is another contract, so it is refused.
 func (s *Series) compareWithPublished(v *Valuation) {
-	if !s.Has(ColModel) || s.Has(ColDate) && s.AsOf != s.Date || math.Abs(v.Price-s.PublishedPrice) <= 1e-6+1e-8*math.Abs(v.Spot) {
+	isTodaysVector := s.Has(ColModel) && (!s.Has(ColDate) || s.AsOf == s.Date)
+	if !isTodaysVector || math.Abs(v.Price-s.PublishedPrice) <= 1e-6+1e-8*math.Abs(v.Spot) {
 		return
 	}
 	v.Warn(Faultf(Mismatch, ColPublishedPrice, "%s is not the %.6f that these columns give. A vector leaves out dividends, steps, day count and exotic terms: add them with --set or --market.",
@@ -132,34 +135,29 @@ func (p *Pricer) SecondOpinion(s *Series, v *Valuation) (Valuation, bool) {
 	return p.pricer().SecondOpinion(&p.request, p.Market, v)
 }
 
-// VolModel is the vol_model by which a series is valued: its own, else its product's. It is empty for a series that is rejected before that.
-func (p *Pricer) VolModel(s *Series) string {
+// ask puts a question about a series' contract to the pricer. The answer is zero if the row cannot be translated.
+func ask[T any](p *Pricer, s *Series, question func(*pricing.Pricer, *pricing.Request, *market.Snapshot) T) (answer T) {
 	if p.translate(s) != nil {
-		return ""
+		return answer
 	}
-	return p.pricer().VolModel(&p.request, p.Market)
+	return question(p.pricer(), &p.request, p.Market)
 }
+
+// VolModel is the vol_model by which a series is valued: its own, else its product's. It is empty for a series that is rejected before that.
+func (p *Pricer) VolModel(s *Series) string { return ask(p, s, (*pricing.Pricer).VolModel) }
 
 // Reading is an input that the market gave a series: its Column and Value, the table that it is From, and a Detail.
 type Reading = binding.Reading
 
 // Readings lists what a series takes from the market, as far as it can be valued.
-func (p *Pricer) Readings(s *Series) []Reading {
-	if p.translate(s) != nil {
-		return nil
-	}
-	return p.pricer().Readings(&p.request, p.Market)
-}
+func (p *Pricer) Readings(s *Series) []Reading { return ask(p, s, (*pricing.Pricer).Readings) }
 
 // Observations are the prices that a barrier or an average has seen: whether it HasBarrier, is Touched and by which Touch, and its Fixings.
 type Observations = pricing.Observations
 
-// Observations reads a series' from the market's closes.
+// Observations reads what a series' barrier or average has seen from the market's closes.
 func (p *Pricer) Observations(s *Series) Observations {
-	if p.translate(s) != nil {
-		return Observations{}
-	}
-	return p.pricer().Observations(&p.request, p.Market)
+	return ask(p, s, (*pricing.Pricer).Observations)
 }
 
 // Listed is what a series brings to a fit: its Terms, its Term, and the Spot, Rate, Yield, Forward and Dividends that it came with.
@@ -198,10 +196,7 @@ type Use = binding.Use
 
 // Dependencies lists a series' inputs, as far as they can be read.
 func (p *Pricer) Dependencies(s *Series) Dependencies {
-	if p.translate(s) != nil {
-		return Dependencies{}
-	}
-	return p.pricer().Dependencies(&p.request, p.Market)
+	return ask(p, s, (*pricing.Pricer).Dependencies)
 }
 
 // Bounds are the prices between which a series offers no arbitrage, at any volatility. They are infinite if its terms cannot be read.

@@ -31,7 +31,7 @@ func (s *Source) Likely(c Column) string {
 	return s.likely[c]
 }
 
-// SetLikely records such a header.
+// SetLikely records the header that [Source.Likely] returns.
 func (s *Source) SetLikely(c Column, title string) {
 	if c < col.Count {
 		s.likely[c] = title
@@ -80,7 +80,7 @@ type Row struct {
 	Doubt *Fault
 	// Joined is nil unless the quotes table gave the series some cells.
 	Joined *Joined
-	// Carried is nil unless earlier days gave it a state.
+	// Carried is nil unless earlier days gave the contract a state.
 	Carried *Carried
 }
 

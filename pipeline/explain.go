@@ -156,7 +156,7 @@ func (e *explanation) valuation(standing *event) {
 			}
 		}
 	}
-	if standing.kind == wasRejected && !v.Rejected() { // by the vector's layout, or by an earlier release
+	if standing.kind == wasRejected && !v.Rejected() { // the vector's layout or an earlier release rejected a row that is valued here
 		e.Line("Status", standing.reason)
 	} else if v.Fault != nil {
 		e.Line("Status", fmt.Sprintf("%s (%s): %s", v.Status, v.Code(), e.row.Message()))
@@ -232,13 +232,13 @@ func (e *explanation) inputs() {
 			e.Line(c.String(), shorten(s.Format(c)), e.origin(c))
 		case c == models.ColVol && v.Implied:
 			e.Line(c.String(), strconv.FormatFloat(v.Vol, 'g', -1, 64), models.FromQuote.String())
-		case defaults[c] != "" && (c != models.ColYield || !s.Has(models.ColUnderlyings)): // a basket's members have their own
+		case defaults[c] != "" && (c != models.ColYield || !s.Has(models.ColUnderlyings)): // a basket's members have their own yields
 			e.Line(c.String(), defaults[c], models.FromDefault.String())
 		}
 	}
 }
 
-// defaults are those that bear on every price.
+// defaults are the values of the empty columns that bear on every price.
 var defaults = map[models.Column]string{
 	models.ColStyle: models.European, models.ColYield: "0", models.ColDayCount: "act/365", models.ColRateBasis: "continuous", models.ColModel: models.Auto,
 }

@@ -39,7 +39,7 @@ type Bound struct {
 
 	// Own are the contract's own inputs, less those that Fit replaces. beforeFit has those too.
 	Own, beforeFit *market.Inputs
-	// Fit is nil unless the contract is valued on its underlying's.
+	// Fit is nil unless the contract is valued on the fit to its underlying's quotes.
 	Fit *market.Fit
 	// Asset is the one that the Greeks refer to. Correlations are of it and the Others, row by row.
 	Asset        Asset
@@ -48,7 +48,7 @@ type Bound struct {
 	// Rate discounts the payoff. Curve is its source, or nil if it is the contract's own.
 	Rate  float64
 	Curve *market.Curve
-	// ForeignRate is a quanto's.
+	// ForeignRate is that of a quanto's foreign currency.
 	ForeignRate  float64
 	PreviousSpot *float64
 

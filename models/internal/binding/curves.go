@@ -2,9 +2,12 @@ package binding
 
 import (
 	"cmp"
+	"encoding/binary"
 	"math"
 	"slices"
 	"sort"
+
+	"github.com/zeebo/xxh3"
 
 	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/models/internal/col"
@@ -16,27 +19,63 @@ import (
 // This file reads an input's source for any term, and not only for the contract's expiry.
 // A number that the contract gave is the same for every term.
 
-// rateTo is the zero rate.
-func (b *Bound) rateTo(term calendar.Term) float64 { return b.rateOf(b.Curve, b.Rate, term) }
-
-func (b *Bound) rateOf(curve *market.Curve, constant float64, term calendar.Term) float64 {
-	if curve == nil {
-		return constant
-	}
-	return b.Clock.Continuous(curve.Rate(term.Days), calendar.Simple, term)
+// rateSource gives a rate for any term: the curve's or, if that is nil, the constant.
+type rateSource struct {
+	curve    *market.Curve
+	constant float64
 }
 
-// growthOf is the curve that an asset grows by, or else its constant rate.
-func (b *Bound) growthOf(a *Asset) (*market.Curve, float64) {
+// sourceOf leaves out the rate if there is a curve, so that a source is the same for every expiry.
+func sourceOf(curve *market.Curve, rate float64) rateSource {
+	if curve != nil {
+		return rateSource{curve: curve}
+	}
+	return rateSource{constant: rate}
+}
+
+func (b *Bound) rateTo(from rateSource, term calendar.Term) float64 {
+	if from.curve == nil {
+		return from.constant
+	}
+	return b.Clock.Continuous(from.curve.Rate(term.Days), calendar.Simple, term)
+}
+
+func (b *Bound) discounting() rateSource { return sourceOf(b.Curve, b.Rate) }
+
+// growthOf is the rate at which an asset grows, before its yield.
+func (b *Bound) growthOf(a *Asset) rateSource {
 	if a.growth != nil {
-		return a.growth.curve, a.growth.rate
+		return sourceOf(a.growth.curve, a.growth.rate)
 	}
-	return b.Curve, b.Rate
+	return b.discounting()
 }
 
-func (b *Bound) growthTo(a *Asset, term calendar.Term) float64 {
-	curve, rate := b.growthOf(a)
-	return b.rateOf(curve, rate, term)
+// carry is all that an asset's forwards depend on, besides the clock.
+type carry struct {
+	spot          float64
+	growth, yield rateSource
+	forwards      *market.Forwards
+	dividends     xxh3.Uint128
+	treatment     option.Treatment
+	onFuture      bool
+}
+
+func (b *Bound) carryOf(a *Asset) carry {
+	c := carry{spot: a.Spot, growth: b.growthOf(a), treatment: b.treatment(), onFuture: b.Needs.OnFuture}
+	if a.Forwards == nil {
+		c.yield = sourceOf(a.yieldCurve, a.Yield)
+	}
+	if a.Forwards != nil || a.SpotFrom == col.FromForwards {
+		c.forwards = a.Underlying.Forwards
+	}
+	if len(a.Dividends) > 0 {
+		data := make([]byte, 0, 256)
+		for _, d := range a.Dividends {
+			data = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint32(data, uint32(d.ExDate)), math.Float64bits(d.Amount))
+		}
+		c.dividends = xxh3.Hash128(data)
+	}
+	return c
 }
 
 // termOf is the term of so many years. Under bus/252 it ends on a business day, or within one, unless it is the contract's own.
@@ -54,13 +93,11 @@ func (b *Bound) termOf(years float64) calendar.Term {
 func (b *Bound) yieldTo(a *Asset, term calendar.Term) float64 {
 	switch {
 	case b.Needs.OnFuture:
-		return b.rateTo(term)
+		return b.rateTo(b.discounting(), term)
 	case a.Forwards != nil:
 		return b.yieldOfForwards(a, term)
-	case a.yieldCurve != nil:
-		return b.Clock.Continuous(a.yieldCurve.Rate(term.Days), calendar.Simple, term)
 	}
-	return a.Yield
+	return b.rateTo(sourceOf(a.yieldCurve, a.Yield), term)
 }
 
 // TermsTo are an asset's spot, rate, yield and dividends up to a term. Their Forward is the asset's.
@@ -74,7 +111,7 @@ func (b *Bound) TermsTo(a *Asset, term calendar.Term) option.Terms {
 }
 
 func (b *Bound) termsWithoutYield(a *Asset, term calendar.Term) option.Terms {
-	return option.Terms{Spot: a.Spot, Rate: b.growthTo(a, term), Years: term.Years, Dividends: b.DividendsTo(a, term.Years), Treatment: b.treatment()}
+	return option.Terms{Spot: a.Spot, Rate: b.rateTo(b.growthOf(a), term), Years: term.Years, Dividends: b.DividendsTo(a, term.Years), Treatment: b.treatment()}
 }
 
 // yieldOfForwards meets the forwards table at its terms. Between them the
@@ -119,7 +156,7 @@ func (b *Bound) treatment() option.Treatment {
 	return option.Escrowed
 }
 
-// DividendsTo are those after the valuation date and not after the given years, one for each day.
+// DividendsTo lists an asset's dividends after the valuation date and not after the given years, one for each day.
 func (b *Bound) DividendsTo(a *Asset, years float64) (due []option.Dividend) {
 	for _, d := range a.Dividends {
 		at := b.Clock.To(d.ExDate).Years

@@ -28,7 +28,7 @@ func (b *Bound) CanBeFitted() bool {
 	return needs.Vol && !needs.Unfitted && !needs.Normal && !needs.Research
 }
 
-// underlying is the fitted one, unless the contract is left out of fits.
+// underlying finds one by name. A contract that is left out of fits gets it as the tables gave it.
 func (b *Bound) underlying(name string) *market.Underlying {
 	u := b.Market.Underlying(name)
 	if u.Given != nil && b.Needs.Unfitted {

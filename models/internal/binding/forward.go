@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/models/contract"
 	"github.com/valuador/valuador/models/internal/col"
 	"github.com/valuador/valuador/models/internal/fault"
@@ -145,7 +144,7 @@ func (b *Bound) readQuantoRates() (err error) {
 func (b *Bound) readCurve(name string, c col.Column) (curve *market.Curve, rate float64, err error) {
 	switch curve = b.Market.Curve(name); {
 	case curve != nil:
-		rate = b.Clock.Continuous(curve.Rate(b.Term.Days), calendar.Simple, b.Term)
+		rate = b.rateTo(rateSource{curve: curve}, b.Term)
 		return curve, rate, checkReading(c, rate)
 	case c == col.Rate && len(b.Market.Curves()) == 0:
 		return nil, 0, Missing(c)

@@ -160,7 +160,7 @@ func (b *Bound) readListed(names []string, members []Asset) (err error) {
 	return nil
 }
 
-// OtherTerms are another asset's, on t's clock and at its rate.
+// OtherTerms are another asset's terms, on t's clock and at its rate.
 func (b *Bound) OtherTerms(a *Asset, t *option.Terms) *option.Terms {
 	other := option.Terms{
 		Spot: a.Spot, Vol: a.Vol, Rate: t.Rate, Yield: a.netYield(), Years: b.Term.Years,

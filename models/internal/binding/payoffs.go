@@ -40,7 +40,7 @@ func readsOf(payoff contract.Payoff) reads {
 	return reads{}
 }
 
-// LaterOption is the one that runs on past the contract's expiry. It is zero for most payoffs.
+// LaterOption is the option that runs on past the contract's expiry. It is zero for most payoffs.
 func (b *Bound) LaterOption() contract.Compound {
 	switch payoff := b.contract.Payoff.(type) {
 	case *contract.Compound:

@@ -102,7 +102,7 @@ func (b *Bound) describeMembers() string {
 	return strings.Join(texts, "; ")
 }
 
-// FormatDividends writes them as a cell holds them.
+// FormatDividends writes dividends as a cell holds them.
 func FormatDividends(dividends []market.Dividend) string {
 	return col.FormatList(dividends, func(d market.Dividend) string { return d.ExDate.String() + ":" + col.FormatNumber(d.Amount) })
 }

@@ -1,16 +1,12 @@
 package binding
 
 import (
-	"encoding/binary"
 	"math"
-
-	"github.com/zeebo/xxh3"
 
 	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/models/internal/col"
 	"github.com/valuador/valuador/models/internal/fault"
 	"github.com/valuador/valuador/models/internal/memo"
-	"github.com/valuador/valuador/models/internal/option"
 	"github.com/valuador/valuador/models/internal/smile"
 	"github.com/valuador/valuador/models/market"
 )
@@ -55,21 +51,16 @@ type Scratch struct {
 	kept market.Inputs
 }
 
-// surfaceKey is all that a smooth surface depends on: the quotes, and what gives their forwards.
+// surfaceKey is all that a smooth surface depends on: a table's quotes, and the forwards by which they are read.
 type surfaceKey struct {
-	surface           *market.Surface
-	clock             calendar.Clock
-	spot, rate, yield float64
-	curve, yieldCurve *market.Curve
-	forwards          *market.Forwards
-	onFuture          bool
-	treatment         option.Treatment
-	dividends         xxh3.Uint128
+	table *market.Surface
+	clock calendar.Clock
+	carry carry
 	// years are the contract's expiry and horizon, for a surface that has no terms.
 	years [2]float64
 }
 
-// mostSurfaces bounds a pricer's memory of them, at a few kilobytes each.
+// mostSurfaces bounds the smooth surfaces that are kept, at a few kilobytes each.
 const mostSurfaces = 4096
 
 // SmoothSurface is an asset's surface by its own forwards. It is nil if the
@@ -81,19 +72,7 @@ func (b *Bound) SmoothSurface(a *Asset) *smile.Surface {
 	if b.sharesFitsForwards(a) {
 		return a.Underlying.Fit.Smooth
 	}
-	key := surfaceKey{
-		surface: a.Surface, clock: b.Clock, spot: a.Spot, yieldCurve: a.yieldCurve, forwards: a.Forwards,
-		onFuture: b.Needs.OnFuture, treatment: b.treatment(), dividends: hashOf(a.Dividends),
-	}
-	if key.curve, key.rate = b.growthOf(a); key.curve != nil {
-		key.rate = 0
-	}
-	if a.yieldCurve == nil && a.Forwards == nil {
-		key.yield = a.Yield
-	}
-	if a.SpotFrom == col.FromForwards {
-		key.forwards = a.Underlying.Forwards
-	}
+	key := surfaceKey{table: a.Surface, clock: b.Clock, carry: b.carryOf(a)}
 	if a.Surface.IsTimeless() {
 		key.years = [...]float64{b.Term.Years, b.Horizon().Years}
 	}
@@ -113,17 +92,6 @@ func (b *Bound) sharesFitsForwards(a *Asset) bool {
 	own, fitted := b.FitTerms(), &a.Underlying.Fit.Terms
 	onFitsForwards := a.Forwards == a.Underlying.Fit.Forwards || b.Needs.OnFuture && a.SpotFrom == col.FromForwards
 	return onFitsForwards && own.DayCount == fitted.DayCount && own.Calendar == fitted.Calendar
-}
-
-func hashOf(dividends []market.Dividend) xxh3.Uint128 {
-	if len(dividends) == 0 {
-		return xxh3.Uint128{}
-	}
-	data := make([]byte, 0, 256)
-	for _, d := range dividends {
-		data = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint32(data, uint32(d.ExDate)), math.Float64bits(d.Amount))
-	}
-	return xxh3.Hash128(data)
 }
 
 func (b *Bound) newSmoothSurface(a *Asset) *smile.Surface {

@@ -13,8 +13,8 @@ func (p *pricing) isAuto() bool {
 	return name == "" || len(name) == len(Auto) && strings.EqualFold(name, Auto)
 }
 
-// findNamedModel comes before the market is read, since a model says what it takes from it.
-// The models that auto picks all take the same, so the first stands for them until chooseModel.
+// findNamedModel comes before binding, since the model decides which inputs are needed.
+// The models that auto picks all need the same inputs, so the first stands for them until chooseModel.
 func (p *pricing) findNamedModel() error {
 	name := p.Options.Model
 	if p.model = p.product.Models[0]; !p.isAuto() {

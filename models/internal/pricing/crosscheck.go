@@ -24,7 +24,7 @@ func (pricer *Pricer) SecondOpinion(r *Request, m *market.Snapshot, v *Valuation
 	}
 	other := *r
 	o := &other.Options
-	o.NoGreeks, o.VolModel = true, pricer.VolModel(r, m) // or naming a model could change it
+	o.NoGreeks, o.VolModel = true, pricer.VolModel(r, m) // fixed, since naming a model could change the default
 	if v.Implied {
 		o.Inputs.Vol = &v.Vol
 	}
@@ -82,7 +82,7 @@ func (p *pricing) scale() float64 {
 
 func (p *pricing) stdDev() float64 { return p.Terms.Vol * math.Sqrt(p.Terms.Years) }
 
-// The values of Model.errorShare.
+// The functions below are values of Model.errorShare.
 
 const leastErrorShare = 2e-5
 

@@ -30,10 +30,10 @@ func (p *pricing) floorByEarlier(price float64) *option.Terms {
 	}
 	defer func(model *Model) { p.Terms, p.model = own, model }(p.model)
 	var best *option.Terms
-	// A gap within the methods' own error is none.
+	// An earlier price counts only if it is higher by more than the methods' own error.
 	price += 2e-6 * own.Strike
 	for _, e := range slices.Backward(p.expiriesBefore(today, smooth)) {
-		// Another month's future is another underlying.
+		// An option on another month's future has another underlying, and is no floor.
 		if today.Needs.OnFuture && math.Abs(e.forward-today.Forward) > sameFuture*today.Forward {
 			continue
 		}
@@ -43,7 +43,7 @@ func (p *pricing) floorByEarlier(price float64) *option.Terms {
 		if e.ceiling(t.Sign, t.Strike, t.Vol) <= price {
 			continue
 		}
-		// A method that refuses the earlier expiry has published no price for it.
+		// An earlier expiry that the method refuses has no published price, and sets no floor.
 		earlier, err := p.priceOfEarlier(earlierKey{e, t.Sign, t.Strike, p.Options.Model, p.Options.Steps, p.Options.Nodes}, t)
 		if err == nil && earlier > price {
 			price, best = earlier, new(t)
@@ -80,7 +80,7 @@ type expiriesKey struct {
 // mostChains bounds how many lists of expiries a pricer keeps.
 const mostChains = 512
 
-// expiriesBefore lists those of the surface and of the forwards that a scenario has not passed.
+// expiriesBefore lists the earlier expiries of the surface and of the forwards, but for those that a scenario has passed.
 func (p *pricing) expiriesBefore(today *binding.Bound, smooth *smile.Surface) []*listedExpiry {
 	a := &today.Asset
 	key := expiriesKey{smooth, p.Shock, today.Term.Days - p.Term.Days, p.Asset.Yield - a.Yield}

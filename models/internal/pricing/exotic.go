@@ -50,7 +50,7 @@ type exoticPrice func(p *pricing, t *option.Terms, greeks bool) option.Quote
 // Below leastBumpedVol a price bends on a finer scale than a bump can see, and below noVol it is its limit to a part in 1e8.
 const leastBumpedVol, noVol = 1e-5, 1e-8
 
-// exoticModel is a method that knows only flat inputs, until its entry says more.
+// exoticModel is a method for flat inputs. A caller sets volModel on one that follows more of the market.
 func exoticModel(name, summary, paper string, price exoticPrice) *Model {
 	return &Model{
 		Name: name, Summary: summary, Paper: paper, Styles: europeanOnly, Needs: needsVol,
@@ -132,7 +132,7 @@ func risky(t *option.Terms) *option.Terms {
 // The usual paths of a simulation that takes a step or two, and of one that takes many.
 const shortPaths, longPaths = 200_000, 20_000
 
-// simulatedModel is a product's monte-carlo. Steps counts a path's draws in a flat market, and is nil if they are a few.
+// simulatedModel is a product's model monte-carlo. Steps counts a path's draws in a flat market, and is nil if they are a few.
 func simulatedModel(steps func(*pricing) int, price func(p *pricing, run paths.Run, t *option.Terms) option.Quote) *Model {
 	m := exoticModel(bySimulation, "Seeded simulation of the payoff, with its standard error", "Boyle 1977",
 		func(p *pricing, t *option.Terms, _ bool) option.Quote {

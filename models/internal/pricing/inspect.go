@@ -133,7 +133,7 @@ func (pricer *Pricer) Smile(r *Request, m *market.Snapshot) *smile.Surface {
 	return nil
 }
 
-// VolModel names the one by which a contract is valued, or is empty if it cannot be.
+// VolModel names the vol_model by which a contract is valued, or is empty if it cannot be.
 func (pricer *Pricer) VolModel(r *Request, m *market.Snapshot) string {
 	if p := &pricer.pricing; p.prepare(pricer, r, m, withVol) == nil {
 		return p.asked.String()

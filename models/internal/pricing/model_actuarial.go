@@ -32,7 +32,7 @@ const (
 	mostDraws    = 2e9
 )
 
-// closes are those that can be resampled.
+// closes are the history that the model resamples.
 func (p *pricing) closes() []market.Close {
 	if p.params.History != nil {
 		return p.params.History

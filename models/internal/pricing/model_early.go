@@ -48,7 +48,7 @@ var trinomialLattice = &Model{
 		if !p.isAuto() {
 			return option.Quote{}, fault.New(fault.Unsupported, col.Model, "trinomial would need too many nodes at these inputs. Use model auto or pde.")
 		}
-		// The choice depends on the volatility, which auto may not have known. Whoever values other terms restores the model.
+		// Auto may have chosen the lattice before the volatility was implied. A caller that values other terms must restore p.model.
 		p.model = grid
 		return grid.price(p, t, greeks)
 	},

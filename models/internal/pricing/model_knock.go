@@ -13,7 +13,7 @@ import (
 	"github.com/valuador/valuador/models/internal/paths"
 )
 
-// knockParts are a European barrier option or a touch, as amounts of five claims. Each method values those.
+// knockParts are a European barrier option or a touch, as amounts of five simple claims, which every method can value.
 type knockParts struct {
 	// vanilla is the call or put, and untouched the same if the barrier is never touched.
 	vanilla, untouched float64
@@ -32,12 +32,12 @@ func (k knockParts) value(vanilla, discount float64, o exotic.Outcome) float64 {
 	return k.vanilla*vanilla + k.untouched*o.Untouched + discount*(k.cash+k.survival*o.Survival) + k.atTouch*o.AtTouch
 }
 
-// touchedOutcome is that of a barrier that has been touched. What is paid at the touch is due on that day, and gone after it.
+// touchedOutcome is the outcome of a barrier that has been touched. What is paid at the touch is due on that day, and gone after it.
 func (p *pricing) touchedOutcome() exotic.Outcome {
 	return exotic.Outcome{AtTouch: paidIf(p.trigger().Hit != contract.WasHit, 1)}
 }
 
-// knockModels are those of a product with a trigger, whose grid may also value early exercise.
+// knockModels are the models of a product with a trigger, whose grid may also value early exercise.
 func knockModels(styles []string, onGrid gridPrice) []*Model {
 	grid := localGridModel(styles, onGrid)
 	grid.suits = func(p *pricing) error {
@@ -62,7 +62,7 @@ func flatKnockModel(name, summary, paper string) *Model {
 	m := exactModel(name, summary, paper, func(p *pricing, t *option.Terms) float64 {
 		struck := *t
 		if t.Strike == 0 {
-			struck.Strike = t.Spot // a touch has none, and no use for the parts that do
+			struck.Strike = t.Spot // a touch has no strike, and holds none of the claims that need one
 		}
 		return p.knockParts().value(analytic.European(&struck), math.Exp(-t.Rate*t.Years), p.flatOutcome(&struck))
 	})
@@ -145,7 +145,8 @@ func knockOnGrid(p *pricing, t *option.Terms, g *localgrid.Solver) float64 {
 	return parts.value(scale*vanilla, discount, o)
 }
 
-// publishedVanilla is the contract's call or put as a plain series is valued. For a bump, a second grid would add only noise to own.
+// publishedVanilla is the contract's call or put as a plain series is valued.
+// A bump keeps own, the local grid's value, since a second grid would add only noise.
 func (p *pricing) publishedVanilla(t *option.Terms, g *localgrid.Solver, own float64) float64 {
 	if !p.dropsSpot() {
 		return analytic.European(t)

@@ -13,7 +13,7 @@ import (
 // gridPrice values a contract through claims on the local grid. For a bump of t it must value as many, in the same order.
 type gridPrice func(p *pricing, t *option.Terms, g *localgrid.Solver) float64
 
-// localGridModel is a product's pde.
+// localGridModel is a product's model pde.
 func localGridModel(styles []string, price gridPrice) *Model {
 	m := asLocalGrid(exoticModel(byGrid, "Grid on the curves, the local volatility and the cash dividends", "Dupire 1994", onLocalGrid(price)))
 	m.Styles = styles
@@ -27,7 +27,7 @@ func asLocalGrid(m *Model) *Model {
 
 func checkLocalGrid(p *pricing) error {
 	if p.payoff == nil && p.volModel == flat {
-		return nil // it is not on this grid
+		return nil // a flat vanilla takes the grid of package pde
 	}
 	const mostSteps, mostNodes = 4000, 2000
 	if size := p.gridSize(); size.Steps > mostSteps {

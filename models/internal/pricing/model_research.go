@@ -22,31 +22,24 @@ var leland = &Model{
 	},
 }
 
-var sprenkle = &Model{
-	Name: "sprenkle", Summary: "Expected payoff, with the strike cut for risk", Paper: "Sprenkle 1961",
-	Research: true, Styles: europeanOnly, ownLimits: true, check: refuseSpotDrop,
-	Needs: col.SetOf(col.Vol, col.Growth, col.RiskAversion), Takes: col.SetOf(col.Dividends),
-	price: func(p *pricing, t *option.Terms, _ bool) (option.Quote, error) {
-		return option.Quote{Price: classic.Sprenkle(t, p.params.Growth, p.params.RiskAversion)}, nil
-	},
-}
+var (
+	sprenkle = expectedPayoff("sprenkle", "Expected payoff, with the strike cut for risk", "Sprenkle 1961", col.SetOf(col.RiskAversion),
+		func(t *option.Terms, p *Params) float64 { return classic.Sprenkle(t, p.Growth, p.RiskAversion) })
+	boness = expectedPayoff("boness", "Expected payoff, discounted at the underlying's growth", "Boness 1964", col.SetOf(),
+		func(t *option.Terms, p *Params) float64 { return classic.Samuelson(t, p.Growth, p.Growth) })
+	samuelson = expectedPayoff("samuelson", "Expected payoff, discounted at the option's growth", "Samuelson 1965", col.SetOf(col.OptionGrowth),
+		func(t *option.Terms, p *Params) float64 { return classic.Samuelson(t, p.Growth, p.OptionGrowth) })
+)
 
-var boness = &Model{
-	Name: "boness", Summary: "Expected payoff, discounted at the underlying's growth", Paper: "Boness 1964",
-	Research: true, Styles: europeanOnly, ownLimits: true, check: refuseSpotDrop,
-	Needs: col.SetOf(col.Vol, col.Growth), Takes: col.SetOf(col.Dividends),
-	price: func(p *pricing, t *option.Terms, _ bool) (option.Quote, error) {
-		return option.Quote{Price: classic.Samuelson(t, p.params.Growth, p.params.Growth)}, nil
-	},
-}
-
-var samuelson = &Model{
-	Name: "samuelson", Summary: "Expected payoff, discounted at the option's growth", Paper: "Samuelson 1965",
-	Research: true, Styles: europeanOnly, ownLimits: true, check: refuseSpotDrop,
-	Needs: col.SetOf(col.Vol, col.Growth, col.OptionGrowth), Takes: col.SetOf(col.Dividends),
-	price: func(p *pricing, t *option.Terms, _ bool) (option.Quote, error) {
-		return option.Quote{Price: classic.Samuelson(t, p.params.Growth, p.params.OptionGrowth)}, nil
-	},
+// expectedPayoff is a formula from before Black and Scholes, which needs the underlying's growth.
+func expectedPayoff(name, summary, paper string, needs col.ColumnSet, formula func(*option.Terms, *Params) float64) *Model {
+	return &Model{
+		Name: name, Summary: summary, Paper: paper, Research: true, Styles: europeanOnly, ownLimits: true, check: refuseSpotDrop,
+		Needs: needs.Or(col.SetOf(col.Vol, col.Growth)), Takes: col.SetOf(col.Dividends),
+		price: func(p *pricing, t *option.Terms, _ bool) (option.Quote, error) {
+			return option.Quote{Price: formula(t, p.params)}, nil
+		},
+	}
 }
 
 var bronzin = &Model{

@@ -11,7 +11,7 @@ import (
 
 // Observations are the prices that a barrier or an average has seen. Today's is the spot.
 type Observations struct {
-	// HasBarrier says that there is one, and Touched that the contract is valued as having touched it.
+	// HasBarrier says that the contract has a barrier, and Touched that the contract is valued as having touched it.
 	HasBarrier, Touched bool
 	// Touch is the first close since the contract's start that reaches the barrier. Its date is zero if none does.
 	Touch market.Close
@@ -21,7 +21,7 @@ type Observations struct {
 	Fixings []market.Close
 }
 
-// Observations reads them from the market's closes. They are empty for a contract that cannot be valued.
+// Observations reads what a contract has seen from the market's closes. The result is empty for a contract that cannot be valued.
 func (pricer *Pricer) Observations(r *Request, m *market.Snapshot) (o Observations) {
 	p := &pricer.pricing
 	if p.prepare(pricer, r, m, withVol) != nil {
@@ -31,7 +31,7 @@ func (pricer *Pricer) Observations(r *Request, m *market.Snapshot) (o Observatio
 		switch f.Column {
 		case col.BarrierHit:
 			o.HasBarrier, o.Touched = true, p.isTouched()
-			*f.Text = string(contract.NotHit) // so that each close answers for itself
+			*f.Text = string(contract.NotHit) // or isTouched would be true of every close
 			o.Touch = p.firstTouch()
 		case col.AverageSoFar:
 			o.Fixings = p.fixingsSeen()

@@ -24,7 +24,7 @@ type Pricer struct {
 	local   localgrid.Solver
 	binder  binding.Scratch
 	pricing pricing
-	// Each of these values follows from its key alone.
+	// These caches change no result, as each value follows from its key alone.
 	expiries map[expiriesKey][]*listedExpiry
 	earlier  map[earlierKey]float64
 }
@@ -197,7 +197,7 @@ func formatPrice(price float64) string {
 }
 
 // overrulesQuotes reports whether a price is far from its own quote, which was left out together with the
-// next strike's. A slip of the finger comes alone, so several in a row may be right, and the fit wrong.
+// next strike's. A typing error is isolated, so neighbouring outliers suggest that the fit is wrong.
 func (p *pricing) overrulesQuotes(price float64) bool {
 	e, put := p.Fit.Expiry(p.Term.Days), p.Contract.Type == contract.Put
 	if e == nil {

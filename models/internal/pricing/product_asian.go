@@ -110,7 +110,7 @@ func (a averaging) fixingsBefore(day calendar.Date) (count int) {
 	return count
 }
 
-// averagedFixings counts those that SoFar covers, which are the fixings before today.
+// averagedFixings counts the fixings that SoFar covers, which are those before today.
 // If today is the first fixing there are none, so a value given then is read as today's fixing.
 func (a averaging) averagedFixings() int {
 	past := a.fixingsBefore(a.today)

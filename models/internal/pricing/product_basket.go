@@ -40,7 +40,7 @@ func (p *pricing) second(t *option.Terms) exotic.Second {
 	return exotic.Second{Spot: a.Spot, Vol: a.Vol, Yield: a.Yield, Correlation: p.finalCorrelations(t)[1]}
 }
 
-// finalCorrelations are those of the assets' logarithms at expiry.
+// finalCorrelations are the correlations of the assets' logarithms at expiry.
 func (p *pricing) finalCorrelations(t *option.Terms) []float64 {
 	if p.volModel == flat {
 		return p.Correlations
@@ -88,7 +88,7 @@ func readPairWeights(payoff contract.Payoff, row Row) error {
 // weightedSum is the side of a basket that pays on all its members.
 const weightedSum = 0
 
-// basketTerms are those of a basket, a best-of or a worst-of.
+// basketTerms are the terms of a basket, a best-of or a worst-of.
 type basketTerms struct {
 	contract.Assets
 	side    float64
@@ -110,7 +110,7 @@ func (p *pricing) basketTerms() basketTerms {
 // mostRainbowAssets is as many as the quadrature values the best or worst of accurately.
 const mostRainbowAssets = 10
 
-// basketProduct is one on a pair of assets, or on any number that it lists.
+// basketProduct completes a product on a pair of assets, or on any number that it lists.
 func basketProduct(product Product) Product {
 	quadrature := atExpiry(term, exoticModel(byQuadrature, "Exact along one direction, and integrated over the others", "Curran 1994", integrateBasket))
 	quadrature.check = func(p *pricing) error {
@@ -144,7 +144,7 @@ func integrateBasket(p *pricing, t *option.Terms, greeks bool) option.Quote {
 	return q
 }
 
-// members are a basket's, as the quadrature takes them.
+// members are a basket's assets, as the quadrature takes them.
 func (p *pricing) members(t *option.Terms) []exotic.Member {
 	members := make([]exotic.Member, 1+len(p.Others))
 	for i, weight := range p.memberWeights() {

@@ -55,9 +55,9 @@ func extremesFields(e *contract.Extremes) []col.Field {
 
 // excursions are the present values that a lookback is made of.
 type excursions struct {
-	// asset and discount are those of the final spot, and of 1 paid then.
+	// asset and discount are the present values of the final spot, and of 1 paid at expiry.
 	asset, discount float64
-	// beyond is that of how far the highest or lowest price will go past a level.
+	// beyond is the present value of how far the highest or lowest price will go past a level.
 	beyond func(side, level float64) float64
 }
 
@@ -86,7 +86,7 @@ func lookbackProduct(product Product, value func(*pricing, *option.Terms, excurs
 	return product
 }
 
-// extremes are the contract's, and which of them its payoff reads.
+// extremes returns the contract's lowest and highest prices so far, and which of them its payoff reads.
 func (p *pricing) extremes() (e *contract.Extremes, readsMin, readsMax bool) {
 	call := p.Contract.Type != contract.Put
 	switch payoff := p.payoff.(type) {
@@ -108,7 +108,7 @@ func (p *pricing) extreme(side float64) float64 {
 	return min(cmp.Or(e.Min, p.Asset.Spot), p.Asset.Spot)
 }
 
-// absentExtreme is the first that the payoff reads and that is not known.
+// absentExtreme is the column of the first extreme that the payoff reads and that is not known.
 func (p *pricing) absentExtreme() col.Column {
 	switch e, readsMin, readsMax := p.extremes(); {
 	case readsMin && e.Min == 0:

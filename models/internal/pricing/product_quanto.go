@@ -22,7 +22,7 @@ func (p *pricing) abroad(t *option.Terms) *option.Terms {
 	return &foreign
 }
 
-// homeCurrency is its market as a foreign investor sees it.
+// homeCurrency is the market of the currency that the quanto pays in, as a foreign investor sees it.
 func (p *pricing) homeCurrency(t *option.Terms) *localvol.Market {
 	return localvol.Flat(&option.Terms{Spot: 1, Vol: *p.Own.FXVol, Rate: p.ForeignRate, Yield: t.Rate, Years: t.Years})
 }

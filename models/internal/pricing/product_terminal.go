@@ -25,7 +25,7 @@ func (p *pricing) distribution(t *option.Terms) distribution {
 	return exotic.Lognormal{Terms: risky(t)}
 }
 
-// terminalModels are those of a product that pays on the final spot alone.
+// terminalModels are the models of a product that pays on the final spot alone.
 func terminalModels[P contract.Payoff](paper string, value func(P, *option.Terms, distribution) float64, pays func(payoff P, t *option.Terms, spot float64) float64) []*Model {
 	return []*Model{
 		atExpiry(local, exactModel(byFormula, "Closed form, on the distribution that the smile gives", paper, func(p *pricing, t *option.Terms) float64 {

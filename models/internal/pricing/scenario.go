@@ -49,7 +49,7 @@ func (p *pricing) applyShock() error {
 // RaisedVol is a volatility after a shock. It does not fall below zero.
 func RaisedVol(s Shock, vol float64) float64 { return max(vol+s.Vol, 0) }
 
-// ShockedParams are a model's after a shock that leaves so many years.
+// ShockedParams are a model's parameters after a shock that leaves so many years.
 func ShockedParams(s Shock, params Params, years float64) Params {
 	if s.Vol != 0 {
 		params.HestonV0 = math.Pow(RaisedVol(s, math.Sqrt(params.HestonV0)), 2)

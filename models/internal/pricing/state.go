@@ -33,7 +33,7 @@ func (s *State) field(c col.Column) (f col.Field) {
 	return f
 }
 
-// Columns are those of the parts that are known.
+// Columns names the parts of the state that are known.
 func (s State) Columns() (known col.ColumnSet) {
 	if s == (State{}) {
 		return known
@@ -92,7 +92,7 @@ func (pricer *Pricer) Advance(r *Request, m *market.Snapshot, from market.Close,
 	if p.monitored() != &p.Asset {
 		name = p.payoff.(*contract.Barrier).Second
 	}
-	// This also lists the fixings.
+	// Applying the history to an empty state shows what the closes alone give, and turns a schedule into fixings.
 	p.setState(State{})
 	a.InHistory = p.product.applyHistory(p) == nil && p.pastBegan() != 0 && p.state() != State{} && m.Underlying(name).Closes != nil
 	began, closes := p.pastBegan(), p.historyOf(name, col.None)
@@ -106,7 +106,7 @@ func (pricer *Pricer) Advance(r *Request, m *market.Snapshot, from market.Close,
 		case !p.past.IsBusinessDay(day):
 		case previous > 0 && name == p.Contract.Underlying && day == m.Calendar(p.Contract.Calendar).Previous(today):
 			spot = previous
-		case a.Gap == 0 && began != 0 && day >= began && p.reads(day):
+		case a.Gap == 0 && began != 0 && day >= began && p.needsClose(day):
 			a.Gap = day
 		}
 		if spot > 0 {
@@ -119,8 +119,8 @@ func (pricer *Pricer) Advance(r *Request, m *market.Snapshot, from market.Close,
 	return a
 }
 
-// reads reports whether a day's close bears on the state.
-func (p *pricing) reads(day calendar.Date) bool {
+// needsClose reports whether a day's close bears on the state.
+func (p *pricing) needsClose(day calendar.Date) bool {
 	if !p.product.Takes.Has(col.AverageSoFar) {
 		return p.state().Hit != contract.WasHit
 	}

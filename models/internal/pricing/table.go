@@ -31,7 +31,7 @@ type Model struct {
 	// Tree says that the method is a binomial tree.
 	Tree bool
 
-	// volModel is the fullest that it can follow.
+	// volModel is the fullest vol_model that the method can follow.
 	volModel volModel
 	// normal says that prices may be negative and Terms.Vol is normal_vol.
 	normal bool
@@ -40,7 +40,7 @@ type Model struct {
 	ownLimits bool
 	// noisy says that prices carry grid or sampling noise, so Greeks need wide bumps.
 	noisy bool
-	// needsVol decides for a model that takes a volatility in only some of its forms.
+	// needsVol says whether this contract needs a volatility, for a model that takes one in only some of its forms.
 	needsVol func(*pricing) bool
 	// errorShare bounds the method's error, as a share of the spot or strike. If nil, it is gridError.
 	errorShare func(*pricing) float64
@@ -52,6 +52,7 @@ type Model struct {
 }
 
 // Product is an entry of the table of products: one payoff, and the models that value it. Its functions may be nil.
+// Package binding knows what the payoff reads from the market.
 type Product struct {
 	Name string
 	Pays string

@@ -75,7 +75,7 @@ func (p *pricing) corridor(t *option.Terms) option.Corridor {
 	return c
 }
 
-// secondName is that of the asset that a barrier is on, if that is not the contract's own.
+// secondName names the asset that a barrier is on, if that is not the contract's own.
 func (p *pricing) secondName() (name string, onSecond bool) {
 	if b, ok := p.payoff.(*contract.Barrier); ok {
 		return b.Second, b.OnSecond || b.Second != ""
@@ -91,7 +91,7 @@ func (p *pricing) monitored() *binding.Asset {
 	return &p.Asset
 }
 
-// isTouched goes by the contract's own spot, so that Greeks are those of the side that it is on.
+// isTouched goes by today's spot and not by a bumped one, so that a bump for the Greeks never crosses the barrier.
 func (p *pricing) isTouched() bool {
 	b := p.trigger()
 	return b.Hit == contract.WasHit || b.touchesAt(p.monitored().Spot)

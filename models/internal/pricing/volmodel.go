@@ -31,7 +31,7 @@ func (m volModel) String() string { return volModelNames[m] }
 type byDate struct {
 	// asked is the contract's vol_model, and volModel the least that gives the same price in this market.
 	asked, volModel volModel
-	// days has one for the first asset, and then one for each other.
+	// days holds each asset's market by date, starting with the first asset's.
 	days []localvol.Day
 	// unshocked holds the inputs before the scenario, if there is one, and passed is the years that the scenario skips.
 	unshocked *binding.Bound
@@ -105,7 +105,7 @@ func (p *pricing) marketOf(t *option.Terms) *localvol.Market {
 	return p.days[0].Moved(t, p.passed+t.Elapsed)
 }
 
-// marketsOf are those of all the assets.
+// marketsOf are all the assets' markets by date.
 func (p *pricing) marketsOf(t *option.Terms) []*localvol.Market {
 	markets := []*localvol.Market{p.marketOf(t)}
 	for i := range p.Others {
