@@ -34,7 +34,9 @@ func (p *Pricer) Advance(s *Series, from Close, previous float64, before State) 
 
 // Carried records how a row's state was carried over from earlier days.
 type Carried struct {
-	// Cells is the state that the row itself gave.
+	// Cells is not filled in.
+	//
+	// Deprecated: Use [Series.OwnState].
 	Cells State
 	// Doubt is a conflict between the cells and the earlier days or, if Gap is set, a close that is missing.
 	Doubt *Fault
