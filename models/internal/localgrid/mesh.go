@@ -8,9 +8,9 @@ import (
 	"github.com/valuador/valuador/models/internal/smile"
 )
 
-// mesh is the points of a claim's grids. A bumped market keeps them, so its price is smooth.
+// mesh is the nodes and times of a claim's grids. A bumped market reuses them, so that differences of prices are smooth.
 type mesh struct {
-	// market is the one that it was laid for.
+	// market is the unbumped market that the mesh was laid for.
 	market *localvol.Market
 	// nodes rise. They are spots if fixed is set, so that a barrier stays on one, and otherwise values of that market's
 	// martingale, which has no drift. Every second and every fourth form the coarser grids.
@@ -18,7 +18,7 @@ type mesh struct {
 	fixed       bool
 	// low and high are the first and last nodes that a continuous barrier leaves to the claim.
 	low, high int
-	// forPrice and forBumps are the steps. The second is laid at the first bump, and has surface for its own.
+	// forPrice and forBumps are the coarse and fine steps. The bumps' are laid at the first bump, on the blurred surface.
 	forPrice, forBumps [2]steps
 	surface            *smile.Surface
 	plan               *plan
@@ -85,7 +85,7 @@ func (p *plan) barrierDistance() float64 {
 	return min(math.Log(p.market.Spot/p.Barrier.Low), math.Log(p.Barrier.High/p.market.Spot)) / p.stdDev
 }
 
-// laySteps gives a coarse grid's, and a fine one's, which halve them. A price has a fineness of 2, and a bump of 1.
+// laySteps gives the steps of a coarse grid, and of a fine one that halves them. A price has a fineness of 2, and a bump of 1.
 func (g *mesh) laySteps(m *localvol.Market, fineness float64) [2]steps {
 	coarse := g.plan.times(m, fineness, g.plan.Barrier != nil && !g.fixed)
 	fine := localvol.Halved(coarse)

@@ -99,7 +99,7 @@ type induction struct {
 	claim  *Claim
 	market *localvol.Market
 	mesh   *mesh
-	// low and high are the mesh's, among these nodes.
+	// low and high are the first and last of this grid's nodes that a continuous barrier leaves to the claim.
 	low, high int
 	equations
 }
@@ -207,7 +207,8 @@ func (d *induction) falls(dates []float64) bool {
 	return i < len(dates) && dates[i] <= d.Years+localvol.Instant
 }
 
-// decide applies what happens now, last first. If the values have just changed at once, an American holder may get ahead of that.
+// decide applies this moment's events, the last first, and then exercise and the barrier.
+// If the values have just jumped, an American holder may exercise the instant before.
 func (d *induction) decide(changed bool) {
 	for _, e := range slices.Backward(d.claim.Events) {
 		if math.Abs(e.Years-d.Years) < localvol.Instant {

@@ -21,7 +21,7 @@ type Tally struct {
 	Strike float64
 }
 
-// dates are those on which a step must end. Many fixings are instead shared between the ends of their steps.
+// dates are those on which a step must end. If the fixings are many, each is instead shared between the two ends of its step.
 func (t *Tally) dates(c *Claim) []float64 {
 	if t == nil {
 		return nil
@@ -48,7 +48,7 @@ const (
 // lump is the weight that the spot at one moment is given: for a fixing then, and for its share of those in the steps on each side.
 type lump struct {
 	behind, own, ahead float64
-	// The rest is of the tally before this moment: its weight, range, mean and standard deviation, the last as if all moved together.
+	// These describe the tally before this moment. The standard deviation takes all its fixings to move together.
 	weight, low, high, mean, stdDev float64
 }
 
@@ -78,7 +78,7 @@ func (t *tallyState) term(spot float64) float64 {
 func (t *tallyState) begin(tally *Tally, laid *localvol.Market, moments, frames []localvol.Moment) *tallyState {
 	t.Tally, t.lumps = tally, append(t.lumps[:0], make([]lump, len(moments)+1)...)
 	t.share(moments)
-	// Even at first the range is a fair part of the last one, as the nodes are that far apart.
+	// The first moments' range is kept to a fair part of the final range, since the nodes are no closer than that.
 	last := &frames[len(frames)-1]
 	lowest, highest := laid.Reach(last, tallyReach)
 	final := math.Sqrt(laid.Variance(last))

@@ -9,7 +9,7 @@ import (
 	"github.com/valuador/valuador/models/internal/smile"
 )
 
-// A scenario can take a wing's volatility below zero, or its density. The one stops here, and the other levels off from here.
+// A scenario can take a wing's volatility or density below zero. The volatility stops at leastVol, and below leastDensity the local variance levels off.
 const leastVol, leastDensity = 1e-9, 2e-3
 
 // HasSmile reports whether the local volatility depends on the spot.
@@ -48,7 +48,7 @@ func (m *Market) kept(years float64) float64 {
 	return m.stretch * m.stretch * years / (years + m.passed)
 }
 
-// move turns one of the day's variances into this market's, but for its growth.
+// move turns one of the day's variances into this market's. It leaves Growth alone.
 func (m *Market) move(v *smile.Variance, shift, kept, rootOfAge float64) {
 	w, added := m.raised(v.W, rootOfAge)
 	if added != 0 {

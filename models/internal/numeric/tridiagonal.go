@@ -1,9 +1,6 @@
 package numeric
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
 // Row is the left side of equation i: Own·x[i] − Below·x[i−1] − Above·x[i+1].
 type Row struct {
@@ -63,7 +60,7 @@ func (t *Tridiagonal) factor(side float64, given []float64, stride float64) {
 			r.known = known
 		}
 		carried, determinant = ahead*determinant, next
-		if size := math.Abs(next); size > 0x1p400 || size < 0x1p-400 {
+		if square := next * next; square > 0x1p800 || square < 0x1p-800 { // rescale, before it overflows or vanishes
 			carried, determinant = r.Above, 1
 		}
 	}
