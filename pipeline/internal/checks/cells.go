@@ -21,7 +21,7 @@ func isFar(a, b, least float64) bool {
 
 // checkCellMoves compares a row's own numbers with its old ones. One old share has since split into ratio shares.
 func (n *Night) checkCellMoves(old, now *memory.Series, name string, ratio float64) (found []*Finding) {
-	weekdays := Weekdays(old.Date, n.date)
+	weekdays := countWeekdays(old.Date, n.date)
 	moved := func(kind memory.Kind, now, was, tolerance float64) {
 		found = append(found, movedFinding(memory.Key{Kind: kind, Name: name}, now, was, old.Date, tolerance))
 	}

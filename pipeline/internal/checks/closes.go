@@ -146,7 +146,7 @@ func (n *Night) checkHistories() {
 				vol = n.volOf(u.Name)
 			}
 			declaredReal := slices.ContainsFunc(h.Splits, func(s market.Split) bool { return s.Ratio == 1 && before.Date < s.ExDate && s.ExDate <= after.Date })
-			limit := jumpAllowance * n.Limits.OfSpot(vol, Weekdays(before.Date, after.Date))
+			limit := jumpAllowance * n.Limits.OfSpot(vol, countWeekdays(before.Date, after.Date))
 			published := h.On(after.Date).Published != 0 && h.On(before.Date).Published != 0
 			if declaredReal || published || memory.Distance(before.Price, after.Price) <= limit {
 				continue

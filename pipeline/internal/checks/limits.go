@@ -11,8 +11,8 @@ import (
 // Limits are how far each input may move in one weekday. Their methods widen them for longer gaps.
 type Limits config.InputLimits
 
-// Weekdays counts the weekdays after one day and up to another. It is at least 1.
-func Weekdays(from, to models.Date) float64 {
+// countWeekdays counts the weekdays after one day, up to and including another. It is at least 1.
+func countWeekdays(from, to models.Date) float64 {
 	upTo := func(d models.Date) models.Date { return d/7*5 + min(d%7, 5) }
 	return float64(max(upTo(to)-upTo(from), 1))
 }
@@ -22,7 +22,7 @@ func widening(weekdays float64) float64 { return math.Sqrt(math.Sqrt(weekdays)) 
 
 const tradingDays = 252
 
-// OfSpot is the limit of a spot's [Distance], given its annual volatility. Neither time nor volatility widens it past a factor of 3.
+// OfSpot is the limit of a spot's [memory.Distance], given its annual volatility. Neither time nor volatility widens it past a factor of 3.
 func (l *Limits) OfSpot(vol, weekdays float64) float64 {
 	limit := max(l.Spot*widening(weekdays), l.SpotDeviations*vol*math.Sqrt(weekdays/tradingDays))
 	return min(limit, max(math.Log(3), l.Spot))
@@ -31,7 +31,7 @@ func (l *Limits) OfSpot(vol, weekdays float64) float64 {
 // leastVolMove is the change of volatility below which a move is scaled down, so that noise in a small one is not a large factor.
 const leastVolMove = 0.02
 
-// OfVol is the limit of a volatility's [Distance]. It is wider after a move of the spot, and with few days to expiry; 0 days are any term.
+// OfVol is the limit of a volatility's [memory.Distance]. It is wider after a move of the spot, and with few days to expiry; 0 days are any term.
 func (l *Limits) OfVol(days, weekdays, spotMove float64) float64 {
 	limit := math.Log(l.Vol) * widening(weekdays)
 	if days > 0 {
@@ -43,7 +43,7 @@ func (l *Limits) OfVol(days, weekdays, spotMove float64) float64 {
 	return min(limit, math.Log(max(8, l.Vol)))
 }
 
-// volDistance is a [Distance] that discounts a change of a few points, and counts a fall to zero.
+// volDistance is a [memory.Distance] that discounts a change of a few points, and counts a fall to zero.
 func volDistance(a, b float64) float64 {
 	move := memory.Distance(max(a, 1e-4), max(b, 1e-4))
 	return move * min(math.Abs(a-b)/leastVolMove, 1)

@@ -55,7 +55,7 @@ func (n *Night) checkQuote(p *models.Pricer, row *models.Row, old *memory.Series
 	if s.Has(models.ColQuoteAsk) {
 		least += (s.QuoteAsk - s.QuoteBid) / v.Forward
 	}
-	limit := n.Limits.OfVol(v.Days, Weekdays(old.Date, n.date), memory.Distance(v.Spot, old.Spot/n.Ratio(name, old.Date)))
+	limit := n.Limits.OfVol(v.Days, countWeekdays(old.Date, n.date), memory.Distance(v.Spot, old.Spot/n.Ratio(name, old.Date)))
 	if volDistance(v.Vol, old.Vol) <= limit {
 		return nil
 	}

@@ -12,7 +12,7 @@ import (
 
 // CarryRules are the day's splits and limits, for carrying contracts' states.
 func (n *Night) CarryRules() memory.CarryRules {
-	reach := func(since models.Date) float64 { return n.Limits.OfSpot(0, Weekdays(since, n.date)) + n.Limits.Spot }
+	reach := func(since models.Date) float64 { return n.Limits.OfSpot(0, countWeekdays(since, n.date)) + n.Limits.Spot }
 	return memory.CarryRules{Ratio: n.Ratio, Close: n.Limits.Close, Spot: n.Limits.Spot, Reach: reach}
 }
 

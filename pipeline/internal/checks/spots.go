@@ -104,7 +104,7 @@ func (n *Night) spotMove(in *memory.Input) *Finding {
 		n.Unchecked = append(n.Unchecked, in.Name)
 		return nil
 	}
-	limit := func(r reference) float64 { return n.Limits.OfSpot(vol, Weekdays(r.date, n.date)) }
+	limit := func(r reference) float64 { return n.Limits.OfSpot(vol, countWeekdays(r.date, n.date)) }
 	ofLimit := func(r reference) float64 { return memory.Distance(spot, r.price) / limit(r) }
 	ref := refs[max(slices.IndexFunc(refs, func(r reference) bool { return ofLimit(r) <= 1 }), 0)]
 	if n.noteMove(in.Key, ref.price, spot, ofLimit(ref)); !(ofLimit(ref) > 1) {
@@ -113,13 +113,13 @@ func (n *Night) spotMove(in *memory.Input) *Finding {
 	return spotMovedFinding(in.Name, spot, ref.price, ref.date, limit(ref))
 }
 
-// spotMovedFinding is the finding of a spot that is too far from an earlier one. The limit is a [Distance].
+// spotMovedFinding is the finding of a spot that is too far from an earlier one. The limit is a [memory.Distance].
 func spotMovedFinding(name string, spot, old float64, since models.Date, limit float64) *Finding {
 	return Findingf(Move, memory.Spot, name, "The spot of %v is %v, and was %v on %v. Correct it or, if it has split, add that to the actions table.",
 		nameOf(name), spot, old, since).Of(spot, old, old*math.Abs(math.Expm1(math.Copysign(limit, spot-old))))
 }
 
-// spotMoveSince is the [Distance] of an underlying's spot from its last sound one, or 0 if either is unknown.
+// spotMoveSince is the [memory.Distance] of an underlying's spot from its last sound one, or 0 if either is unknown.
 func (n *Night) spotMoveSince(name string) float64 {
 	old := n.lastSound(memory.Spot, name)
 	if old == nil {
@@ -146,7 +146,7 @@ func (n *Night) contradictedSpot(in *memory.Input) *Finding {
 		}
 	}
 	old, previous := n.lastSound(memory.Spot, name), n.previous[name]
-	if old == nil || old.Date < n.date-3 || Weekdays(old.Date, n.date) > 1 {
+	if old == nil || old.Date < n.date-3 || countWeekdays(old.Date, n.date) > 1 {
 		return nil
 	}
 	// A source may or may not adjust its previous close for what goes ex today.
@@ -175,7 +175,7 @@ func usualVol(closes []market.Close) float64 {
 	}
 	moves := make([]float64, len(closes)-1)
 	for i, c := range closes[1:] {
-		moves[i] = memory.Distance(c.Price, closes[i].Price) / math.Sqrt(Weekdays(closes[i].Date, c.Date))
+		moves[i] = memory.Distance(c.Price, closes[i].Price) / math.Sqrt(countWeekdays(closes[i].Date, c.Date))
 	}
 	slices.Sort(moves)
 	return moves[len(moves)/2] / medianOfNormal * math.Sqrt(tradingDays)

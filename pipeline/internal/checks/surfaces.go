@@ -90,7 +90,7 @@ func (n *Night) compareVols(old, now *memory.Input, implied bool) {
 	}
 	for _, s := range slicesOf(now) {
 		was := nearestSlice(before, s.days+elapsed)
-		limit := n.Limits.OfVol(s.days, Weekdays(old.Date, n.date), spotMove)
+		limit := n.Limits.OfVol(s.days, countWeekdays(old.Date, n.date), spotMove)
 		add := func(old, now float64) {
 			moves.add(s.days, old, now, volDistance(old, now), limit, old*math.Expm1(limit))
 		}

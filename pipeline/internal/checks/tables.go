@@ -49,7 +49,7 @@ func (n *Night) compare(old, now *memory.Input) {
 		}
 	case memory.Correlation:
 		if now != nil {
-			n.checkMove(old, old.Value(), now.Value(), n.Limits.Correlation*widening(Weekdays(old.Date, n.date)))
+			n.checkMove(old, old.Value(), now.Value(), n.Limits.Correlation*widening(countWeekdays(old.Date, n.date)))
 		}
 	}
 }
@@ -80,7 +80,7 @@ func (n *Night) compareYields(old, now *memory.Input) {
 	case len(now.Values) == 0 && old.Value() != 0:
 		n.raiseLoss(old, "%v has no yield, and had %v on %v. Check the column yield of the spots table, or write 0.", old.Name, old.Value(), old.Date).Of(0, old.Value(), math.NaN())
 	default:
-		n.checkMove(old, old.Value(), now.Value(), n.Limits.OfRate(old.Value(), Weekdays(old.Date, n.date)))
+		n.checkMove(old, old.Value(), now.Value(), n.Limits.OfRate(old.Value(), countWeekdays(old.Date, n.date)))
 	}
 }
 
@@ -178,7 +178,7 @@ func (n *Night) compareCurves(old, now *memory.Input) {
 	before := market.Curve{Days: old.Days, Rates: old.Values}
 	for i, days := range now.Days {
 		was := before.Rate(days)
-		limit := n.Limits.OfRate(was, Weekdays(old.Date, n.date))
+		limit := n.Limits.OfRate(was, countWeekdays(old.Date, n.date))
 		if days > 2*old.Days[len(old.Days)-1] {
 			limit *= 4 // a new long end, where simple rates rise steeply
 		}
@@ -192,7 +192,7 @@ func (n *Night) compareCurves(old, now *memory.Input) {
 
 // compareForwards measures the forwards' move against the spot's, if both days have a sound spot.
 func (n *Night) compareForwards(old, now *memory.Input) {
-	elapsed, weekdays := float64(n.date-old.Date), Weekdays(old.Date, n.date)
+	elapsed, weekdays := float64(n.date-old.Date), countWeekdays(old.Date, n.date)
 	if now == nil {
 		if old.Days[len(old.Days)-1] > elapsed {
 			n.raiseLoss(old, "%v has no forwards, and had them on %v. Look for the forwards table, or a misspelt name in it.", old.Name, old.Date)
