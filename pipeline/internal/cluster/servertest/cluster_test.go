@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"go.temporal.io/api/enums/v1"
+	"golang.org/x/sys/cpu"
 )
 
 func TestKilledWorker(t *testing.T) {
@@ -124,6 +125,19 @@ func TestWorkerOfAnotherVersion(t *testing.T) {
 	c.start(program, c.runArgs()...).wantFailure("no worker of version one/")
 	if c.results() > 0 {
 		t.Error("the other version valued a shard")
+	}
+}
+
+func TestWorkerOfAnotherArithmetic(t *testing.T) {
+	if !cpu.X86.HasFMA {
+		t.Skip("there is no fused multiply-add to turn off")
+	}
+	c := newCluster(t, slowBook(10))
+	c.worker(program)
+	c.env = append(c.env, "VALUADOR_CLUSTER_PATIENCE=4s", "GODEBUG=cpu.fma=off")
+	c.start(program, c.runArgs()...).wantFailure("with the same arithmetic, amd64-")
+	if c.results() > 0 {
+		t.Error("the other arithmetic valued a shard")
 	}
 }
 
