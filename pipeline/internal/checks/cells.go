@@ -20,7 +20,7 @@ func isFar(a, b, least float64) bool {
 }
 
 // checkCellMoves compares a row's own numbers with its old ones. One old share has since split into ratio shares.
-func (n *Night) checkCellMoves(old, now *memory.Series, name string, ratio float64) (found []*Finding) {
+func (n *Night) checkCellMoves(old, now *memory.Plain, name string, ratio float64) (found []*Finding) {
 	weekdays := countWeekdays(old.Date, n.date)
 	moved := func(kind memory.Kind, now, was, tolerance float64) {
 		found = append(found, movedFinding(memory.Key{Kind: kind, Name: name}, now, was, old.Date, tolerance))
@@ -65,7 +65,7 @@ func (n *Night) checkCellMoves(old, now *memory.Series, name string, ratio float
 
 // movesPrice reports whether a new volatility changes a call's price by leastEffect.
 // Far from the money it does not, and a source's volatilities there are mostly noise.
-func movesPrice(old *memory.Series, days, vol float64) bool {
+func movesPrice(old *memory.Plain, days, vol float64) bool {
 	if !(old.Strike > 0 && old.Forward > 0) || old.Marks.Has(memory.Exotic) {
 		return true
 	}
@@ -84,7 +84,7 @@ func blackCall(moneyness, days, vol float64) float64 {
 }
 
 // lostCells flags the inputs that a row gave itself, and now leaves to the market. A quote is as good as a volatility.
-func lostCells(old, now *memory.Series) ledger.Flags {
+func lostCells(old, now *memory.Plain) ledger.Flags {
 	lost := old.Flags &^ now.Flags & memory.OwnInputs
 	if now.Flags&(ledger.OwnVol|ledger.Implied) != 0 {
 		lost &^= ledger.OwnVol | ledger.Implied
@@ -93,7 +93,7 @@ func lostCells(old, now *memory.Series) ledger.Flags {
 }
 
 // checkLostCells finds the lost cells whose place is taken by historical volatility, or by a different number.
-func (n *Night) checkLostCells(row *models.Row, old *memory.Series, lost ledger.Flags, inputs *models.Dependencies) (found []*Finding) {
+func (n *Night) checkLostCells(row *models.Row, old *memory.Plain, lost ledger.Flags, inputs *models.Dependencies) (found []*Finding) {
 	v, file := &row.Valuation, ""
 	if row.Place.Source != nil {
 		file = row.Place.Source.File
@@ -119,7 +119,7 @@ func (n *Night) checkLostCells(row *models.Row, old *memory.Series, lost ledger.
 }
 
 // checkCells checks the inputs, terms and state that a valued row gives in its own cells. old may be nil.
-func (n *Night) checkCells(row *models.Row, old *memory.Contract, inputs *models.Dependencies) (found []*Finding) {
+func (n *Night) checkCells(row *models.Row, old *memory.Record, inputs *models.Dependencies) (found []*Finding) {
 	s, v := &row.Series, &row.Valuation
 	name := market.Key(s.Underlying)
 	// A spot that the underlying's rows share has been checked as the underlying's.
@@ -138,9 +138,9 @@ func (n *Night) checkCells(row *models.Row, old *memory.Contract, inputs *models
 		now.Spot = n.SpotOf(name) // its move still widens the volatility's limit
 	}
 	if !v.Fitted {
-		moves := n.checkCellMoves(&old.Series, &now, name, n.Ratio(name, old.Date))
+		moves := n.checkCellMoves(&old.Plain, &now, name, n.Ratio(name, old.Date))
 		moves = slices.DeleteFunc(moves, func(f *Finding) bool { return f.Kind == memory.Spot && !ownSpot })
-		found = slices.Concat(found, moves, n.checkLostCells(row, &old.Series, lostCells(&old.Series, &now), inputs))
+		found = slices.Concat(found, moves, n.checkLostCells(row, &old.Plain, lostCells(&old.Plain, &now), inputs))
 	}
 	if f := n.checkTerms(s, old, &now); f != nil {
 		return append(found, f)
@@ -155,6 +155,6 @@ func (n *Night) checkCells(row *models.Row, old *memory.Contract, inputs *models
 
 // isReference reports whether a row is compared with an old record. It is not once the contract has expired,
 // since its id may be used again, nor once a change has been doubted for Limits.Nights.
-func (n *Night) isReference(old *memory.Contract) bool {
+func (n *Night) isReference(old *memory.Record) bool {
 	return old != nil && (old.Expiry == 0 || old.Expiry >= n.date) && int(old.Nights) < n.Limits.Nights
 }

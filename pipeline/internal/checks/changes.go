@@ -7,7 +7,7 @@ import (
 
 // MayDiffer returns the survey's test of whether CheckRows could doubt a series for how it differs from yesterday's.
 // Quote is what today's volatility will be implied from, or 0.
-func (n *Night) MayDiffer() func(old, now *memory.Series, quote float64) bool {
+func (n *Night) MayDiffer() func(old, now *memory.Plain, quote float64) bool {
 	// A ledger knows an underlying only by its key.
 	ratios, spots := map[uint64]float64{}, map[uint64]float64{}
 	for _, name := range n.Split(n.Past.Date) {
@@ -18,7 +18,7 @@ func (n *Night) MayDiffer() func(old, now *memory.Series, quote float64) bool {
 			spots[ledger.Key(u.Name)] = u.Spot.Price
 		}
 	}
-	return func(old, now *memory.Series, quote float64) bool {
+	return func(old, now *memory.Plain, quote float64) bool {
 		ratio, split := ratios[now.Underlying]
 		if !split {
 			ratio = 1

@@ -13,13 +13,13 @@ import (
 
 // hasVol reports whether a series had a volatility of its own to compare with: not one read
 // from other series' quotes, nor the near-zero one of a quote at its floor.
-func hasVol(old *memory.Series) bool {
+func hasVol(old *memory.Plain) bool {
 	const leastVol = 0.01
 	return old.Flags&(ledger.Implied|ledger.OwnVol) != 0 && old.Vol >= leastVol && old.Spot > 0 && old.Forward > 0 && old.Strike > 0 && old.Expiry != 0
 }
 
 // quoteMayHaveMoved is a quick test by Black's formula, with no implied volatility. It errs towards true.
-func (n *Night) quoteMayHaveMoved(old, now *memory.Series, quote, tableSpot, ratio float64) bool {
+func (n *Night) quoteMayHaveMoved(old, now *memory.Plain, quote, tableSpot, ratio float64) bool {
 	if !hasVol(old) {
 		return false
 	}
@@ -43,7 +43,7 @@ func (n *Night) quoteMayHaveMoved(old, now *memory.Series, quote, tableSpot, rat
 
 // checkQuote finds an implied volatility that has moved past its limit, and by more than the quote's spread in price.
 // In the money the price must move far more, since a spot taken at another minute upsets the volatility there.
-func (n *Night) checkQuote(p *models.Pricer, row *models.Row, old *memory.Series) []*Finding {
+func (n *Night) checkQuote(p *models.Pricer, row *models.Row, old *memory.Plain) []*Finding {
 	s, v := &row.Series, &row.Valuation
 	if !hasVol(old) || !(v.Forward > 0 && v.Days > 0) || !memory.Given(s).Flags.Has(ledger.Implied) {
 		return nil

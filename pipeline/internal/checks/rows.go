@@ -12,7 +12,9 @@ import (
 
 // CarryRules are the day's splits and limits, for carrying contracts' states.
 func (n *Night) CarryRules() memory.CarryRules {
-	reach := func(since models.Date) float64 { return n.Limits.OfSpot(0, countWeekdays(since, n.date)) + n.Limits.Spot }
+	reach := func(since models.Date) float64 {
+		return n.Limits.OfSpot(0, countWeekdays(since, n.date)) + n.Limits.Spot
+	}
 	return memory.CarryRules{Ratio: n.Ratio, Close: n.Limits.Close, Spot: n.Limits.Spot, Reach: reach}
 }
 
@@ -29,7 +31,7 @@ type Note struct {
 	// Override says that an override has the row's id. Applied says that it is accepted, and that the caller must set its price.
 	Override, Applied bool
 	// Record is what tomorrow must know of the row, or nil.
-	Record *memory.Contract
+	Record *memory.Record
 }
 
 // CheckRows warns of the valued rows that rest on a doubtful input, and accepts or refuses their overrides. It appends a note for each row that needs one.
@@ -66,7 +68,7 @@ func (n *Night) checkRow(p *models.Pricer, row *models.Row) (note Note) {
 		own = slices.DeleteFunc(n.checkCells(row, old, &inputs), func(f *Finding) bool { return !n.On(f.Control) })
 	}
 	if len(note.Findings)+len(own) == 0 && v.Implied && n.isReference(old) && n.On(Move) {
-		own = n.checkQuote(p, row, &old.Series)
+		own = n.checkQuote(p, row, &old.Plain)
 	}
 	note.Findings = join(note.Findings, own)
 	if n.Learns {
@@ -80,7 +82,7 @@ func (n *Night) checkRow(p *models.Pricer, row *models.Row) (note Note) {
 }
 
 // verdict ignores the findings of a released day, since a person has accepted its inputs.
-func (n *Night) verdict(s *models.Series, old *memory.Contract, inputs *models.Dependencies, findings []*Finding, ownDoubt bool) memory.Verdict {
+func (n *Night) verdict(s *models.Series, old *memory.Record, inputs *models.Dependencies, findings []*Finding, ownDoubt bool) memory.Verdict {
 	doubtful := len(findings) > 0 && !n.Released
 	return memory.Verdict{
 		Doubtful: doubtful, PathDoubtful: doubtful && anyOfKind(findings, memory.Spot, memory.Closes, memory.Terms, memory.State),

@@ -12,7 +12,7 @@ import (
 )
 
 // changedPlainTerm names the first of a call's or put's terms that differs, or is empty.
-func changedPlainTerm(old, now *memory.Series, ratio float64) string {
+func changedPlainTerm(old, now *memory.Plain, ratio float64) string {
 	switch differ := old.Flags ^ now.Flags; {
 	case old.Marks.Has(memory.New):
 		return ""
@@ -42,8 +42,8 @@ func (n *Night) hasSplit(s *models.Series, since models.Date) bool {
 }
 
 // checkTerms is the finding of a contract whose terms have changed other than by a split, or nil.
-func (n *Night) checkTerms(s *models.Series, old *memory.Contract, now *memory.Series) *Finding {
-	was, ratio, split := old.Series, n.Ratio(market.Key(s.Underlying), old.Date), n.hasSplit(s, old.Date)
+func (n *Night) checkTerms(s *models.Series, old *memory.Record, now *memory.Plain) *Finding {
+	was, ratio, split := old.Plain, n.Ratio(market.Key(s.Underlying), old.Date), n.hasSplit(s, old.Date)
 	// A split divides a strike or barrier by its ratio only if that is a level of one asset's price.
 	byRatio := !now.Flags.Has(ledger.OtherAssets) && !s.Has(models.ColPower)
 	if split && !byRatio {

@@ -42,13 +42,13 @@ func (c *Contracts) Recall(rows []models.Row) {
 	}
 }
 
-func (c *Contracts) isReadAsNextYears(s *models.Series, old *Contract) bool {
+func (c *Contracts) isReadAsNextYears(s *models.Series, old *Record) bool {
 	const mostOfAYear = 300
 	return IsUndated(s) && old.Expiry != 0 && old.Expiry < c.date && s.Expiry-old.Expiry > mostOfAYear
 }
 
 // continues reports whether a recorded state is this very contract's. A row that is always the same number of days from expiry is a new contract each day.
-func (c *Contracts) continues(s *models.Series, old *Contract) bool {
+func (c *Contracts) continues(s *models.Series, old *Record) bool {
 	if old.StateDate == 0 || old.Expiry < c.date || !s.Has(models.ColExpiry) && s.ExpiryDate() != old.Expiry {
 		return false
 	}
@@ -68,7 +68,7 @@ func Followed(s *models.Series) string {
 
 // carry advances the recorded state to today, and merges it with the row's cells. A cell
 // that has not changed since the record is out of date and yields; one that has changed is news and stays.
-func (c *Contracts) carry(row *models.Row, old *Contract) {
+func (c *Contracts) carry(row *models.Row, old *Record) {
 	s := &row.Series
 	p, ratio := c.pricers.Get().(*models.Pricer), c.rules.Ratio(Followed(s), old.StateDate)
 	past := p.Advance(s, models.Close{Date: old.StateDate, Price: old.StateSpot / ratio}, c.previousSpot(s), stateOf(old.State, ratio))

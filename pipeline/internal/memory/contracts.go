@@ -66,7 +66,7 @@ func (c *Contracts) Close() {
 func (c *Contracts) IsEmpty() bool { return c.recorded == nil && c.changed == nil }
 
 // Find is nil for a new series, and for a call or put that was sound and has not changed. A failure to read is kept for Err.
-func (c *Contracts) Find(key uint64) *Contract {
+func (c *Contracts) Find(key uint64) *Record {
 	old, err := c.recorded.Find(key)
 	if old == nil && err == nil {
 		old, err = c.changed.Find(key)

@@ -27,7 +27,7 @@ const (
 	Quotes Kind = "quotes"
 )
 
-// The kinds that are kept in a [History] or a [Contract].
+// The kinds that are kept in a [History] or a [Record].
 const (
 	Closes Kind = "close"
 	Terms  Kind = "terms"

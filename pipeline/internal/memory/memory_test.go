@@ -37,8 +37,8 @@ var firstVersion = must(hex.DecodeString(strings.Join(strings.Fields(`
 
 var march3 = models.NewDate(2026, 3, 3)
 
-var firstContract = Contract{
-	Series: Series{
+var firstContract = Record{
+	Plain: Plain{
 		Key: 7, Underlying: 0x0807060504030201, Strike: 20, Spot: 21, Vol: 0.25, Rate: 0.0625, Yield: 0.125, Forward: 22, Dividends: 0.5,
 		Date: march3, Expiry: models.NewDate(2026, 6, 19), NextExDate: models.NewDate(2026, 4, 13), Flags: 0x17, Marks: Exotic | Stated,
 	},
@@ -82,16 +82,16 @@ func TestTheFirstVersionIsReadAndWritten(t *testing.T) {
 
 func TestALaterReleaseReadsAnAbsentFieldAsZero(t *testing.T) {
 	type later struct {
-		Contract
+		Record
 		Coupons float64
 	}
-	if got, err := decode[later](firstVersion); err != nil || *got != (later{Contract: firstContract}) {
+	if got, err := decode[later](firstVersion); err != nil || *got != (later{Record: firstContract}) {
 		t.Errorf("read %+v, %v", got, err)
 	}
 }
 
 func TestFieldsOfALaterReleaseAreSkipped(t *testing.T) {
-	index := must(OpenIndex(save(t, contractsFile(binary.Size(Contract{})+12, oddKeys(40)...))))
+	index := must(OpenIndex(save(t, contractsFile(binary.Size(Record{})+12, oddKeys(40)...))))
 	defer index.Close()
 	next := index.Cursor()
 	for key := range uint64(82) {

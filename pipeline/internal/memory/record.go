@@ -31,7 +31,7 @@ type Verdict struct {
 }
 
 // Record is what tomorrow must know of a valued row, or nil if the ledger says it all. Old is the row's earlier record, or nil.
-func (c *Contracts) Record(row *models.Row, old *Contract, inputs *models.Dependencies, verdict Verdict) *Contract {
+func (c *Contracts) Record(row *models.Row, old *Record, inputs *models.Dependencies, verdict Verdict) *Record {
 	s, v := &row.Series, &row.Valuation
 	if v.Rejected() && old != nil {
 		if old.Seen = c.date; IsUndated(s) {
@@ -72,7 +72,7 @@ func (c *Contracts) Record(row *models.Row, old *Contract, inputs *models.Depend
 }
 
 // recordOf has a row's terms and inputs as they are today.
-func (c *Contracts) recordOf(row *models.Row, doubtful bool) *Contract {
+func (c *Contracts) recordOf(row *models.Row, doubtful bool) *Record {
 	s, v := &row.Series, &row.Valuation
 	f := ledger.Facts{
 		UnderlyingKey: ledger.Key(s.Underlying), Flags: ledger.FlagsOf(s, v), NextExDate: v.NextExDate,
@@ -81,7 +81,7 @@ func (c *Contracts) recordOf(row *models.Row, doubtful bool) *Contract {
 	if doubtful {
 		f.Flags |= ledger.Doubtful
 	}
-	record := &Contract{Series: Published(KeyOf(s.ID), &f, c.date)}
+	record := &Record{Plain: Published(KeyOf(s.ID), &f, c.date)}
 	if record.Expiry = s.ExpiryDate(); !s.IsVanilla() {
 		record.Marks = Exotic
 		record.Barrier, record.Barrier2 = BarriersOf(s)
@@ -91,19 +91,19 @@ func (c *Contracts) recordOf(row *models.Row, doubtful bool) *Contract {
 }
 
 // outlastsAbsence reports whether a contract that no row names today is remembered: an exotic until it expires, and an undated symbol for a while.
-func (c *Contract) outlastsAbsence(today models.Date) bool {
+func (c *Record) outlastsAbsence(today models.Date) bool {
 	lastKnown := max(c.Seen, min(c.Expiry, c.Seen+nearExpiry))
 	return c.Marks.Has(Undated) && today-lastKnown <= symbolDays || c.Marks.Has(Exotic) && c.Expiry >= today
 }
 
 // Records collects a file of contracts, in bounded memory.
-type Records struct{ sorter *extsort.Sorter[Contract] }
+type Records struct{ sorter *extsort.Sorter[Record] }
 
 // NewRecords is empty. Close it afterwards.
-func NewRecords(space extsort.Space) *Records { return &Records{extsort.New[Contract](space)} }
+func NewRecords(space extsort.Space) *Records { return &Records{extsort.New[Record](space)} }
 
 // Add adds a record. Of those with one key, the first of the lowest rank is written.
-func (r *Records) Add(c *Contract, rank uint64) { r.sorter.Add(c.Key, rank, *c) }
+func (r *Records) Add(c *Record, rank uint64) { r.sorter.Add(c.Key, rank, *c) }
 
 // Err is the first failure to write a scratch file.
 func (r *Records) Err() error { return r.sorter.Err() }
@@ -120,7 +120,7 @@ func (r *Records) Close() {
 func (r *Records) Write(ctx context.Context, w io.Writer, earlier *Contracts) error {
 	out, next := AppendHeader(nil), cmp.Or(earlier, new(Contracts)).recorded.Cursor()
 	old, err := next()
-	write := func(c *Contract) {
+	write := func(c *Record) {
 		if out = c.Append(out); len(out) >= 64<<10 && err == nil {
 			_, err = w.Write(out)
 			out = out[:0]
@@ -137,7 +137,7 @@ func (r *Records) Write(ctx context.Context, w io.Writer, earlier *Contracts) er
 		}
 	}
 	last, started := uint64(0), false
-	drained := r.sorter.Drain(ctx, func(item *extsort.Item[Contract]) error {
+	drained := r.sorter.Drain(ctx, func(item *extsort.Item[Record]) error {
 		if !started || item.Key != last {
 			writeOlder(item.Key, false)
 			write(&item.Value)

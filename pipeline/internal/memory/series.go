@@ -19,9 +19,9 @@ func KeyOf(id string) uint64 { return xxh3.HashString(id) }
 const MethodStyle Marks = 1 << 15
 
 // Given is a series as its row gives it today. An input that it leaves to the market is NaN.
-func Given(s *models.Series) Series {
+func Given(s *models.Series) Plain {
 	nan := math.NaN()
-	now := Series{
+	now := Plain{
 		Key: KeyOf(s.ID), Underlying: ledger.Key(s.Underlying), Date: s.Date, Expiry: s.Expiry, Strike: s.Strike, Flags: ledger.FlagsOf(s, &models.Valuation{}),
 		Spot: nan, Vol: nan, Rate: nan, Yield: nan, Forward: nan, Dividends: nan,
 	}
@@ -83,8 +83,8 @@ func dividendsDue(s *models.Series) (due float64) {
 const OwnInputs = ledger.OwnVol | ledger.Implied | ledger.OwnRate | ledger.OwnYield | ledger.OwnDividends
 
 // Published is a series as a ledger holds it. It leaves out the inputs of a price that was doubtful or set by hand.
-func Published(key uint64, f *ledger.Facts, date models.Date) Series {
-	old := Series{Key: key, Underlying: f.UnderlyingKey, Date: date, Strike: f.Strike, Flags: f.Flags}
+func Published(key uint64, f *ledger.Facts, date models.Date) Plain {
+	old := Plain{Key: key, Underlying: f.UnderlyingKey, Date: date, Strike: f.Strike, Flags: f.Flags}
 	if f.Days == math.Trunc(f.Days) {
 		old.Expiry = date + models.Date(f.Days)
 	}

@@ -26,7 +26,7 @@ type Changes struct {
 	// Known are the contracts that yesterday recorded apart from its ledger.
 	Known *memory.Contracts
 	// MayDiffer is false only if no check would doubt today's series. Quote is what its volatility will be implied from, or 0.
-	MayDiffer func(old, today *memory.Series, quote float64) bool
+	MayDiffer func(old, today *memory.Plain, quote float64) bool
 	Space     extsort.Space
 	// Found receives the entries.
 	Found *memory.Records
@@ -37,7 +37,7 @@ type Changes struct {
 
 // entry is a series of either day.
 type entry struct {
-	memory.Series
+	memory.Plain
 	quote float64
 	id    xxh3.Uint128
 }
@@ -61,7 +61,7 @@ func (c *Changes) find(ctx context.Context, scan Scan, other Reader) error {
 		if err != nil {
 			return xxh3.Uint128{}, nil, err
 		}
-		old.Series = memory.Published(0, &e.Facts, c.Yesterday.Date)
+		old.Plain = memory.Published(0, &e.Facts, c.Yesterday.Date)
 		return xxh3.Hash128(e.ID), &old, nil
 	}
 	today, stop := pull(ctx, scan, other)
@@ -109,7 +109,7 @@ func appendEntries(batch []entry, rows []models.Row) []entry {
 			continue
 		}
 		s := &rows[i].Series
-		batch = append(batch, entry{Series: memory.Given(s), id: xxh3.HashString128(s.ID)})
+		batch = append(batch, entry{Plain: memory.Given(s), id: xxh3.HashString128(s.ID)})
 		e := &batch[len(batch)-1]
 		if memory.IsUndated(s) {
 			e.Marks |= memory.Undated
@@ -133,13 +133,13 @@ func (c *Changes) compare(before, today *entry) {
 		if !known || math.IsNaN(today.Spot) {
 			return
 		}
-		before, rank = &entry{Series: memory.Series{Date: c.Yesterday.Date, Spot: spot, Marks: memory.New}}, 1
+		before, rank = &entry{Plain: memory.Plain{Date: c.Yesterday.Date, Spot: spot, Marks: memory.New}}, 1
 	}
-	old := &before.Series
+	old := &before.Plain
 	// An expired contract's id may pass to another, but a symbol with no year must not pass for next year's.
 	isReused := old.Expiry != 0 && old.Expiry < today.Date && !today.Marks.Has(memory.Undated)
-	if !isReused && c.MayDiffer(old, &today.Series, today.quote) && c.Known.Find(today.Key) == nil {
-		record := memory.Contract{Series: *old, Seen: old.Date}
+	if !isReused && c.MayDiffer(old, &today.Plain, today.quote) && c.Known.Find(today.Key) == nil {
+		record := memory.Record{Plain: *old, Seen: old.Date}
 		record.Key = today.Key
 		c.Found.Add(&record, rank)
 	}

@@ -15,9 +15,9 @@ import (
 )
 
 // A file of contracts is the 18 bytes "valuador contracts", the size of a record as a uint16, and then
-// records by rising key. A record is a [Contract], little-endian with no padding.
+// each [Record] by rising key, little-endian with no padding.
 //
-// The size is the record's version. A release may add fields at the end of Contract, and nowhere else, and zero
+// The size is the record's version. A release may add fields at the end of Record, and nowhere else, and zero
 // must mean "not known" in each: a shorter record is read with zeros there, and a longer one without its extra fields.
 const (
 	// ContractsName holds what the next day needs and the ledger lacks: states, exotic terms, symbols' expiries, and inputs from before a doubt.
@@ -31,8 +31,8 @@ const (
 	firstRecordSize = 206
 )
 
-// Series is a series' plain terms and its inputs on one day.
-type Series struct {
+// Plain holds what every product has: its plain terms, and its inputs on one day.
+type Plain struct {
 	// Key is the 64-bit XXH3 of the id, and Underlying the [ledger.Key] of the underlying's name.
 	Key, Underlying uint64
 	// Dividends is the value of the dividends due by expiry. An input that is not known is 0.
@@ -60,9 +60,9 @@ const (
 // Has reports whether all the given marks are set.
 func (m Marks) Has(marks Marks) bool { return m&marks == marks }
 
-// Contract is a series as it was last found sound.
-type Contract struct {
-	Series
+// Record is a series as it was last found sound.
+type Record struct {
+	Plain
 	// Terms and Levels are hashes of an exotic contract's other terms: those that a split leaves alone, and those that it restates.
 	Terms, Levels     uint64
 	Barrier, Barrier2 float64
@@ -84,11 +84,11 @@ type Path struct {
 
 // AppendHeader starts a file of contracts.
 func AppendHeader(b []byte) []byte {
-	return binary.LittleEndian.AppendUint16(append(b, magic...), uint16(binary.Size(Contract{})))
+	return binary.LittleEndian.AppendUint16(append(b, magic...), uint16(binary.Size(Record{})))
 }
 
 // Append adds a record.
-func (c *Contract) Append(b []byte) []byte {
+func (c *Record) Append(b []byte) []byte {
 	b, _ = binary.Append(b, binary.LittleEndian, c) // which fails only for a type of no fixed size
 	return b
 }
@@ -165,8 +165,8 @@ func (x *Index) records(first, n int) ([]byte, error) {
 }
 
 // decode reads a record of any version.
-func decode[Record any](stored []byte) (*Record, error) {
-	record := new(Record)
+func decode[T any](stored []byte) (*T, error) {
+	record := new(T)
 	if lacking := binary.Size(record) - len(stored); lacking > 0 {
 		stored = slices.Concat(stored, make([]byte, lacking))
 	}
@@ -175,24 +175,24 @@ func decode[Record any](stored []byte) (*Record, error) {
 }
 
 // Find is nil if no contract has the key.
-func (x *Index) Find(key uint64) (*Contract, error) {
+func (x *Index) Find(key uint64) (*Record, error) {
 	if x == nil || key < x.firsts[0] {
 		return nil, nil
 	}
 	block, err := x.records(perBlock*(sort.Search(len(x.firsts), func(i int) bool { return x.firsts[i] > key })-1), perBlock)
 	for ; err == nil && len(block) > 0; block = block[x.size:] {
 		if binary.LittleEndian.Uint64(block) == key {
-			return decode[Contract](block[:x.size])
+			return decode[Record](block[:x.size])
 		}
 	}
 	return nil, err
 }
 
 // Cursor returns a function that gives the contracts in order, and then nil.
-func (x *Index) Cursor() func() (*Contract, error) {
+func (x *Index) Cursor() func() (*Record, error) {
 	var block []byte
 	at := 0
-	return func() (_ *Contract, err error) {
+	return func() (_ *Record, err error) {
 		if x == nil || at == x.count {
 			return nil, nil
 		}
@@ -203,7 +203,7 @@ func (x *Index) Cursor() func() (*Contract, error) {
 		}
 		record := block[:x.size]
 		block, at = block[x.size:], at+1
-		return decode[Contract](record)
+		return decode[Record](record)
 	}
 }
 
