@@ -26,7 +26,7 @@ type Files struct {
 	Series, Market []readers.Input
 	// Night is nil unless the files are a whole day's, whose inputs are checked.
 	Night *NightFiles
-	// Profiles has one for each of Series, or is nil.
+	// Profiles has a profile for each of Series, or is nil.
 	Profiles []Profile
 }
 
@@ -129,7 +129,7 @@ func (b *Book) open(ctx context.Context, m *config.Method, files Files) error {
 	return b.finishMarket(ctx, tables)
 }
 
-// Market is the day's.
+// Market is the day's finished market.
 func (b *Book) Market() *market.Snapshot { return b.Pool.Market }
 
 func (b *Book) readHeaders(quoted []readers.QuoteTable) (columns models.ColumnSet, err error) {

@@ -5,10 +5,10 @@ import (
 	"github.com/valuador/valuador/readers"
 )
 
-// Profile names a built-in one or, with a Path, a user's own. The zero Profile leaves a file to be recognised.
+// Profile names a built-in profile or, with a Path, a user's own. With the zero Profile, a file is read by the built-in one that recognises it, if any.
 type Profile struct{ Name, Path string }
 
-// Load is nil for the zero Profile.
+// Load reads the profile. It returns nil for the zero Profile.
 func (p Profile) Load() (loaded *readers.Profile, err error) {
 	switch {
 	case p.Path != "":
@@ -22,13 +22,13 @@ func (p Profile) Load() (loaded *readers.Profile, err error) {
 	return loaded, nil
 }
 
-// UsedProfile is the one that a file is read with. ByName says that it takes values from the file's name.
+// UsedProfile is the profile that a file is read with. ByName says that it takes values from the file's name.
 type UsedProfile struct {
 	Name   string
 	ByName bool
 }
 
-// Profiles has one for each series file, which is zero if the file is read with none.
+// Profiles lists the profile of each series file. It is zero for a file that is read with none.
 func (b *Book) Profiles() []UsedProfile { return b.used }
 
 func (b *Book) loadProfiles(profiles []Profile) (err error) {

@@ -2,6 +2,7 @@ package book
 
 import (
 	"context"
+	"slices"
 
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
@@ -133,6 +134,8 @@ func (b *Book) CheckRows(p *models.Pricer, rows []models.Row, spare []checks.Not
 			notes = append(notes, checks.Note{Row: i, Findings: findings})
 		}
 	}
+	// Out of the rows' order, the series that an exception names would depend on where batches end.
+	slices.SortStableFunc(notes, func(a, b checks.Note) int { return a.Row - b.Row })
 	return notes
 }
 

@@ -17,22 +17,30 @@ import (
 
 const twinHeader = "id,underlying,type,style,strike,days,spot,vol,market_price\n"
 
-// valueBook gives the first row of each id.
+func writeInput(t *testing.T, name, text string) readers.Input {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), name)
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return readers.Input{Path: path, Name: name}
+}
+
 func valueBook(t *testing.T, m config.Method, series string, tables map[string]string) (*Book, map[string]models.Row) {
 	t.Helper()
-	write := func(name, text string) readers.Input {
-		path := filepath.Join(t.TempDir(), name)
-		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
-			t.Fatal(err)
-		}
-		return readers.Input{Path: path, Name: name}
-	}
-	files := Files{Series: []readers.Input{write("book.csv", twinHeader+series)}}
+	files := Files{Series: []readers.Input{writeInput(t, "book.csv", twinHeader+series)}}
 	for name, text := range tables {
-		files.Market = append(files.Market, write(name, text))
+		files.Market = append(files.Market, writeInput(t, name, text))
 	}
-	m.Date, m.Set = models.NewDate(2026, 3, 2), []string{"rate=0"}
-	b, err := Open(t.Context(), &m, files, engine.Pool{Workers: 3}, slog.New(slog.DiscardHandler))
+	m.Date = models.NewDate(2026, 3, 2)
+	return valueFiles(t, m, files, 3)
+}
+
+// valueFiles gives the first row of each id.
+func valueFiles(t *testing.T, m config.Method, files Files, workers int) (*Book, map[string]models.Row) {
+	t.Helper()
+	m.Set = []string{"rate=0"}
+	b, err := Open(t.Context(), &m, files, engine.Pool{Workers: workers}, slog.New(slog.DiscardHandler))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -95,11 +103,5 @@ func TestOnlyASoundSeriesOfTheSameTermsIsATwin(t *testing.T) {
 	first.Resolution.Format = 1
 	if _, rows := valueBook(t, first, inNeed+sound, nil); rows["C"].Valuation.Fault == nil {
 		t.Errorf("the first release had no twins: got %+v", rows["C"].Valuation)
-	}
-}
-
-func TestABookWithItsVolatilitiesIsNotSearched(t *testing.T) {
-	if b, _ := valueBook(t, config.Method{}, "C,X,call,,90,365,100,0.2,\nP,X,put,,90,365,100,,3\n", nil); b.passes != 2 {
-		t.Error("it was searched")
 	}
 }

@@ -20,9 +20,8 @@ import (
 	"github.com/valuador/valuador/pipeline/internal/survey"
 )
 
-// Sink takes a valued batch in two steps. It is called in a worker, where it
-// must have no side effects, since it may be called again with a repeated id
-// rejected; the commit that it returns is called in input order. Rows last until then.
+// Sink takes a valued batch in two steps. It is called in a worker, and the commit that it returns is called in input order; the rows
+// last until then. Only the commit may have side effects, since a batch in which an id turns out to be repeated is given to the Sink again.
 type Sink func(rows []models.Row) (commit func() error, err error)
 
 // Counts account for every row: Read = Valued + Rejected + Filtered.

@@ -24,7 +24,7 @@ type Engine interface {
 	// Value gives a Valuation to each row of the numbered batch (from 0) that
 	// is not yet rejected. Calls are concurrent, each with its own pricer.
 	Value(ctx context.Context, p *models.Pricer, batch int, rows []models.Row) error
-	// Close releases what the engine holds. Done says that the results were used to the end.
+	// Close releases what the engine holds. Unless done, the run failed, and the engine may keep its results for the next try.
 	Close(done bool)
 }
 

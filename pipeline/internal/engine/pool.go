@@ -21,11 +21,11 @@ type Pool struct {
 	Workers int
 	Kernel  models.Kernel
 	Market  *market.Snapshot
-	// Fitter, if it is set, fits in place of the workers.
+	// Fitter, if it is set, makes the fits in place of this pool's workers.
 	Fitter Fitter
 }
 
-// Pricer returns a new one, as each worker has.
+// Pricer returns a new pricer in the pool's market, like a worker's.
 func (p Pool) Pricer() *models.Pricer { return models.NewPricer(p.Kernel).In(p.Market) }
 
 type pending struct {

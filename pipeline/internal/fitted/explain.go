@@ -37,7 +37,7 @@ func Explain(p *tabulate.Printer, m *market.Snapshot, row *models.Row) {
 	p.Line()
 	p.Line("Quote", "Bid", "Ask", "Bid's vol", "Ask's vol", "Fitted vol", "In the fit")
 	quotes := at.nearestExpiry.Quotes
-	middle := from(quotes, at.nearest.Strike)
+	middle := firstFrom(quotes, at.nearest.Strike)
 	for _, q := range quotes[max(middle-shownEachSide+1, 0):min(middle+shownEachSide+1, len(quotes))] {
 		side := models.Call
 		if q.Put {

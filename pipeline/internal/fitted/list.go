@@ -14,7 +14,7 @@ import (
 // ListName is the file of a published folder that has each fitted series beside its quote.
 const ListName = "fit.csv"
 
-// ListHeader is that file's first line.
+// ListHeader is the first line of [ListName].
 func ListHeader() []byte {
 	var r writers.Record
 	r.Text("id", "underlying", "expiry", "type", "strike", "bid", "ask", "market_price", "price", "vol", "forward",
@@ -64,7 +64,7 @@ type standing struct {
 	// nearest is the closest quote that gave a volatility, or nil. It is of the series' own expiry if that has one.
 	nearest       *market.FittedQuote
 	nearestExpiry *market.FittedExpiry
-	// distance is between their strikes, in standard deviations of the series.
+	// distance is from the series' strike to the nearest quote's, in standard deviations.
 	distance float64
 }
 
@@ -87,15 +87,15 @@ func standingOf(m *market.Snapshot, s *models.Series, v *models.Valuation) stand
 	return at
 }
 
-// from is the first quote at or above a strike.
-func from(quotes []market.FittedQuote, strike float64) int {
+// firstFrom is the index of the first quote at or above a strike.
+func firstFrom(quotes []market.FittedQuote, strike float64) int {
 	i, _ := slices.BinarySearchFunc(quotes, strike, func(q market.FittedQuote, strike float64) int { return cmp.Compare(q.Strike, strike) })
 	return i
 }
 
-// ownQuote goes by the numbers too, since two series may have the same terms.
+// ownQuote finds a series' quote by its prices as well as its terms, since two series may have the same terms.
 func ownQuote(e *market.FittedExpiry, s *models.Series) *market.FittedQuote {
-	for i := from(e.Quotes, s.Strike); i < len(e.Quotes) && e.Quotes[i].Strike == s.Strike; i++ {
+	for i := firstFrom(e.Quotes, s.Strike); i < len(e.Quotes) && e.Quotes[i].Strike == s.Strike; i++ {
 		q := &e.Quotes[i]
 		sameSpread, samePrice := q.Bid == s.QuoteBid && q.Ask == s.QuoteAsk, q.Bid == q.Ask && q.Bid == s.MarketPrice
 		if q.Put == (s.Type == models.Put) && (sameSpread || samePrice) && q.Bid+q.Ask+s.Vol > 0 {
@@ -117,9 +117,9 @@ func nearestQuoted(fit *market.Fit, own *market.FittedExpiry) (nearest *market.F
 	return nearest
 }
 
-// nearestUsed needs at least one quote that is used.
+// nearestUsed is the quote nearest to a strike among those that the fit used, of which there must be one.
 func nearestUsed(quotes []market.FittedQuote, strike float64) *market.FittedQuote {
-	above := from(quotes, strike)
+	above := firstFrom(quotes, strike)
 	below := above - 1
 	for above < len(quotes) && quotes[above].Use != market.Used {
 		above++

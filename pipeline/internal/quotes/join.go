@@ -9,7 +9,7 @@ import (
 )
 
 var (
-	// identity says which series and day a quote is for, and is no value of the series.
+	// identity is the columns that say which series and day a quote is for. They are not copied to the series.
 	identity = setOf(models.ColID, models.ColDate)
 	// terms must agree where both give them, or else the quote is of another contract.
 	terms    = setOf(models.ColType, models.ColStrike, models.ColExpiry)
@@ -23,8 +23,8 @@ func setOf(columns ...models.Column) (set models.ColumnSet) {
 	return set
 }
 
-// Join fills what a row's own cells lack, ahead of --set. It comes before resolve,
-// which it calls on a copy if the row has no id until its symbol or its terms give it one.
+// Join gives a row the table's values for the cells that it lacks. They outrank --set. Call it before the row
+// is resolved: for a row with no id, it resolves a copy to learn the id that its symbol or its terms will give it.
 func (t *Table) Join(row *models.Row, resolve func(*models.Row)) {
 	s := &row.Series
 	found := t.byKey[keyOf(s.ID)]

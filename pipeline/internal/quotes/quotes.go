@@ -18,10 +18,10 @@ import (
 // mostRows keeps a table within a few gigabytes.
 const mostRows = 10_000_000
 
-// Table is safe for concurrent use. It keeps its files' records as they came, and parses
-// one again when its series asks, since a parsed row is ten times the size.
+// Table is safe for concurrent use. It keeps its records unparsed, and parses one
+// again when it is joined to its series, since a parsed row is ten times the size.
 type Table struct {
-	// Stale says where the first row is, if none is of the valuation date.
+	// Stale names the table's first row and its date, if no row is of the valuation date.
 	Stale []string
 	Notes []string
 
@@ -85,7 +85,7 @@ func (t *Table) read(table readers.QuoteTable) error {
 	}
 }
 
-// add files a row under its id and its symbol. One that has neither takes the id that its terms make.
+// add indexes a row by its id and its symbol. A row with neither gets an id built from its terms.
 func (t *Table) add(batch *readers.Batch, row *models.Row, day models.Date) error {
 	s := &row.Series
 	if s.ID == "" && s.Symbol == "" && !s.Has(models.ColStrike) && s.Serie == "" {
@@ -96,17 +96,18 @@ func (t *Table) add(batch *readers.Batch, row *models.Row, day models.Date) erro
 	}
 	q := &quote{batch: batch, place: row.Place, name: cmp.Or(s.ID, s.Symbol), day: day}
 	t.quotes = append(t.quotes, q)
-	t.file(q, keyOf(q.name))
+	t.index(q, keyOf(q.name))
 	if s.ID != "" && market.IsSymbol(s.Symbol) && keyOf(s.Symbol) != keyOf(s.ID) {
-		t.file(q, keyOf(s.Symbol))
+		t.index(q, keyOf(s.Symbol))
 	}
 	return nil
 }
 
-// file keeps a key's rows of the latest day up to today, and failing that of the earliest after it.
-func (t *Table) file(q *quote, key string) {
+// index keeps one day's rows for a key: the latest day up to today or, if there is none, the earliest after it.
+func (t *Table) index(q *quote, key string) {
+	isNearer := func(than models.Date) bool { return than > t.today && q.day < than || than < q.day && q.day <= t.today }
 	switch known := t.byKey[key]; {
-	case known == nil || known.day > t.today && q.day < known.day || known.day < q.day && q.day <= t.today:
+	case known == nil || isNearer(known.day):
 		t.byKey[key] = &link{quote: q}
 	case known.day == q.day:
 		t.byKey[key] = &link{q, known}
@@ -121,7 +122,7 @@ func keyOf(name string) string {
 	return name
 }
 
-// Unmatched reports the rows that no series has asked for, or is empty. Those that a nearer day's replace do not count.
+// Unmatched is a warning about the rows that matched no series, or is empty. It ignores a row that one of a nearer day has replaced.
 func (t *Table) Unmatched() string {
 	if t == nil {
 		return ""

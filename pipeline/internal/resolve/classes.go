@@ -13,7 +13,7 @@ import (
 	"github.com/valuador/valuador/models/market"
 )
 
-// shares is the terms of any class that is not listed, and of what a listed one leaves out.
+// shares has the terms of options on shares, which are the default for every class.
 var shares = config.Class{TV: "OA", Style: models.American, Expiry: string(calendar.ThirdFriday), ContractSize: 100, StrikeDecimals: new(2)}
 
 var builtInClasses = []config.Class{
@@ -30,7 +30,7 @@ var builtInClasses = []config.Class{
 type class struct {
 	underlying string
 	decimals   int
-	// expiries is the next one in each month, January first.
+	// expiries has the next expiry in each month, January first.
 	expiries [12]models.Date
 	defaults models.Series
 	origin   models.Origin
@@ -39,7 +39,7 @@ type class struct {
 type classes struct {
 	listed map[string]*class
 	shares *class
-	// occ is for OCC symbols, and occStyle for one that is only the id of a row with terms of its own.
+	// occ is for a row that takes its terms from an OCC symbol. occStyle gives only the style, to a row that has terms and such a symbol as its id.
 	occ, occStyle byStyle
 }
 

@@ -26,5 +26,5 @@ func (r *Resolver) Override(row *models.Row) {
 	v.Status, v.Price, v.StdErr = models.Warning, o.Price, 0
 }
 
-// Overrides are the table's, by id.
+// Overrides returns the prices set by hand, by id.
 func (r *Resolver) Overrides() map[string]market.Override { return r.overrides }

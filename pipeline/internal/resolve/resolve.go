@@ -33,7 +33,7 @@ func New(m *config.Method, day *market.Snapshot, overrides map[string]market.Ove
 func (r *Resolver) Resolve(row *models.Row) {
 	s := &row.Series
 	if row.Valuation.Rejected() {
-		_, _ = r.readSymbol(s) // for the id alone: the first fault is the one to fix
+		_, _ = r.readSymbol(s) // only for the id: the row keeps its first fault
 	} else if fault := r.resolve(s); fault != nil {
 		row.Reject(fault)
 	}

@@ -11,7 +11,7 @@ import (
 	"github.com/valuador/valuador/readers"
 )
 
-// selectorColumns are what a rule can choose series by, the one that counts most first.
+// selectorColumns are the columns by which a rule can choose series, in order of precedence.
 var selectorColumns = [...]models.Column{models.ColUnderlying, models.ColTV, models.ColProduct, models.ColStyle}
 
 // selectors holds a value for each of selectorColumns. In a rule, an empty one matches anything.
@@ -37,10 +37,10 @@ type rule struct {
 	sets, setsForOthers models.Series
 }
 
-// rules are those in force, in order of precedence.
+// rules holds the rules in force, in order of precedence.
 type rules struct {
 	all []*rule
-	// classifying are those of them that set a selector, so that other rules can choose by it.
+	// classifying are the rules that set a selector column. They are applied first, so that other rules can choose by it.
 	classifying []*rule
 }
 
@@ -141,7 +141,7 @@ func (r *rule) matches(s *selectors) bool {
 	return true
 }
 
-// columnsFor is what the rule offers a series.
+// columnsFor returns the values that the rule sets for a series.
 func (r *rule) columnsFor(s *models.Series) *models.Series {
 	if r.sets.Model != "" && s.Model != "" && s.ModelName() != r.sets.ModelName() {
 		return &r.setsForOthers

@@ -33,7 +33,7 @@ func (r *Resolver) readSymbol(s *models.Series) (*class, *models.Fault) {
 	return r.classOfID(s), nil
 }
 
-// classOfID gives its style to a row that has none, and whose id is an OCC symbol. It is nil for any other.
+// classOfID is the class that gives a style to a row with none, if its id is an OCC symbol. Otherwise it is nil.
 func (r *Resolver) classOfID(s *models.Series) *class {
 	if s.Style != "" {
 		return nil
@@ -53,7 +53,7 @@ func hasTerms(s *models.Series) bool {
 }
 
 // symbolElsewhere finds an option's symbol in the id, in a Ticker column that was taken for the
-// underlying, or in emisora and serie. Failing that, it is the row's own.
+// underlying, or in emisora and serie. Failing that, it returns the symbol column.
 func symbolElsewhere(s *models.Series) string {
 	symbol := s.Symbol
 	switch {
@@ -93,7 +93,7 @@ func (r *Resolver) readMexDer(s *models.Series, symbol string, m market.MexDer) 
 	fillText(s, models.ColEmisora, m.Class, models.FromSymbol)
 	fillText(s, models.ColSerie, m.Serie, models.FromSymbol)
 	fault := fillTerms(s, symbol, m.Type, m.Strike(class.decimals), class.expiries[m.Month-1])
-	// The symbol has no year, and the exchange may move a day, so only the month binds.
+	// The symbol has no year, and the exchange may move a day, so only the month must agree.
 	if stated := s.ExpiryDate(); fault == nil && stated != 0 && stated.Time().Month() != m.Month {
 		fault = contradiction(s, timeColumn(s), symbol, message.New("an expiry in %s", message.Phrase(m.Month.String())))
 	}

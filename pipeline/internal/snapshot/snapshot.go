@@ -2,12 +2,16 @@
 package snapshot
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
 	"github.com/valuador/valuador/config"
 	"github.com/valuador/valuador/models/calendar"
+	"github.com/valuador/valuador/models/fit"
 	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/engine"
+	"github.com/valuador/valuador/pipeline/internal/survey"
 )
 
 // Market is a snapshot with the data that it was made from. WithFits and WithSmiles return a fuller market, and leave this one as it is.
@@ -29,6 +33,24 @@ func New(m *config.Method, data *market.Data) (Market, error) {
 	return Market{tables, *data}, err
 }
 
+// WithFits adds a fit of each chain, made on all the pool's workers. Yesterday is the last published day's market, or nil.
+func (m Market) WithFits(ctx context.Context, pool engine.Pool, chains *survey.Chains, yesterday *market.Snapshot) (Market, error) {
+	if chains.Len() == 0 {
+		return m, nil
+	}
+	m.data.Fits = map[string]*market.Fit{}
+	feed := func(visit func(*fit.Chain) error) error { return chains.Each(ctx, visit) }
+	err := pool.Fit(ctx, m.Snapshot, yesterday, feed, func(underlying string, f *market.Fit) {
+		if f != nil {
+			m.data.Fits[underlying] = f
+		}
+	})
+	if err != nil {
+		return m, err
+	}
+	return m.rebuilt()
+}
+
 // WithSmiles adds smiles, by underlying.
 func (m Market) WithSmiles(smiles map[string]*market.Surface) (Market, error) {
 	m.data.Smiles = smiles
@@ -48,7 +70,7 @@ func conventionsOf(m *config.Method) market.Conventions {
 	return market.Conventions{Calendars: Calendars(m), History: history, Linear: m.Interpolation == "linear", Format: m.Conventions()}
 }
 
-// Calendars are those that the settings add or change. Mexico's is always among them.
+// Calendars returns the calendars that the settings add or change. Mexico's is always among them.
 func Calendars(m *config.Method) map[string]calendar.Calendar {
 	all := map[string]calendar.Calendar{string(calendar.MX): {Closed: m.Calendar.Closed, Open: m.Calendar.Open}}
 	for _, own := range m.Calendars {
@@ -61,3 +83,31 @@ func Calendars(m *config.Method) map[string]calendar.Calendar {
 
 // Home is the calendar on which the vendor itself works.
 func Home(m *config.Method) *calendar.Calendar { return new(Calendars(m)[string(calendar.MX)]) }
+
+// Notes says what the fits changed or left out, for the log.
+func Notes(m *market.Snapshot) (notes []string) {
+	const mostNotes = 10
+	var fitted, leftOut, moved int
+	for _, u := range m.Underlyings() {
+		if u.Fit == nil {
+			continue
+		}
+		fitted++
+		for _, e := range u.Fit.Expiries {
+			for _, q := range e.Quotes {
+				if q.Use.LeftOut() {
+					leftOut++
+				}
+			}
+		}
+		if f := u.Fit; f.Spot != f.GivenSpot {
+			if moved++; moved <= mostNotes {
+				notes = append(notes, fmt.Sprintf("%s: the quotes imply a spot of %.7g, which is used in place of the given %.7g", u.Name, f.Spot, f.GivenSpot))
+			}
+		}
+	}
+	if moved > mostNotes {
+		notes = append(notes, fmt.Sprintf("the quotes imply another spot for %d more underlyings", moved-mostNotes))
+	}
+	return append(notes, fmt.Sprintf("fitted underlyings: %d; quotes left out: %d", fitted, leftOut))
+}

@@ -7,6 +7,7 @@ package survey
 
 import (
 	"context"
+	"maps"
 
 	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
@@ -122,7 +123,7 @@ func (s *Survey) FollowUp(ctx context.Context, scan Scan, fitted *market.Snapsho
 		return nil
 	}
 	s.twins = map[pair]*Twin{}
-	isRepeat := s.plan.repeats()
+	isRepeat, repeats := s.plan.repeats(), wantedPairs{}
 	err := scan(ctx, func(p *models.Pricer, rows []models.Row) func() error {
 		uses := make([]struct {
 			smile smile
@@ -143,15 +144,20 @@ func (s *Survey) FollowUp(ctx context.Context, scan Scan, fitted *market.Snapsho
 			for i := range rows {
 				row, use := &rows[i], &uses[i]
 				if isRepeat(row) {
-					continue
-				}
-				if use.smile.add(use.point); use.twin {
+					if s.plan.lacksVol(fitted, row) {
+						repeats[pairOf(&row.Series, true).hash()]++
+					}
+				} else if use.smile.add(use.point); use.twin {
 					s.addTwin(row, found)
 				}
 			}
 			return nil
 		}
 	})
-	s.Smiles = smiles.surfaces()
+	if err == nil {
+		// The first pass may not have looked for repeated ids, and a row with one has no claim to a twin.
+		maps.DeleteFunc(s.twins, func(p pair, _ *Twin) bool { return repeats[p.hash()] == pairs[p.hash()] })
+		s.Smiles = smiles.surfaces()
+	}
 	return err
 }

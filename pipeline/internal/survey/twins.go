@@ -90,6 +90,8 @@ type twinNeeds map[volSource]*[]uint64
 
 var pairSeed = maphash.MakeSeed()
 
+func (p pair) hash() uint64 { return maphash.Comparable(pairSeed, p) }
+
 func (n twinNeeds) add(s *models.Series) {
 	source := volSourceOf(s)
 	hashes := n[source]
@@ -97,11 +99,11 @@ func (n twinNeeds) add(s *models.Series) {
 		hashes, source.underlying = new([]uint64), strings.Clone(source.underlying)
 		n[source] = hashes
 	}
-	*hashes = append(*hashes, maphash.Comparable(pairSeed, pairOf(s, true)))
+	*hashes = append(*hashes, pairOf(s, true).hash())
 }
 
-// wantedPairs is a set of the hashes of pairs.
-type wantedPairs map[uint64]struct{}
+// wantedPairs counts the rows that lack a volatility, by the hashes of their pairs.
+type wantedPairs map[uint64]int32
 
 // wanted leaves out the underlyings to which the fit has given a surface.
 func (n twinNeeds) wanted(fitted *market.Snapshot) wantedPairs {
@@ -109,7 +111,7 @@ func (n twinNeeds) wanted(fitted *market.Snapshot) wantedPairs {
 	for source, hashes := range n {
 		if !source.hasSurface(fitted) {
 			for _, hash := range *hashes {
-				pairs[hash] = struct{}{}
+				pairs[hash]++
 			}
 		}
 	}
@@ -119,8 +121,7 @@ func (n twinNeeds) wanted(fitted *market.Snapshot) wantedPairs {
 // wants reports whether a row has a volatility or a quote that some other row needs.
 func (w wantedPairs) wants(row *models.Row) bool {
 	s := &row.Series
-	_, wanted := w[maphash.Comparable(pairSeed, pairOf(s, false))]
-	return wanted && (s.Has(models.ColVol) || hasMid(s)) && isLognormal(s)
+	return w[pairOf(s, false).hash()] > 0 && (s.Has(models.ColVol) || hasMid(s)) && isLognormal(s)
 }
 
 // leastVol is above a placeholder, and above what a quote at its lower bound implies. Neither says anything of other series.
