@@ -7,6 +7,7 @@ import (
 	"github.com/valuador/valuador/pipeline/internal/book"
 	"github.com/valuador/valuador/pipeline/internal/checks"
 	"github.com/valuador/valuador/pipeline/internal/checks/prices"
+	"github.com/valuador/valuador/pipeline/internal/memory"
 	"github.com/valuador/valuador/writers"
 )
 
@@ -25,6 +26,7 @@ func (r *run) inputFindings(b *book.Book, absent []message.Text, vanished int) [
 			r.env.Log.Warn(f.Text().String(), "control", f.Control.String())
 		}
 		if f.Control != checks.LostFile && f.Control != checks.Override {
+			r.sayPair(f.Kind, f.Name)
 			r.day.Doubts = append(r.day.Doubts, writers.Doubt{Control: f.Control.String(), Input: string(f.Kind), Name: f.Name, Series: f.Touched.Series, Message: r.say(f.Message)})
 		}
 	}
@@ -59,6 +61,13 @@ func (r *run) say(text message.Text) string {
 	return text.String()
 }
 
+// sayPair lets the report translate the name of a correlation, which has a word between its two underlyings.
+func (r *run) sayPair(kind memory.Kind, name string) {
+	if kind == memory.Correlation {
+		r.say(memory.SayPair(name))
+	}
+}
+
 // noteGaps says what could not be checked.
 func (r *run) noteGaps(b *book.Book) {
 	add := func(why writers.Gap, count int, names []string) {
@@ -85,4 +94,7 @@ func (r *run) noteGaps(b *book.Book) {
 	}
 	add(writers.ControlsOff, len(r.Controls.Off), r.Controls.Off)
 	r.day.InputMoves = b.Checks.Moves
+	for _, move := range r.day.InputMoves {
+		r.sayPair(memory.Kind(move.Input), move.Name)
+	}
 }

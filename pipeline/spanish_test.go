@@ -41,8 +41,9 @@ func TestAUsersNamesPassThroughSpanishUntouched(t *testing.T) {
 	d := newDesk(t)
 	d.settings.Language, d.settings.Format = "es", []string{"csv", "html", "xlsx"}
 	d.night(march(9), names(58, 1))
-	d.night(march(10), names(580, 2))
-	folder := d.night(march(10), names(580, 3)).Folder
+	reversed := replace("correlations", "0.6", "-0.6")
+	d.night(march(10), names(580, 2), reversed)
+	folder := d.night(march(10), names(580, 3), reversed).Folder
 
 	place := file + ", hoja " + sheet
 	rejections := []string{
@@ -58,6 +59,9 @@ func TestAUsersNamesPassThroughSpanishUntouched(t *testing.T) {
 	}
 	report := html.UnescapeString(string(orPanic(os.ReadFile(filepath.Join(folder, "report.html")))))
 	contains("report", report, rejections...)
+	if contains("report", report, ">GOLD con USD<", "de GOLD con USD es -0.6"); strings.Contains(report, "GOLD with") {
+		t.Error("the report names a correlation in English")
+	}
 	for _, name := range underlyings {
 		contains("report", strings.ToUpper(report), strings.ToUpper("El spot de "+name+" es 580, y era 58 el 2026-03-09. Corríjalo"))
 	}

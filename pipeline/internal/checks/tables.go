@@ -69,7 +69,11 @@ func (n *Night) checkMove(old *memory.Input, was, now, limit float64) (f *Findin
 
 // movedFinding is the finding of a number that is too far from its value on an earlier day.
 func movedFinding(key memory.Key, now, old float64, since models.Date, tolerance float64) *Finding {
-	return Findingf(Move, key.Kind, key.Name, "The %v of %v is %v, and was %v on %v. Check it, and its unit.", word(key.Kind), nameOf(key.Name), now, old, since).Of(now, old, tolerance)
+	name := nameOf(key.Name)
+	if key.Kind == memory.Correlation {
+		name = memory.SayPair(key.Name)
+	}
+	return Findingf(Move, key.Kind, key.Name, "The %v of %v is %v, and was %v on %v. Check it, and its unit.", word(key.Kind), name, now, old, since).Of(now, old, tolerance)
 }
 
 func (n *Night) compareYields(old, now *memory.Input) {

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
 )
@@ -93,6 +95,12 @@ func (in *Input) IsImplied() bool {
 
 // PairName is the name of a correlation.
 func PairName(a, b string) string { return min(a, b) + " with " + max(a, b) }
+
+// SayPair is a [PairName] in a form that can be translated. Its underlyings are in capitals, so neither holds " with ".
+func SayPair(name string) message.Text {
+	a, b, _ := strings.Cut(name, " with ")
+	return message.New("%s with %s", a, b)
+}
 
 // Observe lists a snapshot's inputs.
 func Observe(s *market.Snapshot) *Market {
