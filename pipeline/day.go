@@ -82,6 +82,9 @@ func (r *run) value(ctx context.Context) error {
 	err = tables.Write(today.book.Market(), today.book.Resolver.Overrides(), func(name string, write func(io.Writer) error) error {
 		return r.add(publication.TablesDir+name, write)
 	})
+	if err == nil {
+		err = tables.WriteDetails(today.book.Market(), r.add)
+	}
 	if err != nil {
 		return err
 	}

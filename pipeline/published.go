@@ -12,6 +12,7 @@ import (
 	"github.com/valuador/valuador/pipeline/internal/engine"
 	"github.com/valuador/valuador/pipeline/internal/fitted"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
+	"github.com/valuador/valuador/pipeline/internal/memory"
 	"github.com/valuador/valuador/pipeline/internal/publication"
 	"github.com/valuador/valuador/pipeline/internal/tables"
 )
@@ -81,5 +82,8 @@ func isThisRelease(env *Env, m *publication.Manifest) bool {
 // publishedFits stands in for the fit where this process might make another: a later release
 // may fit in a new way, and a last bit can decide whether a quote is left out.
 func publishedFits(dir string) engine.Fitter {
-	return tables.PublishedFits{Dir: filepath.Join(dir, publication.TablesDir), List: filepath.Join(dir, fitted.ListName)}
+	return tables.PublishedFits{
+		Dir: filepath.Join(dir, publication.TablesDir), List: filepath.Join(dir, fitted.ListName),
+		Memory: filepath.Join(dir, publication.MemoryDir, memory.MarketName),
+	}
 }

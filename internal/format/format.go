@@ -8,7 +8,7 @@ package format
 type Version int
 
 // Current is the format that this release publishes.
-const Current Version = 2
+const Current Version = 3
 
 // Convention is a way of reading, valuing or checking that some earlier format did not have.
 type Convention int
@@ -29,6 +29,7 @@ const (
 	TrinomialDefault                   // The trinomial tree, not the grid, values an American option that no faster model takes.
 	VolModels                          // An exotic may be valued on the whole surface, and not at one flat volatility.
 	InputChecks                        // Inputs are checked against each other and against earlier days.
+	OwnFutures                         // Each future of a strip has its own variance, which need not grow with the expiry.
 )
 
 // added lists the conventions that each format added to those of the one before.
@@ -36,6 +37,9 @@ var added = [Current + 1][]Convention{
 	2: {
 		BuiltInProfiles, PartitionColumns, JudgedColumns, LateFilter, MoreTables, MoreVolForms, OCCStyles, RepeatsIgnored,
 		SmoothSurfaces, Twins, ExDateExercise, TrinomialDefault, VolModels, InputChecks,
+	},
+	3: {
+		OwnFutures,
 	},
 }
 

@@ -188,7 +188,7 @@ func TestAThinExpiryBorrowsItsShape(t *testing.T) {
 		f, value := fitted(t, chain, c.tables, c.previous)
 		for _, s := range chain.Series[22:66] {
 			v := value(w.contract(&s))
-			if shape := f.Expiry(s.Term.Days).Shape; shape != c.want || v.Status != c.status || math.Abs(v.Vol-w.volAt(s.Term.Days, s.Strike)) > 0.015 {
+			if shape := f.ShapeAt(s.Term.Days); shape != c.want || v.Status != c.status || math.Abs(v.Vol-w.volAt(s.Term.Days, s.Strike)) > 0.015 {
 				t.Errorf("%s, %+v: got %s, %s and a vol of %v, want %v", c.want, s, shape, v.Status, v.Vol, w.volAt(s.Term.Days, s.Strike))
 			}
 		}

@@ -1,10 +1,12 @@
 package fit
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"github.com/valuador/valuador/models/internal/analytic"
+	"github.com/valuador/valuador/models/internal/kalman"
 	"github.com/valuador/valuador/models/internal/numeric"
 	"github.com/valuador/valuador/models/market"
 )
@@ -14,18 +16,30 @@ type pair struct{ strike, gap, stdErr float64 }
 
 const premiumDoubt = 0.1
 
-func (f *fitting) parityPairs(e *expiry) (pairs []pair) {
+// parityPairs are of firm quotes, else of the exchange's estimates. Trades make none, since they are of different hours.
+func (f *fitting) parityPairs(e *expiry) []pair {
+	var firm, estimated []pair
 	for i, call := range e.quotes[min(1, len(e.quotes)):] {
-		if put := e.quotes[i]; put.strike == call.strike && put.sign != call.sign && put.isTwoSided() && call.isTwoSided() {
-			// A large premium is itself in doubt, and hides the forward: an option that is exercised at once says nothing of it.
-			stdErr := math.Hypot(math.Hypot(call.halfSpread(), put.halfSpread()), premiumDoubt*(call.premium+put.premium))
-			pairs = append(pairs, pair{call.strike, call.mid - call.premium - put.mid + put.premium, stdErr})
+		put := e.quotes[i]
+		if put.strike != call.strike || put.sign == call.sign || !put.isTwoSided() || !call.isTwoSided() {
+			continue
+		}
+		// A large premium is itself in doubt, and hides the forward: an option that is exercised at once says nothing of it.
+		stdErr := math.Hypot(math.Hypot(call.halfSpread(), put.halfSpread()), premiumDoubt*(call.premium+put.premium))
+		p := pair{call.strike, call.mid - call.premium - put.mid + put.premium, stdErr}
+		if put.kind.IsFirm() && call.kind.IsFirm() {
+			firm = append(firm, p)
+		} else if put.kind == kalman.Estimate && call.kind == kalman.Estimate {
+			estimated = append(estimated, p)
 		}
 	}
-	if pairs == nil {
-		return e.deepPairs(f.givenForward(e), f.givenDiscount(e))
+	switch {
+	case len(firm) >= leastPairsForRate:
+		return firm
+	case firm != nil || estimated != nil:
+		return append(firm, estimated...)
 	}
-	return pairs
+	return e.deepPairs(f.givenForward(e), f.givenDiscount(e))
 }
 
 // deepPairs serve an expiry of calls alone, or of puts. A European option that is deep
@@ -45,7 +59,7 @@ func (e *expiry) deepPairs(forward, discount float64) (pairs []pair) {
 		return nil
 	}
 	for _, q := range e.quotes {
-		if deep := q.sign*math.Log(forward/q.strike) > steepest*stdDev; !deep || q.american || !q.isTwoSided() {
+		if deep := q.sign*math.Log(forward/q.strike) > steepest*stdDev; !deep || q.american || !q.isTwoSided() || !q.kind.IsFirm() {
 			continue
 		}
 		if most := analytic.Black(-q.sign, discount*forward, discount*q.strike, steepest*stdDev); most < negligible*forward {
@@ -61,17 +75,38 @@ func (e *expiry) deepPairs(forward, discount float64) (pairs []pair) {
 // line is a fit of parity, with the standard errors of its two numbers.
 type line struct{ forward, discount, forwardErr, discountErr float64 }
 
+// medianOf gives medians in which a pair counts by its tightness, so that many wide pairs do not outvote a few tight ones.
+// The few tightest count alike, or one pair could outvote all the others.
+func medianOf(pairs []pair) func(of func(pair) float64) float64 {
+	type vote struct{ value, weight float64 }
+	votes := make([]vote, len(pairs))
+	for i, p := range pairs {
+		votes[i].value = p.stdErr
+	}
+	byValue := func(a, b vote) int { return cmp.Compare(a.value, b.value) }
+	slices.SortFunc(votes, byValue)
+	tight := votes[min(max(len(votes)/3, 2), 4, len(votes)-1)].value
+	return func(of func(pair) float64) float64 {
+		total := 0.0
+		for i, p := range pairs {
+			votes[i] = vote{of(p), min(tight/p.stdErr, 1)}
+			total += votes[i].weight
+		}
+		slices.SortFunc(votes, byValue)
+		rest := total / 2
+		for _, v := range votes {
+			if rest -= v.weight; rest <= 1e-9 {
+				return v.value
+			}
+		}
+		return votes[0].value
+	}
+}
+
 // regress fits parity by least squares in which a pair that misses by much counts for little (Cauchy weights),
 // starting from the median. The discount is drawn to the given one, whose standard error is doubt.
 func regress(pairs []pair, discount, doubt float64) (l line, used int) {
-	scratch := make([]float64, len(pairs))
-	median := func(of func(pair) float64) float64 {
-		for i, p := range pairs {
-			scratch[i] = of(p)
-		}
-		slices.Sort(scratch)
-		return scratch[(len(pairs)-1)/2]
-	}
+	median := medianOf(pairs)
 	l = line{forward: median(func(p pair) float64 { return p.strike + p.gap/discount }), discount: discount}
 	miss := func(p pair) float64 { return math.Abs(p.gap-l.discount*(l.forward-p.strike)) / p.stdErr }
 	for range 12 {
@@ -146,28 +181,33 @@ func (f *fitting) implyForward(e *expiry, expected prior) {
 	}
 	gap := math.Log(l.forward / expected.forward)
 	// One or two pairs cannot show which quote is mistyped, so they may not move the forward far.
-	if !(l.forward > 0) || used < leastPairsForRate && math.Abs(gap) > market.SpotTolerance+2*carryDoubt*years {
+	if !(l.forward > 0) || used < leastPairsForRate && math.Abs(gap) > market.SpotTolerance+2*carryDoubt*years+3*f.forwardDoubt() {
 		e.rate, e.impliedRate = expected.rate, false
 		return
 	}
 	e.pairs, e.stdErr = used, l.forwardErr/l.forward
 	if math.Abs(gap) > e.stdErr/10 {
-		doubt := market.SpotTolerance + carryDoubt*years
+		doubt := market.SpotTolerance + carryDoubt*years + f.forwardDoubt()
 		e.forward *= math.Exp(gap * doubt * doubt / (doubt*doubt + e.stdErr*e.stdErr))
 	}
 }
 
+// givenRate is the one that the expiry came with, plus the spread that earlier days' quotes showed.
 func (f *fitting) givenRate(e *expiry) float64 {
 	if f.Terms.Margined {
 		return 0
 	}
-	return e.given.Rate
+	return e.given.Rate + e.carried.RateSpread
 }
 
 func (f *fitting) givenDiscount(e *expiry) float64 { return math.Exp(-f.givenRate(e) * e.term.Years) }
 
-// givenForward is the one that the expiry's series came with, moved to the present spot.
+// givenForward is the one that the expiry came with, moved to the present spot and by the excess that earlier days' quotes showed.
 func (f *fitting) givenForward(e *expiry) float64 {
+	return f.inputsForward(e) * math.Exp(e.carried.Excess)
+}
+
+func (f *fitting) inputsForward(e *expiry) float64 {
 	s := e.given
 	if f.Terms.OnFuture {
 		return s.Forward

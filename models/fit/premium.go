@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/valuador/valuador/models/contract"
@@ -30,7 +31,7 @@ func (f *fitting) solve(e *expiry, expected prior, spotFollows bool) {
 		draft := e.smile.Draft()
 		if draft == nil {
 			e.convert(false)
-			if draft = e.smile.Draft(); draft == nil {
+			if draft = cmp.Or(e.smile.Draft(), e.lent, e.flatSmile()); draft == nil {
 				f.implyForward(e, expected)
 				return
 			}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/valuador/valuador/models/internal/kalman"
 	"github.com/valuador/valuador/models/internal/numeric"
 	"github.com/valuador/valuador/models/internal/option"
 	"github.com/valuador/valuador/models/internal/smile"
@@ -17,6 +18,8 @@ type quote struct {
 	american     bool
 	// low is 0 with no bid, and high is infinite with no ask. Rounded says that the band is only a price's rounding.
 	low, mid, high float64
+	kind           kalman.Kind
+	volume         float64
 	rounded        bool
 	// vol is 0 for a series that has a price.
 	vol, volRounding float64
@@ -32,6 +35,12 @@ type quote struct {
 }
 
 func (q *quote) isTwoSided() bool { return !q.crossed && q.low > 0 && !math.IsInf(q.high, 0) }
+
+// givesVariance reports whether the quote bounds the variance on both sides.
+func (q *quote) givesVariance() bool {
+	v := &q.variance
+	return v.Width > 0 && !math.IsInf(v.Low, 0) && !math.IsInf(v.High, 0)
+}
 
 func (q *quote) use() market.Use {
 	switch band := &q.variance; {
@@ -64,7 +73,7 @@ func tickOf(series []Series) rounding {
 	r := rounding{0.5, 0.005}
 	for i := range series {
 		s := &series[i]
-		for _, price := range [...]float64{s.Bid, s.Ask, s.Price} {
+		for _, price := range [...]float64{s.Bid, s.Ask, s.Price, s.Trade} {
 			if price > 0 && r.price > 1e-9*s.Spot {
 				r.price = min(r.price, market.Rounding(price))
 			}
@@ -79,17 +88,17 @@ func tickOf(series []Series) rounding {
 // leastVol is above the placeholders that vendors write for no volatility.
 const leastVol = 1e-3
 
-// quotesOf lists an expiry's quotes by strike. A bid with an ask comes before a price, and a price before one side or a volatility.
+// quotesOf lists an expiry's quotes by strike. Each series gives the firmest that it has.
 func quotesOf(series []Series, tick rounding) (quotes []*quote) {
 	all := make([]quote, 0, len(series))
 	for i := range series {
 		s := &series[i]
-		q := quote{strike: s.Strike, sign: option.Call, american: s.American, bid: s.Bid, ask: s.Ask}
+		q := quote{strike: s.Strike, sign: option.Call, american: s.American, bid: s.Bid, ask: s.Ask, volume: s.Volume}
 		if s.Put {
 			q.sign = option.Put
 		}
-		around := func(price float64) {
-			q.bid, q.ask = price, price
+		around := func(price float64, kind kalman.Kind) {
+			q.bid, q.ask, q.kind = price, price, kind
 			half := max(tick.price, 1e-9*s.Spot)
 			q.low, q.mid, q.high, q.rounded = max(price-half, 0), price, price+half, true
 		}
@@ -98,18 +107,22 @@ func quotesOf(series []Series, tick rounding) (quotes []*quote) {
 			if q.low, q.mid, q.high = s.Bid, (s.Bid+s.Ask)/2, s.Ask; s.Price > s.Bid && s.Price < s.Ask {
 				q.mid = s.Price
 			}
+		case s.Price > 0 && s.Untraded:
+			around(s.Price, kalman.Estimate)
 		case s.Price > 0:
-			around(s.Price)
+			around(s.Price, kalman.Settlement)
+		case s.Trade > 0 && !s.Untraded:
+			around(s.Trade, kalman.Trade)
 		case s.Bid > s.Ask && s.Ask > 0:
 			q.crossed = true
 		case s.Bid > 0 && s.Bid == s.Ask:
-			around(s.Bid)
+			around(s.Bid, kalman.Settlement)
 		case s.Ask > 0:
 			q.mid, q.high = s.Ask/2, s.Ask
 		case s.Bid > 0:
 			q.low, q.mid, q.high = s.Bid, 1.05*s.Bid, math.Inf(1)
 		case s.Vol >= leastVol:
-			q.vol, q.volRounding = s.Vol, tick.vol
+			q.vol, q.volRounding, q.kind = s.Vol, tick.vol, kalman.Settlement
 		default:
 			continue
 		}
@@ -123,9 +136,9 @@ func quotesOf(series []Series, tick rounding) (quotes []*quote) {
 // leastWidth is the narrowest band of log variance, a hundredth of a per cent of the volatility each way.
 const leastWidth = 2e-4
 
-// convert turns the expiry's quotes into bands of variance, at its present forward, discount and premiums.
+// convert turns the expiry's quotes into bands of variance, at its present forward, discount and premiums. Its smile gets the firm ones.
 func (e *expiry) convert(onlyOutOfTheMoney bool) {
-	e.smile = smile.Expiry{Years: e.term.Years, Quotes: e.smile.Quotes[:0]}
+	e.smile.Quotes = e.smile.Quotes[:0]
 	unit := e.discount() * e.forward
 	for _, q := range e.quotes {
 		k := math.Log(q.strike / e.forward)
@@ -138,7 +151,7 @@ func (e *expiry) convert(onlyOutOfTheMoney bool) {
 		} else {
 			q.toVariance(unit, q.strike/e.forward)
 		}
-		if q.variance.Width > 0 {
+		if q.variance.Width > 0 && q.kind.IsFirm() {
 			e.smile.Quotes = append(e.smile.Quotes, &q.variance)
 		}
 	}

@@ -4,7 +4,10 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
 
+	"github.com/valuador/valuador/models/calendar"
+	"github.com/valuador/valuador/models/internal/kalman"
 	"github.com/valuador/valuador/models/internal/smile"
 )
 
@@ -21,9 +24,30 @@ type Fit struct {
 	Forwards *Forwards
 	// Smooth is the surface that prices come from, by the logarithm of strike ÷ forward.
 	// Surface has its knots, as the published table shows them.
-	Smooth   *smile.Surface
-	Surface  *Surface
+	Smooth  *smile.Surface
+	Surface *Surface
+	// Expiries are those that have a quote today, or that the market which the fit started from had. Each has a slice of Smooth.
 	Expiries []FittedExpiry
+	Last     ImpliedCarry
+	Noise    Noise
+	// State is what the next day's fit starts from. It is JSON, which every later release reads.
+	State []byte
+}
+
+// ImpliedCarry is how a fit's last expiry differs from the inputs that it came with. Longer contracts differ likewise from theirs.
+type ImpliedCarry struct {
+	Days float64 `json:"days"`
+	// SpotGap and Excess add up to the logarithm of the fitted forward over the given one. The first comes from the
+	// hour of the quotes, and is the same for every term. RateSpread is the fitted rate less the given one.
+	SpotGap    float64 `json:"spot_gap"`
+	Excess     float64 `json:"excess"`
+	RateSpread float64 `json:"rate_spread"`
+}
+
+// At gives the logarithm that multiplies a longer term's given forward, and the spread that is added to its given rate.
+func (c ImpliedCarry) At(days float64) (excess, rateSpread float64) {
+	multiple := kalman.Extended(c.Days, days)
+	return c.SpotGap + c.Excess*multiple, c.RateSpread * multiple * c.Days / days
 }
 
 // FitTerms are the conventions that a series must share with a fit to be valued on it.
@@ -31,6 +55,11 @@ type FitTerms struct {
 	Currency, DayCount, Calendar, DividendModel string
 	// OnFuture says that each expiry has a future of its own, and Margined that premiums are not discounted.
 	OnFuture, Margined bool
+}
+
+// IsVolatilityIndex reports whether an underlying is one, such as VIX, that cannot be held, so that each expiry is on a future of its own.
+func IsVolatilityIndex(name string) bool {
+	return slices.Contains([]string{"VIX", "VIXW", "VXN", "RVX", "VSTOXX", "V2X", "V2TX"}, strings.TrimLeft(Key(name), "^$."))
 }
 
 // SpotTolerance is how far a series' own spot may be from its chain's, as a share of it, and be the same spot.
@@ -43,15 +72,24 @@ func (f *Fit) Covers(terms FitTerms, spot float64) bool {
 
 // FittedExpiry says what one expiry's prices rest on.
 type FittedExpiry struct {
-	Days  float64
-	Shape Shape
+	Days  float64 `json:"days"`
+	Shape Shape   `json:"shape"`
 	// Pairs counts the strikes whose call and put implied the forward, and is −1 if that is not known. ImpliedRate says that they also settled the discount.
-	Pairs       int
-	ImpliedRate bool
+	Pairs       int  `json:"pairs"`
+	ImpliedRate bool `json:"implied_rate"`
 	// Disputed says that over a third of the quotes were left out, which is too many to be sure that the right ones stayed.
-	Disputed bool
+	Disputed bool `json:"disputed"`
+	// OtherHour says that the dispute is instead over the forward: the quotes were made at another spot than the other expiries'.
+	OtherHour bool `json:"other_hour"`
+	// Quoted is the last day on which it had evidence, or 0. Low and High are how far its recent evidence reaches, in standard deviations.
+	Quoted calendar.Date `json:"quoted,omitzero"`
+	Low    float32       `json:"low"`
+	High   float32       `json:"high"`
+	// VolErr and ForwardErr are standard errors of logarithms. [Fit.Uncertainty] reads them.
+	VolErr     []float32 `json:"vol_error"`
+	ForwardErr float32   `json:"forward_error"`
 	// Quotes are in order of strike.
-	Quotes []FittedQuote
+	Quotes []FittedQuote `json:"-"`
 }
 
 // Shape is where an expiry's smile came from.
@@ -74,6 +112,8 @@ type FittedQuote struct {
 	BidVol, AskVol, Vol float32
 	Put                 bool
 	Use                 Use
+	// Trade marks a last trade, and Estimate an exchange's price for a series that did not trade. No smile passes through either.
+	Trade, Estimate bool
 }
 
 // Use is what a fit made of a quote.
@@ -116,6 +156,33 @@ func (f *Fit) Expiry(days float64) *FittedExpiry {
 		return nil
 	}
 	return &f.Expiries[i]
+}
+
+// SmoothAgain sets Smooth from Surface and Forwards, for a fit that was read back from its tables. It takes the years of each of Surface's terms.
+func (f *Fit) SmoothAgain(years []float64) {
+	f.Smooth = nil
+	if len(years) != len(f.Surface.days) {
+		return
+	}
+	f.Smooth = new(smile.Surface)
+	for i, days := range f.Surface.days {
+		k, w := f.Surface.Quotes(days, Point{})
+		for j := range k {
+			k[j], w[j] = math.Log(k[j]/f.Forwards.At(days)), w[j]*w[j]*years[i]
+		}
+		f.Smooth.Slices = append(f.Smooth.Slices, smile.NewSlice(years[i], k, w))
+	}
+}
+
+// ShapeAt is where the smile of any term came from. One between or beyond the fitted expiries is made from theirs.
+func (f *Fit) ShapeAt(days float64) Shape {
+	i, found := slices.BinarySearchFunc(f.Expiries, days, func(e FittedExpiry, days float64) int { return cmp.Compare(e.Days, days) })
+	if len(f.Expiries) == 0 {
+		return ""
+	} else if shape := f.Expiries[min(i, len(f.Expiries)-1)].Shape; found || shape != ShapeOwn {
+		return shape
+	}
+	return ShapeNeighbours
 }
 
 // IsQuoted reports whether any quote of the day counts.

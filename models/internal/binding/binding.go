@@ -157,6 +157,9 @@ func (b *Bound) Bind(scratch *Scratch) error {
 	if err := b.readForward(reads.quanto); err != nil {
 		return err
 	}
+	if err := b.keepOwnCarry(); err != nil {
+		return err
+	}
 	if err := b.readOwnVol(reads.atTheForward); err != nil || !reads.hasSecond {
 		return err
 	}

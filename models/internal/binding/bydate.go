@@ -7,6 +7,7 @@ import (
 	"github.com/valuador/valuador/models/internal/col"
 	"github.com/valuador/valuador/models/internal/fault"
 	"github.com/valuador/valuador/models/internal/localvol"
+	"github.com/valuador/valuador/models/internal/memo"
 	"github.com/valuador/valuador/models/internal/option"
 	"github.com/valuador/valuador/models/internal/smile"
 )
@@ -45,6 +46,9 @@ func (b *Bound) ReadSurfaceByDate(d *localvol.Day, a *Asset, withSmile bool) {
 		}
 		return
 	}
+	if b.hasOwnFutures(a) && horizon > 0 {
+		smooth = b.ownFuture(smooth, horizon)
+	}
 	if withSmile && slices.ContainsFunc(smooth.Slices, func(s *smile.Slice) bool { return !allEqual(s.W) }) {
 		d.Surface, d.HasSmile = smooth, true
 		b.warnOfRepair(a, smooth.RepairUpTo(horizon))
@@ -72,6 +76,22 @@ func (b *Bound) ReadSurfaceByDate(d *localvol.Day, a *Asset, withSmile bool) {
 	} else if years := a.Point.Years; years > 0 && b.Market.Conventions().Linear {
 		d.Terms.Vol = d.Surface.Vol(0, years) // so that it is moved onto the volatility that was read
 	}
+}
+
+// ownFuture is the one slice of a strip's surface that speaks of the future which expires after so many years.
+func (b *Bound) ownFuture(strip *smile.Surface, years float64) *smile.Surface {
+	key := futureKey{strip, years}
+	own, known := b.scratch.futures[key]
+	if !known {
+		own = smile.Through([]*smile.Slice{strip.SliceAt(years)})
+		memo.Put(&b.scratch.futures, key, own, mostSurfaces)
+	}
+	return own
+}
+
+type futureKey struct {
+	strip *smile.Surface
+	years float64
 }
 
 // moneynessOn is the logarithm of the contract's strike over an asset's forward on a date.

@@ -50,8 +50,8 @@ func (b *Bound) growthOf(a *Asset) rateSource {
 	return b.discounting()
 }
 
-// carry is all that an asset's forwards depend on, besides the clock.
-type carry struct {
+// Carry is all that an asset's forwards depend on, besides the clock.
+type Carry struct {
 	spot          float64
 	growth, yield rateSource
 	forwards      *market.Forwards
@@ -60,8 +60,9 @@ type carry struct {
 	onFuture      bool
 }
 
-func (b *Bound) carryOf(a *Asset) carry {
-	c := carry{spot: a.Spot, growth: b.growthOf(a), treatment: b.treatment(), onFuture: b.Needs.OnFuture}
+// CarryOf is an asset's.
+func (b *Bound) CarryOf(a *Asset) Carry {
+	c := Carry{spot: a.Spot, growth: b.growthOf(a), treatment: b.treatment(), onFuture: b.Needs.OnFuture}
 	if a.Forwards == nil {
 		c.yield = sourceOf(a.yieldCurve, a.Yield)
 	}

@@ -2,7 +2,9 @@ package binding
 
 import (
 	"cmp"
+	"math"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/models/internal/col"
 	"github.com/valuador/valuador/models/internal/fault"
@@ -47,7 +49,9 @@ func (b *Bound) joinFit() {
 	own, e := &b.scratch.kept, u.Fit.Expiry(b.Term.Days)
 	*own = *b.Own
 	b.Fit, b.Own, b.beforeFit = u.Fit, own, b.Own
-	if own.Yield, own.Dividends = nil, nil; !b.Needs.OnFuture || e != nil {
+	// Only quotes of today give a future's price. A fit that was read from a folder of format 2 listed every future.
+	knowsFuture := e != nil && (len(e.Quotes) > 0 || !b.Market.Conventions().Format.Has(format.OwnFutures))
+	if own.Yield, own.Dividends = nil, nil; !b.Needs.OnFuture || knowsFuture {
 		own.Spot, own.Forward = nil, nil
 	}
 	if !b.IsMargined() {
@@ -57,12 +61,43 @@ func (b *Bound) joinFit() {
 		own.Vol, own.Quote = nil, market.Quote{}
 	}
 	switch {
-	case e == nil:
-	case e.Disputed:
+	case e != nil && e.OtherHour:
+		b.Warn(fault.New(fault.Doubtful, col.None, "The quotes of this expiry imply another spot for %s than the other expiries' do, so they were moved to the same one. Check that they are of one time.", u.Name))
+	case e != nil && e.Disputed:
 		b.Warn(fault.New(fault.Doubtful, col.None, "The fit of %s left out over a third of the quotes of this expiry. "+CheckTheFit, u.Name))
-	case e.Shape == market.ShapePrevious && own.Vol == nil && !b.Fit.IsQuoted():
+	case own.Vol == nil && !b.Fit.IsQuoted() && b.Fit.ShapeAt(b.Term.Days) == market.ShapePrevious:
 		b.Warn(fault.New(fault.Stale, col.Vol, "%s has no quote and no vols table today, so its last published surface was moved to today's forward.", u.Name))
 	}
+}
+
+// keepOwnCarry is for a contract that is longer than any fitted expiry and has a rate, yield, forward or dividends of
+// its own. The quotes know nothing of so long a term, so those stand, moved as the last expiry's were.
+func (b *Bound) keepOwnCarry() error {
+	given := b.beforeFit
+	if b.Fit == nil || b.Fit.Last.Days == 0 || b.Term.Days <= b.Fit.Last.Days {
+		return nil
+	} else if given.Rate == nil && given.Curve == "" && given.Yield == nil && given.Forward == nil && given.Dividends == nil {
+		return nil
+	}
+	unfitted, own := *b, *given
+	unfitted.Own, unfitted.Fit, unfitted.Curve, unfitted.Asset = &own, nil, nil, Asset{Underlying: b.Asset.Underlying.Given}
+	if own.Spot = new(b.Asset.Spot); own.Rate == nil && own.Curve == "" && b.Market.Curve(unfitted.curveName(&own, unfitted.Asset.Underlying.Spot)) == nil {
+		own.Rate = new(b.Rate) // only the quoted series give one
+		own.Compounding = calendar.Continuous
+	}
+	if err := unfitted.readForward(false); err != nil {
+		return err
+	}
+	excess, spread := b.Fit.Last.At(b.Term.Days)
+	if given.Forward != nil {
+		excess = 0
+	}
+	a := &b.Asset
+	b.Rate, b.Curve, a.Forwards, a.Dividends = unfitted.Rate+spread, nil, nil, unfitted.Asset.Dividends
+	if !b.Needs.OnFuture {
+		a.Yield = yieldFor(b.termsWithoutYield(a, b.Term), unfitted.Forward*math.Exp(excess))
+	}
+	return b.LayTerms()
 }
 
 // CheckTheFit is the advice that ends a doubt about a fit.

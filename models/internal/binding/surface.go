@@ -3,6 +3,7 @@ package binding
 import (
 	"math"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/models/internal/col"
 	"github.com/valuador/valuador/models/internal/fault"
@@ -47,6 +48,7 @@ func (b *Bound) warnOfRepair(a *Asset, size float64) {
 // Scratch is space that one goroutine reuses between contracts. The zero value is ready.
 type Scratch struct {
 	surfaces map[surfaceKey]*smile.Surface
+	futures  map[futureKey]*smile.Surface
 	// kept holds the Own of a contract that is in a fit.
 	kept market.Inputs
 }
@@ -55,7 +57,7 @@ type Scratch struct {
 type surfaceKey struct {
 	table *market.Surface
 	clock calendar.Clock
-	carry carry
+	carry Carry
 	// years are the contract's expiry and horizon, for a surface that has no terms.
 	years [2]float64
 }
@@ -72,7 +74,7 @@ func (b *Bound) SmoothSurface(a *Asset) *smile.Surface {
 	if b.sharesFitsForwards(a) {
 		return a.Underlying.Fit.Smooth
 	}
-	key := surfaceKey{table: a.Surface, clock: b.Clock, carry: b.carryOf(a)}
+	key := surfaceKey{table: a.Surface, clock: b.Clock, carry: b.CarryOf(a)}
 	if a.Surface.IsTimeless() {
 		key.years = [...]float64{b.Term.Years, b.Horizon().Years}
 	}
@@ -90,7 +92,7 @@ func (b *Bound) sharesFitsForwards(a *Asset) bool {
 		return false
 	}
 	own, fitted := b.FitTerms(), &a.Underlying.Fit.Terms
-	onFitsForwards := a.Forwards == a.Underlying.Fit.Forwards || b.Needs.OnFuture && a.SpotFrom == col.FromForwards
+	onFitsForwards := a.Forwards == a.Underlying.Fit.Forwards || b.Needs.OnFuture && (a.SpotFrom == col.FromForwards || b.Fit != nil && a == &b.Asset)
 	return onFitsForwards && own.DayCount == fitted.DayCount && own.Calendar == fitted.Calendar
 }
 
@@ -124,7 +126,20 @@ func (b *Bound) newSmoothSurface(a *Asset) *smile.Surface {
 	if given == nil {
 		return nil
 	}
-	return smile.Through(given)
+	if !b.hasOwnFutures(a) {
+		return smile.Through(given)
+	}
+	apart := new(smile.Surface)
+	for _, slice := range given {
+		apart.Slices = append(apart.Slices, smile.Through([]*smile.Slice{slice}).Slices...)
+	}
+	return apart
+}
+
+// hasOwnFutures reports whether each expiry of an asset's surface is on a future of its own, so that none bounds another's variance.
+func (b *Bound) hasOwnFutures(a *Asset) bool {
+	u := a.Underlying
+	return b.Market.Conventions().Format.Has(format.OwnFutures) && u.Forwards != nil && (b.Needs.OnFuture || market.IsVolatilityIndex(u.Name))
 }
 
 const leastSmoothVol = 1e-6

@@ -11,6 +11,7 @@ import (
 	"github.com/valuador/valuador/models/internal/memo"
 	"github.com/valuador/valuador/models/internal/option"
 	"github.com/valuador/valuador/models/internal/smile"
+	"github.com/valuador/valuador/models/market"
 )
 
 // An American option is never worth less than the same one with an earlier expiry. A surface with no
@@ -30,11 +31,12 @@ func (p *pricing) floorByEarlier(price float64) *option.Terms {
 	}
 	defer func(model *Model) { p.Terms, p.model = own, model }(p.model)
 	var best *option.Terms
+	onFutures := today.Needs.OnFuture || market.IsVolatilityIndex(today.Asset.Underlying.Name)
 	// An earlier price counts only if it is higher by more than the methods' own error.
 	price += 2e-6 * own.Strike
 	for _, e := range slices.Backward(p.expiriesBefore(today, smooth)) {
 		// An option on another month's future has another underlying, and is no floor.
-		if today.Needs.OnFuture && math.Abs(e.forward-today.Forward) > sameFuture*today.Forward {
+		if onFutures && math.Abs(e.forward-today.Forward) > sameFuture*today.Forward {
 			continue
 		}
 		t := e.terms
@@ -69,9 +71,10 @@ type listedExpiry struct {
 // moment is what the asset, and one unit of cash, are worth today if handed over then.
 type moment struct{ asset, cash float64 }
 
-// expiriesKey is a market in a scenario. A smooth surface belongs to one market, so it stands for that.
+// expiriesKey is a market in a scenario.
 type expiriesKey struct {
 	surface *smile.Surface
+	carry   binding.Carry
 	shock   Shock
 	// passed are the days, and yield the move of a yield that follows the rate.
 	passed, yield float64
@@ -83,7 +86,7 @@ const mostChains = 512
 // expiriesBefore lists the earlier expiries of the surface and of the forwards, but for those that a scenario has passed.
 func (p *pricing) expiriesBefore(today *binding.Bound, smooth *smile.Surface) []*listedExpiry {
 	a := &today.Asset
-	key := expiriesKey{smooth, p.Shock, today.Term.Days - p.Term.Days, p.Asset.Yield - a.Yield}
+	key := expiriesKey{smooth, today.CarryOf(a), p.Shock, today.Term.Days - p.Term.Days, p.Asset.Yield - a.Yield}
 	all, known := p.expiries[key]
 	if !known {
 		days := a.Surface.Terms()

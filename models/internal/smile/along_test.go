@@ -7,7 +7,7 @@ import (
 
 func TestAlongIsAtForEachPoint(t *testing.T) {
 	s := &Surface{Slices: []*Slice{
-		flat(0.1, 0.003),
+		Flat(0.1, 0.003),
 		NewSlice(0.5, []float64{-0.3, -0.1, 0, 0.25}, []float64{0.04, 0.024, 0.02, 0.019}),
 		NewSlice(1, []float64{-0.2, 0.2}, []float64{0.06, 0.04}),
 	}}

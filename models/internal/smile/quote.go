@@ -19,6 +19,8 @@ type Quote struct {
 	Rounded bool
 	// LeftOut is set by the fit, for a quote that the others contradict.
 	LeftOut bool
+	// Error is set by the fit: how far a fresh quote's middle might be from the smile, going by this one's.
+	Error float64
 }
 
 func (q *Quote) isTwoSided() bool { return !math.IsInf(q.Low, 0) && !math.IsInf(q.High, 0) }
@@ -78,6 +80,7 @@ func (s *spline) surprises() []float64 {
 			leverage += weight * gradient.of(inverse[(gradient.first+j)*n:])
 		}
 		surprises[i] = math.Abs(math.Log(w)-q.Mid) / q.Width / math.Sqrt(max(1-leverage, 1e-12))
+		q.Error = math.Abs(math.Log(w)-q.Mid) / max(1-leverage, 0.1)
 	}
 	return surprises
 }

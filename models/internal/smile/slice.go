@@ -65,12 +65,12 @@ func (v Variance) Density() float64 {
 // Local is Dupire's (1994) local variance, a year.
 func (v Variance) Local() float64 { return v.Growth / v.Density() }
 
-// stdDev is that of the spot's logarithm, at the money.
-func (s *Slice) stdDev() float64 { return math.Sqrt(s.At(0).W) }
+// StdDev is that of the spot's logarithm, at the money.
+func (s *Slice) StdDev() float64 { return math.Sqrt(s.At(0).W) }
 
-// widened is the same smile in standard deviations, with its variance multiplied by ratio.
+// Widened is the same smile in standard deviations, with its variance multiplied by ratio.
 // If ratio is above 1 it lies above s, and its density is less by (ratio − 1) × slope² ÷ 16, which only a steep wing feels.
-func (s *Slice) widened(years, ratio float64) *Slice {
+func (s *Slice) Widened(years, ratio float64) *Slice {
 	k, w := make([]float64, len(s.K)), make([]float64, len(s.K))
 	for i := range k {
 		k[i], w[i] = s.K[i]*math.Sqrt(ratio), s.W[i]*ratio
@@ -78,7 +78,26 @@ func (s *Slice) widened(years, ratio float64) *Slice {
 	return NewSlice(years, k, w)
 }
 
-func flat(years, variance float64) *Slice { return NewSlice(years, []float64{0}, []float64{variance}) }
+// Resampled is the spline through another variance, on knots that reach as far as the slice's own, and from low to high.
+func (s *Slice) Resampled(low, high float64, variance func(k float64) float64) *Slice {
+	ownLow, ownHigh := s.reach()
+	k := scale{s.StdDev()}.knots(min(low, ownLow), max(high, ownHigh), nil)
+	w := make([]float64, len(k))
+	for j := range k {
+		w[j] = variance(k[j])
+	}
+	return NewSlice(s.Years, k, w)
+}
+
+// reach is the range of data that the slice's knots were laid for.
+func (s *Slice) reach() (low, high float64) {
+	on := scale{s.StdDev()}
+	const margin = wingReach + knotStep/2
+	return min(on.inverse(on.of(s.K[0])+margin), 0), max(on.inverse(on.of(s.K[len(s.K)-1])-margin), 0)
+}
+
+// Flat has one variance at every strike.
+func Flat(years, variance float64) *Slice { return NewSlice(years, []float64{0}, []float64{variance}) }
 
 // wingSlopes are the rates at which the variance rises far out, to the left and to the right.
 func (s *Slice) wingSlopes() [2]float64 {
@@ -124,7 +143,7 @@ func (s *Slice) faults(floor *Slice) (at []float64) {
 		return g
 	}
 	var k, g [3]float64
-	for i, next := range probes(s.K, closeProbes, s.stdDev()) {
+	for i, next := range probes(s.K, closeProbes, s.StdDev()) {
 		k, g = [3]float64{k[1], k[2], next}, [3]float64{g[1], g[2], density(next)}
 		if i >= 2 && k[0] < k[1] && k[1] < k[2] && g[1] < g[0] && g[1] < g[2] {
 			// The lowest point lies between two probes, near the vertex of the parabola through the three.
@@ -164,6 +183,6 @@ func (s *Slice) dipsUnder(floor *Slice) (at []float64) {
 
 // isSound reports whether the slice has no arbitrage of its own, nor with floor.
 func (s *Slice) isSound(floor *Slice) bool {
-	slopes, least, noise := s.wingSlopes(), floor.wingSlopes(), rounding*s.stdDev()
+	slopes, least, noise := s.wingSlopes(), floor.wingSlopes(), rounding*s.StdDev()
 	return slopes[0] >= least[0]-noise && slopes[1] >= least[1]-noise && max(slopes[0], slopes[1]) < 2 && len(s.faults(floor)) == 0
 }

@@ -110,7 +110,7 @@ func TestAnyTableGivesSoundSlices(t *testing.T) {
 		var floor *Slice
 		for _, s := range Through(given).Slices {
 			for u := -6.0; u < 6; u += 0.003 {
-				if v := s.At(s.stdDev() * math.Sinh(u)); !(v.W > 0 && v.Density() > -1e-4) || floor != nil && v.W < floor.At(v.K).W*(1-1e-9) {
+				if v := s.At(s.StdDev() * math.Sinh(u)); !(v.W > 0 && v.Density() > -1e-4) || floor != nil && v.W < floor.At(v.K).W*(1-1e-9) {
 					t.Fatalf("at %g years: %+v has a density of %g", s.Years, v, v.Density())
 				}
 			}

@@ -20,9 +20,9 @@ type spline struct {
 	logs, prior []float64
 
 	quotes    []quoteTerm
-	roughness []row
+	roughness []aim
 	// rises are the outward slopes of the wings beyond the quotes, in the logarithm and on the scale.
-	rises []row
+	rises []aim
 	// holdsBands adds the cost of leaving a quote's band to that of missing its middle.
 	holdsBands bool
 
@@ -37,6 +37,15 @@ type spline struct {
 	normal, descent []float64
 	coefficients    []float64
 }
+
+// aim is a linear function of the unknowns, with the value that costs nothing.
+type aim struct {
+	row
+	value float64
+}
+
+// detailKept is the share of a prior's finest wiggles that a smile keeps where its quotes do not ask for them.
+const detailKept = 0.7
 
 type quoteTerm struct {
 	*Quote
@@ -65,11 +74,18 @@ type margins struct {
 
 // flexibility is how large a smile's departure from its prior usually is, in the
 // logarithm of the variance: the departure itself, and its first three derivatives.
-type flexibility [band]float64
+type flexibility struct {
+	of [band]float64
+	// followsPrior says that the prior is itself a fitted smile, whose wings are kept and whose finest wiggles fade.
+	followsPrior bool
+}
 
 func newSpline(prior *Slice, flexible flexibility, quotes []*Quote, fixedKnots []float64) *spline {
-	s := &spline{years: prior.Years, scale: scale{prior.stdDev()}}
+	s := &spline{years: prior.Years, scale: scale{prior.StdDev()}}
 	low, high := 0.0, 0.0
+	if flexible.followsPrior {
+		low, high = prior.reach()
+	}
 	for _, q := range quotes {
 		low, high = min(low, q.K), max(high, q.K)
 	}
@@ -88,18 +104,23 @@ func newSpline(prior *Slice, flexible flexibility, quotes []*Quote, fixedKnots [
 		s.prior = append(s.prior, math.Log(max(v.W-v.Curvature*spread/12, v.W/2, 1e-3*prior.At(0).W)))
 	}
 	middle, _ := slices.BinarySearch(places, 0)
-	s.roughness = []row{{min(middle, n-band), [band]float64{1 / flexible[0]}}}
+	atTheMoney := row{min(middle, n-band), [band]float64{1 / flexible.of[0]}}
+	s.roughness = []aim{{atTheMoney, atTheMoney.of(s.prior)}}
 	for order := 1; order < band; order++ {
 		for first := range n - order {
 			r := difference(places, first, order)
 			for j := range r.weights {
-				r.weights[j] /= flexible[order]
+				r.weights[j] /= flexible.of[order]
 			}
-			s.roughness = append(s.roughness, r)
+			usual := r.of(s.prior)
+			if flexible.followsPrior && order == band-1 {
+				usual *= detailKept // or each day's noise would stay in the smile for good
+			}
+			s.roughness = append(s.roughness, aim{r, usual})
 		}
 	}
 	s.addQuotes(quotes)
-	s.tameWings(places, quotes)
+	s.tameWings(places, quotes, flexible.followsPrior)
 	s.logs, s.coefficients = slices.Clone(s.prior), make([]float64, n)
 	s.normal, s.descent = make([]float64, n*band), make([]float64, n)
 	return s
@@ -107,7 +128,7 @@ func newSpline(prior *Slice, flexible flexibility, quotes []*Quote, fixedKnots [
 
 // tameWings keeps the variance from growing faster than k where nothing asks for that. A steep
 // wing would be a floor for every later expiry, and in the end lift them off their quotes.
-func (s *spline) tameWings(places []float64, quotes []*Quote) {
+func (s *spline) tameWings(places []float64, quotes []*Quote, followsPrior bool) {
 	low, high := -1.0, 1.0
 	for _, q := range quotes {
 		if !math.IsInf(q.Low, 0) {
@@ -119,10 +140,17 @@ func (s *spline) tameWings(places []float64, quotes []*Quote) {
 			r := row{first: min(j, len(places)-band)}
 			outward := math.Copysign(1/(places[j+1]-places[j]), places[j])
 			r.weights[j-r.first], r.weights[j-r.first+1] = -outward, outward
-			s.rises = append(s.rises, r)
+			most := 1.0
+			if followsPrior {
+				most = min(max(r.of(s.prior), most), steepestKept)
+			}
+			s.rises = append(s.rises, aim{r, most})
 		}
 	}
 }
+
+// steepestKept is the fastest rise that a wing inherits from its prior.
+const steepestKept = 1.3
 
 // A wing starts this far beyond the last bid, and pays this much for a rise of 2.
 const wingStart, wingWeight = 0.25, 25
@@ -164,20 +192,17 @@ func (s *spline) cost(logs []float64, linearise bool) (total float64) {
 		clear(s.normal)
 		clear(s.descent)
 	}
-	for j, x := range logs {
-		s.coefficients[j] = x - s.prior[j]
-	}
 	for i := range s.roughness {
 		r := &s.roughness[i]
-		residual := r.of(s.coefficients)
+		residual := r.of(logs) - r.value
 		if total += residual * residual; linearise {
-			s.add(r, residual, 1)
+			s.add(&r.row, residual, 1)
 		}
 	}
 	for i := range s.rises {
-		if excess := s.rises[i].of(logs) - 1; excess > 0 {
+		if excess := s.rises[i].of(logs) - s.rises[i].value; excess > 0 {
 			if total += wingWeight * excess * excess; linearise {
-				s.add(&s.rises[i], excess, wingWeight)
+				s.add(&s.rises[i].row, excess, wingWeight)
 			}
 		}
 	}

@@ -41,6 +41,15 @@ func (s *Surface) At(k, years float64) Variance {
 	return Variance{k, mix(near.W, far.W), mix(near.Slope, far.Slope), mix(near.Curvature, far.Curvature), (far.W - near.W) / span}
 }
 
+// SliceAt is the surface at one time above zero.
+func (s *Surface) SliceAt(years float64) *Slice {
+	near := s.Slices[min(s.after(years), len(s.Slices)-1)]
+	if math.Abs(near.Years-years) < 1e-9 {
+		return near
+	}
+	return near.Widened(years, s.At(0, years).W/near.At(0).W).Resampled(0, 0, func(k float64) float64 { return s.At(k, years).W })
+}
+
 // after is the first slice that does not expire before the given time.
 func (s *Surface) after(years float64) int {
 	i, _ := slices.BinarySearchFunc(s.Slices, years, func(slice *Slice, years float64) int { return cmp.Compare(slice.Years, years) })

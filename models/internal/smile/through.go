@@ -90,7 +90,7 @@ func mend(own, floor *Slice, ceilings []*Quote) *Slice {
 			level := math.Log(own.W[i])
 			quotes = append(quotes, &Quote{K: k, Low: level, Mid: level, High: level, Width: width, Rounded: true})
 		}
-		s := newSpline(prior, flexibility{1, 0.3, 0.3, 1}, quotes, fixed)
+		s := newSpline(prior, flexibility{of: [band]float64{1, 0.3, 0.3, 1}}, quotes, fixed)
 		s.holdsBands = true
 		s.forbidArbitrage(floor, margins{density: 2e-3, growth: 1e-4})
 		mended := s.soundSlice()
@@ -117,13 +117,13 @@ func mend(own, floor *Slice, ceilings []*Quote) *Slice {
 // lastResort is a sound slice with the floor's shape, at the level of the wanted one if it can be.
 func lastResort(wanted, floor *Slice) *Slice {
 	if floor == nil {
-		return flat(wanted.Years, wanted.At(0).W)
+		return Flat(wanted.Years, wanted.At(0).W)
 	}
 	level := floor.At(0).W
 	rise := max(wanted.At(0).W-level, 1e-6*level)
 	raised := slices.Clone(floor.W)
 	floats.AddConst(rise, raised)
-	for _, s := range []*Slice{floor.widened(wanted.Years, 1+rise/level), NewSlice(wanted.Years, floor.K, raised)} {
+	for _, s := range []*Slice{floor.Widened(wanted.Years, 1+rise/level), NewSlice(wanted.Years, floor.K, raised)} {
 		if s.isSound(floor) {
 			return s
 		}

@@ -77,13 +77,7 @@ func (b *Book) fit(ctx context.Context, tables snapshot.Market, chains *survey.C
 	if !b.plan.Fit {
 		return tables, nil
 	}
-	var yesterday *market.Snapshot
-	if b.Checks.Past != nil {
-		if yesterday, err = b.Checks.Past.Snapshot(tables.Conventions()); err != nil {
-			return day, err
-		}
-	}
-	if day, err = tables.WithFits(ctx, b.Pool, chains, yesterday); err == nil {
+	if day, err = tables.WithFits(ctx, b.Pool, chains, b.Checks.Past); err == nil {
 		b.note(snapshot.Notes(day.Snapshot))
 	}
 	return day, err

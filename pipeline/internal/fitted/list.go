@@ -71,8 +71,10 @@ type standing struct {
 func standingOf(m *market.Snapshot, s *models.Series, v *models.Valuation) standing {
 	fit := m.Underlying(s.Underlying).Fit
 	at := standing{fit: fit, expiry: fit.Expiry(v.Days)}
-	if at.expiry == nil {
+	if v.Days == 0 {
 		return at
+	} else if at.expiry == nil {
+		at.expiry = &market.FittedExpiry{Days: v.Days, Shape: fit.ShapeAt(v.Days)}
 	}
 	strike := s.Strike
 	if at.shape = at.expiry.Shape; !s.IsVanilla() {

@@ -19,7 +19,7 @@ import (
 	"github.com/valuador/valuador/models"
 )
 
-// MarketName is a file of JSON lines: the [Day], and then each [Input] and each [History].
+// MarketName is a file of JSON lines: the [Day], and then each [Input], each [History] and each fit's state.
 const MarketName = "market.jsonl"
 
 // Market is what the next day needs to know of a day's market.
@@ -27,6 +27,8 @@ type Market struct {
 	Day
 	Inputs    map[Key]*Input
 	Histories map[string]*History
+	// Fits has, for each underlying, the state that its last fit left.
+	Fits map[string]json.RawMessage
 }
 
 // Day is the first line of the file: the date, and where the rest came from.
@@ -57,7 +59,7 @@ type File struct {
 
 // NewMarket returns a market with no inputs.
 func NewMarket(date models.Date) *Market {
-	return &Market{Day{Date: date}, map[Key]*Input{}, map[string]*History{}}
+	return &Market{Day{Date: date}, map[Key]*Input{}, map[string]*History{}, map[string]json.RawMessage{}}
 }
 
 // Input finds an input, or returns nil. m may be nil.
@@ -78,6 +80,12 @@ type line struct {
 	Day     *Day           `json:"day,omitempty"`
 	Input   *Input         `json:"input,omitempty"`
 	History *storedHistory `json:"history,omitempty"`
+	Fit     *storedFit     `json:"fit,omitempty"`
+}
+
+type storedFit struct {
+	Name  string          `json:"name"`
+	State json.RawMessage `json:"state"`
 }
 
 // Write gives equal markets equal bytes.
@@ -89,6 +97,9 @@ func (m *Market) Write(w io.Writer) error {
 	}
 	for _, name := range slices.Sorted(maps.Keys(m.Histories)) {
 		err = cmp.Or(err, lines.Encode(line{History: m.Histories[name].stored(name)}))
+	}
+	for _, name := range slices.Sorted(maps.Keys(m.Fits)) {
+		err = cmp.Or(err, lines.Encode(line{Fit: &storedFit{name, m.Fits[name]}}))
 	}
 	return err
 }
@@ -138,6 +149,8 @@ func ReadMarket(path string) (*Market, error) {
 			m.Inputs[l.Input.Key], err = l.Input, l.Input.check()
 		case l.History != nil:
 			m.Histories[l.History.Name], err = l.History.history()
+		case l.Fit != nil:
+			m.Fits[l.Fit.Name] = l.Fit.State
 		}
 	}
 	if !errors.Is(err, io.EOF) {

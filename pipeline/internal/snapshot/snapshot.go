@@ -3,7 +3,9 @@ package snapshot
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/valuador/valuador/config"
@@ -11,6 +13,7 @@ import (
 	"github.com/valuador/valuador/models/fit"
 	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/pipeline/internal/engine"
+	"github.com/valuador/valuador/pipeline/internal/memory"
 	"github.com/valuador/valuador/pipeline/internal/survey"
 )
 
@@ -33,14 +36,36 @@ func New(m *config.Method, data *market.Data) (Market, error) {
 	return Market{tables, *data}, err
 }
 
-// WithFits adds a fit of each chain, made on all the pool's workers. Yesterday is the last published day's market, or nil.
-func (m Market) WithFits(ctx context.Context, pool engine.Pool, chains *survey.Chains, yesterday *market.Snapshot) (Market, error) {
-	if chains.Len() == 0 {
+// WithFits adds a fit of each chain, made on all the pool's workers, which starts from the past's. The past may be nil.
+// An underlying that was fitted before and has no chain today is carried on too, for the clients' contracts on it.
+func (m Market) WithFits(ctx context.Context, pool engine.Pool, chains *survey.Chains, past *memory.Market) (_ Market, err error) {
+	var yesterday *market.Snapshot
+	states := map[string]json.RawMessage{}
+	if past != nil {
+		if yesterday, err = past.Snapshot(m.Conventions()); err != nil {
+			return m, err
+		}
+		states = maps.Clone(past.Fits)
+	}
+	if chains.Len()+len(states) == 0 {
 		return m, nil
 	}
 	m.data.Fits = map[string]*market.Fit{}
-	feed := func(visit func(*fit.Chain) error) error { return chains.Each(ctx, visit) }
-	err := pool.Fit(ctx, m.Snapshot, yesterday, feed, func(underlying string, f *market.Fit) {
+	feed := func(visit func(*fit.Chain) error) error {
+		err := chains.Each(ctx, func(c *fit.Chain) error {
+			c.State = states[c.Underlying]
+			delete(states, c.Underlying)
+			return visit(c)
+		})
+		for _, name := range slices.Sorted(maps.Keys(states)) {
+			if c, isAlive := fit.Carried(name, states[name], m.Date()); isAlive && err == nil {
+				c.Dividends = m.Underlying(name).Dividends
+				err = visit(c)
+			}
+		}
+		return err
+	}
+	err = pool.Fit(ctx, m.Snapshot, yesterday, feed, func(underlying string, f *market.Fit) {
 		if f != nil {
 			m.data.Fits[underlying] = f
 		}

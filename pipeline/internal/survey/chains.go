@@ -86,7 +86,7 @@ func (c *Chains) add(l *listing) {
 	if len(l.dividends) > len(head.dividends) {
 		head.dividends = l.dividends
 	}
-	if s.Bid+s.Ask+s.Price+s.Vol > 0 {
+	if s.IsQuoted() {
 		head.quotes++
 	}
 	c.series.Add(uint64(number), 0, *s)

@@ -15,12 +15,13 @@ import (
 	"github.com/valuador/valuador/models/fit"
 	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/pipeline/internal/engine"
+	"github.com/valuador/valuador/pipeline/internal/memory"
 	"github.com/valuador/valuador/writers"
 )
 
 // PublishedFits is an [engine.Fitter] that fits nothing: it gives each chain the fit that a folder published.
-// Dir is the folder's tables, and List its fit.csv.
-type PublishedFits struct{ Dir, List string }
+// Dir is the folder's tables, List its fit.csv, and Memory its remembered market, which has the fits' states.
+type PublishedFits struct{ Dir, List, Memory string }
 
 // published is one underlying as the folder shows it.
 type published struct {
@@ -46,9 +47,19 @@ func (p PublishedFits) Fit(_ context.Context, today, _ *market.Snapshot, feed en
 	if err != nil {
 		return err
 	}
+	details, err := readDetails(filepath.Join(filepath.Dir(p.List), detailsName))
+	remembered := memory.NewMarket(0)
+	if details != nil && err == nil {
+		remembered, err = memory.ReadMarket(p.Memory)
+	}
+	if err != nil {
+		return err
+	}
 	return feed(func(c *fit.Chain) error {
 		if u := all[c.Underlying]; u != nil && u.fitted {
-			done(c.Underlying, u.fitOf(c, today.Date()))
+			f := u.fitOf(c, details[c.Underlying], today.Date())
+			f.State = remembered.Fits[c.Underlying]
+			done(c.Underlying, f)
 		}
 		return nil
 	})
@@ -111,11 +122,11 @@ func (p PublishedFits) read() (all map[string]*published, err error) {
 // fittedCurve follows an underlying's name in that of its fitted curve.
 const fittedCurve = " FITTED"
 
-// fitOf lacks only what was not published: each quote's own volatilities, and the pairs behind each forward.
-func (u *published) fitOf(c *fit.Chain, today models.Date) *market.Fit {
+// fitOf lacks only what was not published: each quote's own volatilities and, with no details, the pairs behind each forward.
+func (u *published) fitOf(c *fit.Chain, details *fitDetails, today models.Date) *market.Fit {
 	series := slices.SortedStableFunc(slices.Values(c.Series), func(a, b fit.Series) int { return cmp.Compare(a.Spot, b.Spot) })
 	f := &market.Fit{
-		Terms: c.Terms, GivenSpot: series[len(series)/2].Spot, Spot: u.spot, Dividends: c.Dividends,
+		Terms: c.Terms, Spot: u.spot, Dividends: c.Dividends,
 		Curve: &u.curve, Forwards: &u.forwards, Surface: market.NewSurface(u.vols, false),
 	}
 	dateOf := func(days float64) string {
@@ -124,8 +135,13 @@ func (u *published) fitOf(c *fit.Chain, today models.Date) *market.Fit {
 		}
 		return (today + models.Date(days)).String()
 	}
-	for _, days := range u.forwards.Days {
-		f.Expiries = append(f.Expiries, market.FittedExpiry{Days: days, Shape: u.shapes[dateOf(days)], Pairs: -1})
+	if details != nil {
+		details.addTo(f)
+	} else if len(series) > 0 {
+		f.GivenSpot = series[len(series)/2].Spot
+		for _, days := range u.forwards.Days {
+			f.Expiries = append(f.Expiries, market.FittedExpiry{Days: days, Shape: u.shapes[dateOf(days)], Pairs: -1})
+		}
 	}
 	slices.SortStableFunc(series, func(a, b fit.Series) int { return cmp.Compare(a.Strike, b.Strike) })
 	for _, s := range series {
@@ -138,12 +154,14 @@ func (u *published) fitOf(c *fit.Chain, today models.Date) *market.Fit {
 		}
 	}
 	for i := range f.Expiries {
-		f.Expiries[i].Disputed = isDisputed(f.Expiries[i].Quotes)
+		if details == nil {
+			f.Expiries[i].Disputed = isDisputed(f.Expiries[i].Quotes)
+		}
 	}
 	return f
 }
 
-// isDisputed reports whether over a third of the quotes that say anything were left out, and more than one.
+// isDisputed is the rule of format 2: whether over a third of the quotes that say anything were left out, and more than one.
 func isDisputed(quotes []market.FittedQuote) bool {
 	var leftOut, heard int
 	for _, q := range quotes {
