@@ -17,6 +17,9 @@ func (s *Series) Origin(c Column) Origin {
 	if at := int(c - ColumnLimit); at < len(s.MoreOrigins) {
 		return s.MoreOrigins[at]
 	}
+	if s.Has(c) {
+		return FromCell
+	}
 	return FromDefault
 }
 
@@ -29,9 +32,15 @@ func (s *Series) mark(c Column, from Origin) {
 }
 
 func (s *Series) markMore(c Column, from Origin) {
+	// A column past the end of the list is from a cell, so reading cells allocates nothing.
+	if s.Origin(c) == from {
+		return
+	}
 	// Copies of a series share the list, so it is never changed in place.
 	more := make([]Origin, max(len(s.MoreOrigins), int(c-ColumnLimit)+1))
-	copy(more, s.MoreOrigins)
+	for at := range more {
+		more[at] = s.Origin(ColumnLimit + Column(at))
+	}
 	more[c-ColumnLimit], s.MoreOrigins = from, more
 }
 

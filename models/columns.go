@@ -104,4 +104,8 @@ const (
 	ColVolModel       = col.VolModel
 	ColBarrier2       = col.Barrier2
 	ColPaid           = col.Paid
+	ColTradePrice     = col.TradePrice
+	ColVolume         = col.Volume
+	ColOpenInterest   = col.OpenInterest
+	ColPublishQuote   = col.PublishQuote
 )

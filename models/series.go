@@ -53,11 +53,12 @@ type Series struct {
 	ID, Symbol, Underlying, Currency, ContractSize, TV, Emisora, Serie, Curve string
 
 	Type, Style, Product, Model, DayCount, RateBasis, DividendModel string
-	Calendar, Fit, Margining, VolModel, Client                      string
+	Calendar, Fit, Margining, VolModel, Client, PublishQuote        string
 
 	Strike, Spot, Forward, Vol, Rate, Yield, Days, Years float64
 	MarketPrice, PublishedPrice, PreviousSpot            float64
 	QuoteBid, QuoteAsk                                   float64
+	TradePrice, Volume, OpenInterest                     float64
 	Steps, Nodes                                         float64
 	Dividends                                            []Dividend
 
@@ -153,6 +154,12 @@ func (s *Series) Term() (days, years float64, _ *Fault) {
 
 // IsVanilla reports whether the series is a plain call or put.
 func (s *Series) IsVanilla() bool { return s.Product == "" || s.Product == Vanilla }
+
+// IsUntraded reports whether the series is known not to have traded today: its volume is given, and is 0.
+func (s *Series) IsUntraded() bool { return s.Volume == 0 && s.Has(ColVolume) }
+
+// TradedToday reports whether the series has a volume above 0, or else a trade and no volume.
+func (s *Series) TradedToday() bool { return s.Volume > 0 || s.TradePrice > 0 && !s.IsUntraded() }
 
 // ModelName is the series' model as the table of models spells it.
 func (s *Series) ModelName() string { return pricing.TidyName(s.Model) }

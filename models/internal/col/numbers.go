@@ -102,6 +102,10 @@ const (
 	VolModel
 	Barrier2
 	Paid
+	TradePrice
+	Volume
+	OpenInterest
+	PublishQuote
 	// Count is above every column.
 	Count
 )

@@ -66,6 +66,7 @@ func list(pricer *models.Pricer, rows []models.Row) []listing {
 		if s.IsVanilla() && s.Style != models.Bermudan {
 			series.Put, series.American = s.Type == models.Put, s.Style == models.American
 			series.Bid, series.Ask, series.Price, series.Vol = s.QuoteBid, s.QuoteAsk, s.MarketPrice, s.Vol
+			series.Trade, series.Volume, series.Untraded = s.TradePrice, s.Volume, s.IsUntraded()
 		}
 		listings[i] = listing{chainKey{market.Key(s.Underlying), l.Terms}, l.Dividends, series}
 	}

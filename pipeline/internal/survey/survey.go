@@ -39,7 +39,7 @@ type Plan struct {
 
 // HasQuotes reports whether the book can hold a market price.
 func (p *Plan) HasQuotes() bool {
-	return p.Columns.Has(models.ColMarketPrice) || p.Columns.Has(models.ColQuoteBid) && p.Columns.Has(models.ColQuoteAsk)
+	return p.Columns.Has(models.ColMarketPrice) || p.Columns.Has(models.ColTradePrice) || p.Columns.Has(models.ColQuoteBid) && p.Columns.Has(models.ColQuoteAsk)
 }
 
 // buildsMarket reports whether the book's quotes may add a fit or a smile to the market.
