@@ -38,12 +38,12 @@ func (w *world) contract(s *fit.Series) contract.Contract {
 	return c
 }
 
-func (w *world) value(t *testing.T, s *fit.Series) models.Valuation {
+func (w *world) value(t testing.TB, s *fit.Series) models.Valuation {
 	in := market.Inputs{Spot: &w.spot, Rate: &w.rate, Yield: &w.yield, Dividends: w.dividends, Vol: new(w.volAt(s.Term.Days, s.Strike))}
 	return models.Price(w.contract(s), snapshot(t, today, nil), models.Options{Inputs: in, NoGreeks: true})
 }
 
-func snapshot(t *testing.T, date calendar.Date, data *market.Data) *market.Snapshot {
+func snapshot(t testing.TB, date calendar.Date, data *market.Data) *market.Snapshot {
 	m, err := market.NewSnapshot(date, data, market.Conventions{})
 	if err != nil {
 		t.Fatal(err)
@@ -52,7 +52,7 @@ func snapshot(t *testing.T, date calendar.Date, data *market.Data) *market.Snaps
 }
 
 // chain lists calls and puts with the inputs of given, and a bid and an ask around the world's price.
-func (w *world) chain(t *testing.T, given world, days []float64, strikes int) (c *fit.Chain, truth []float64) {
+func (w *world) chain(t testing.TB, given world, days []float64, strikes int) (c *fit.Chain, truth []float64) {
 	c = &fit.Chain{Underlying: "X", Dividends: w.dividends, Terms: market.FitTerms{Currency: "MXN", DayCount: "act/365", DividendModel: "escrowed"}}
 	draw := rand.New(rand.NewPCG(5, 6))
 	given.style, given.vol = contract.European, 0.2

@@ -27,8 +27,8 @@ type carriedExpiry struct {
 	Days  float64 `json:"days"`
 	Years float64 `json:"years"`
 	// K and W are the knots of its smile.
-	K []float32 `json:"k"`
-	W []float32 `json:"w"`
+	K kalman.Packed `json:"k"`
+	W kalman.Packed `json:"w"`
 	// Excess is the logarithm of its forward over the one that its inputs gave: the dividends and the cost
 	// of borrowing that the quotes imply. RateSpread is the same for its rate.
 	Excess     float64 `json:"excess"`

@@ -83,10 +83,14 @@ func (s *Scatter) Learn(errors []float64) {
 	}
 	slices.Sort(errors)
 	// A liquid day counts as mostCount errors, so that yesterday still counts beside it.
-	const mostCount, leastForQuantile = 100, 10
-	size := 1.3 * stat.Mean(errors, nil) // as it is for a normal noise, and a little more
-	if len(errors) >= leastForQuantile {
-		size = stat.Quantile(0.9, stat.LinInterp, errors, nil) / 1.645
+	const mostCount, leastForQuantile = 100, 20
+	size := stat.Quantile(0.9, stat.LinInterp, errors, nil) / 1.645
+	if len(errors) < leastForQuantile {
+		// A few errors have no such quantile, and one wild one must not set their mean, which is 0.8 of a normal noise's size.
+		for i := range errors {
+			errors[i] = min(errors[i], 4*s.Size)
+		}
+		size = stat.Mean(errors, nil) / 0.8
 	}
 	s.learn(size, float64(min(len(errors), mostCount)), scatterKept)
 }

@@ -9,8 +9,7 @@ import (
 
 // finish gives the expiries their new smiles and forwards, and the filter what it carries to the next day.
 func (u *update) finish(s *solution) (gap float64) {
-	posterior := new(mat.SymDense)
-	_ = s.factor.InverseTo(posterior)
+	posterior := s.factor.inverse()
 	var errors [Kinds][]float64
 	for _, e := range u.expiries {
 		u.finishExpiry(e, s.x, posterior, &errors)

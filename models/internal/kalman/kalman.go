@@ -22,7 +22,7 @@ import (
 type Filter struct {
 	// Anchors are the days to the anchor expiries, and Covariance the lower triangle of their unknowns' covariance.
 	Anchors    []float64 `json:"anchors"`
-	Covariance []float32 `json:"covariance"`
+	Covariance Packed    `json:"covariance"`
 	// Pace multiplies the variance of each part of a day's step.
 	Pace [parts]Learned `json:"pace"`
 	// Unrest is how much the last day's step was larger than a quiet day's.

@@ -82,7 +82,7 @@ type solution struct {
 	x    []float64
 	// precision is the inverse of the prior covariance, and factor the Cholesky factor of the posterior's inverse.
 	precision *mat.SymDense
-	factor    mat.Cholesky
+	factor    cholesky
 	// cost is minus twice the logarithm of the chance of the jump and the evidence, by Laplace's approximation.
 	cost        float64
 	outliers    int
@@ -95,13 +95,13 @@ const jumpCost = 2.5
 // solve takes Gauss-Newton steps with the weights of the last. At first it forgives errors as large as the prior's own,
 // and then less and less, so that evidence is judged by the market that it agrees on and not by yesterday's.
 func (u *update) solve(jump float64) *solution {
-	s := &solution{jump: jump, x: make([]float64, u.size), precision: new(mat.SymDense)}
+	s := &solution{jump: jump, x: make([]float64, u.size)}
 	prior := new(mat.SymDense)
 	prior.ScaleSym(jump-1, u.perJump)
 	prior.AddSym(prior, u.usual)
-	factorise(&s.factor, prior)
-	_ = s.factor.InverseTo(s.precision) // the error only says that the unknowns' scales differ widely
-	s.cost = s.factor.LogDet() + jumpCost*math.Log(jump)
+	s.factor.factorise(prior)
+	s.precision = s.factor.inverse()
+	s.cost = s.factor.logDet() + jumpCost*math.Log(jump)
 
 	const mostSteps, longestStep = 12, 1.0
 	normal, x := mat.NewSymDense(u.size, nil), mat.NewVecDense(u.size, s.x)
@@ -116,8 +116,9 @@ func (u *update) solve(jump float64) *solution {
 			cost, outliers := u.addExpiry(e, s.x, prior, forgiveness, normal, descent.RawVector().Data)
 			misses, s.outliers = misses+cost, s.outliers+outliers
 		}
-		factorise(&s.factor, normal)
-		_ = s.factor.SolveVecTo(stride, descent)
+		s.factor.factorise(normal)
+		stride.CopyVec(descent)
+		s.factor.solve(stride)
 		gain := mat.Dot(stride, descent)
 		x.AddScaledVec(x, min(longestStep/mat.Norm(stride, math.Inf(1)), 1), stride)
 		if isStrict := i >= 2 && !u.first || i >= 4; isStrict && gain < 2 || gain == 0 {
@@ -126,23 +127,9 @@ func (u *update) solve(jump float64) *solution {
 		}
 	}
 	surprise := mat.Inner(x, s.precision, x)
-	s.cost += misses + surprise + s.factor.LogDet()
+	s.cost += misses + surprise + s.factor.logDet()
 	s.isSurprised = s.outliers > 0 || surprise > 4
 	return s
-}
-
-// factorise adds to the diagonal whatever rounding has taken away.
-func factorise(into *mat.Cholesky, m *mat.SymDense) {
-	for more := 1e-9; !into.Factorize(m); more *= 100 {
-		for i := range m.SymmetricDim() {
-			if m.SetSym(i, i, m.At(i, i)*(1+more)); more > 1e3 {
-				for j := range i {
-					m.SetSym(i, j, 0)
-				}
-				m.SetSym(i, i, 1)
-			}
-		}
-	}
 }
 
 // miss is how far a piece of evidence is above the smile, and the smile's gradient there in the expiry's own unknowns.

@@ -18,6 +18,8 @@ type Expiry struct {
 	Apart bool
 
 	spline *spline
+	// reach is the range of k that its knots cover.
+	reach [2]float64
 }
 
 // enoughStrikes is how many two-sided strikes give a smile a shape of its own.
@@ -34,6 +36,15 @@ var (
 
 // Fit makes a sound surface with a slice for each expiry, of which there is at least one, in order of time.
 func Fit(expiries []*Expiry) *Surface {
+	// A slice is straight beyond its knots, so it could clear an earlier one's far wing only by leaving its own quotes.
+	for i, e := range expiries {
+		if e.reach[0], e.reach[1] = e.Prior.reach(); len(e.Quotes) > 0 {
+			e.reach = [2]float64{min(e.reach[0], e.Quotes[0].K), max(e.reach[1], e.Quotes[len(e.Quotes)-1].K)}
+		}
+		if i > 0 && !e.Apart {
+			e.reach = [2]float64{min(e.reach[0], expiries[i-1].reach[0]), max(e.reach[1], expiries[i-1].reach[1])}
+		}
+	}
 	var later []*Expiry
 	for _, e := range slices.Backward(expiries) {
 		if len(e.Quotes) > 0 {
@@ -98,7 +109,7 @@ func (e *Expiry) cleaned(prior *Slice, flexible flexibility) *spline {
 	for _, q := range e.Quotes {
 		q.LeftOut = false
 	}
-	s := newSpline(prior, flexible, e.Quotes, nil)
+	s := newSpline(prior, flexible, e.Quotes, e.reach, nil)
 	s.leaveOutSurprises()
 	return s
 }
@@ -114,7 +125,7 @@ func (e *Expiry) fit(floor *Slice, later []*Expiry) *Slice {
 		if e.Prior.isWithin(floor, m) && e.brokenCeilings(e.Prior, later, map[*Quote]bool{}) == nil {
 			return e.Prior
 		}
-		s = newSpline(e.Prior, fromPrior, nil, nil)
+		s = newSpline(e.Prior, fromPrior, nil, e.reach, nil)
 	}
 	s.holdsBands = true
 	s.forbidArbitrage(floor, m)

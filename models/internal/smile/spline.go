@@ -80,12 +80,10 @@ type flexibility struct {
 	followsPrior bool
 }
 
-func newSpline(prior *Slice, flexible flexibility, quotes []*Quote, fixedKnots []float64) *spline {
+// newSpline lays knots over the quotes, and over the range of k in reach.
+func newSpline(prior *Slice, flexible flexibility, quotes []*Quote, reach [2]float64, fixedKnots []float64) *spline {
 	s := &spline{years: prior.Years, scale: scale{prior.StdDev()}}
-	low, high := 0.0, 0.0
-	if flexible.followsPrior {
-		low, high = prior.reach()
-	}
+	low, high := reach[0], reach[1]
 	for _, q := range quotes {
 		low, high = min(low, q.K), max(high, q.K)
 	}

@@ -90,7 +90,7 @@ func mend(own, floor *Slice, ceilings []*Quote) *Slice {
 			level := math.Log(own.W[i])
 			quotes = append(quotes, &Quote{K: k, Low: level, Mid: level, High: level, Width: width, Rounded: true})
 		}
-		s := newSpline(prior, flexibility{of: [band]float64{1, 0.3, 0.3, 1}}, quotes, fixed)
+		s := newSpline(prior, flexibility{of: [band]float64{1, 0.3, 0.3, 1}}, quotes, [2]float64{}, fixed)
 		s.holdsBands = true
 		s.forbidArbitrage(floor, margins{density: 2e-3, growth: 1e-4})
 		mended := s.soundSlice()
