@@ -17,7 +17,7 @@ import (
 //   - Model is one of the product's, by name, and Params are its own. Steps and Nodes size a tree or a grid.
 //   - DividendModel is "escrowed" (the default), "escrowed-scaled" or "spot-drop".
 //   - VolModel is "flat", "term" or "local". The default depends on the product.
-//   - Unfitted reads the market's tables, and not a fit to its quotes. NoGreeks saves their time.
+//   - Unfitted reads the market's tables, and not a fit to its quotes. NoGreeks saves their time, and NoExoticRange that of an exotic's range.
 type Options = pricing.Options
 
 // Price values a contract in a market. To value many, reuse a [Pricer].

@@ -24,6 +24,8 @@ const (
 type Pricer struct {
 	// Market gives a series the inputs that its row lacks. It may be nil.
 	Market *market.Snapshot
+	// NoExoticRange saves [Pricer.Value] the further valuations that an exotic's range takes.
+	NoExoticRange bool
 
 	scratch *pricing.Pricer
 	// request is the contract in hand, from [Pricer.Price] or from a series.
@@ -54,12 +56,15 @@ func (p *Pricer) Value(s *Series, greeks bool) (v Valuation) {
 	if err := p.translate(s); err != nil {
 		return pricing.Rejection(err)
 	}
-	p.request.Options.NoGreeks = !greeks
+	p.request.Options.NoGreeks, p.request.Options.NoExoticRange = !greeks, p.NoExoticRange
 	if v = p.value(); v.VolFrom == FromCell {
 		v.VolFrom = cmp.Or(s.volOrigin(), FromCell)
 	}
 	if s.Origins[ColVol] == FromExchange {
 		p.preferQuote(s, &v)
+	}
+	if v.Source == SourceQuote && s.TradedToday() {
+		v.Level = LevelTraded
 	}
 	if s.Has(ColPublishedPrice) && !v.Rejected() {
 		s.compareWithPublished(&v)

@@ -17,7 +17,7 @@ func (s *Series) translate(r *pricing.Request) error {
 		return f
 	}
 	*r = pricing.Request{}
-	r.Date, r.Given, r.Shock = s.Date, s.Given, s.Shock
+	r.Date, r.Given, r.Shock, r.VolFrom = s.Date, s.Given, s.Shock, s.Origins[ColVol]
 	s.readCommonTerms(&r.Contract)
 	if err := s.readOptions(&r.Options); err != nil {
 		return err

@@ -7,7 +7,7 @@ import (
 	"github.com/valuador/valuador/models/internal/pricing"
 )
 
-// Valuation is the result for one contract: its Status, its Price and Greeks,
+// Valuation is the result for one contract: its Status, its Price and Greeks, its range from Low to High, Level and Source,
 // and the inputs as the Model used them. A rejected one holds only its Fault.
 type Valuation = pricing.Valuation
 
@@ -19,6 +19,29 @@ const (
 	OK       = pricing.OK
 	Warning  = pricing.Warning
 	Rejected = pricing.Rejected
+)
+
+// VolSource says in a word where a price's volatility came from.
+type VolSource = pricing.Source
+
+// The sources.
+const (
+	SourceQuote    = pricing.SourceQuote    // its own quote
+	SourceFit      = pricing.SourceFit      // the fit to its underlying's quotes
+	SourceCarried  = pricing.SourceCarried  // an earlier day's fit, as nothing is quoted today
+	SourceTable    = pricing.SourceTable    // the vols table
+	SourceSmile    = pricing.SourceSmile    // the smile of the quoted series, with no fit
+	SourceTwin     = pricing.SourceTwin     // the call or put of the same strike
+	SourceHistory  = pricing.SourceHistory  // past closes
+	SourceGiven    = pricing.SourceGiven    // its own volatility, or its model's parameters
+	SourceOverride = pricing.SourceOverride // none: the price was set by hand
+)
+
+// The values of a Valuation's Level, which are the fair-value levels of IFRS 13.
+const (
+	LevelTraded       = pricing.LevelTraded       // its own quote is published, and it traded today
+	LevelObservable   = pricing.LevelObservable   // today's or recent quotes, or a table, surround it
+	LevelUnobservable = pricing.LevelUnobservable // it rests on extrapolation, old or historical volatility, or an unquoted input
 )
 
 // Fault is what is wrong with a series: a Code, the Column to fix, and a Text that says how.

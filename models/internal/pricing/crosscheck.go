@@ -24,7 +24,7 @@ func (pricer *Pricer) SecondOpinion(r *Request, m *market.Snapshot, v *Valuation
 	}
 	other := *r
 	o := &other.Options
-	o.NoGreeks, o.VolModel = true, pricer.VolModel(r, m) // fixed, since naming a model could change the default
+	o.NoGreeks, o.NoExoticRange, o.VolModel = true, true, pricer.VolModel(r, m) // fixed, since naming a model could change the default
 	if v.Implied {
 		o.Inputs.Vol = &v.Vol
 	}

@@ -91,6 +91,9 @@ func (p *pricing) value(v *Valuation, greeks bool) error {
 	if p.IsMargined() {
 		p.undiscount(v)
 	}
+	if err == nil {
+		p.addRange(v)
+	}
 	if p.Fit != nil && p.payoff == nil && v.Fault == nil && p.overrulesQuotes(v.Price) {
 		v.Warn(fault.New(fault.Doubtful, col.None, "The fit of %s left out this series' quote and its neighbour's. "+binding.CheckTheFit, p.Asset.Underlying.Name))
 	}

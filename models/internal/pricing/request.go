@@ -26,6 +26,8 @@ type Request struct {
 	Given, Stated col.ColumnSet
 	// Carried are the columns of the payoff's state that came from earlier days.
 	Carried col.ColumnSet
+	// VolFrom is where a row got the volatility that it gives as its own.
+	VolFrom col.Origin
 }
 
 // Options say how a contract is valued. The zero value is the most accurate model, with Greeks, on the market's inputs.
@@ -43,6 +45,8 @@ type Options struct {
 	Params Params
 	// NoGreeks saves their time.
 	NoGreeks bool
+	// NoExoticRange saves the further valuations that an exotic's range takes.
+	NoExoticRange bool
 	// Unfitted values the contract on the market's tables, and not on a fit to its quotes.
 	Unfitted bool
 }

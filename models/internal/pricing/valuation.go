@@ -28,6 +28,13 @@ type Valuation struct {
 	Delta, Gamma, Vega, Theta, Rho, RhoYield float64
 	// StdErr is a simulation's standard error.
 	StdErr float64
+	// Low and High are where a fresh quote's midpoint, or a trade, would fall nine times in ten. They hold the price, if HasRange.
+	Low, High float64
+	// Source is where its volatility came from, and Level its fair-value level (IFRS 13), from 1 to 3. A scenario's price has neither.
+	Source Source
+	Level  uint8
+	// HasRange is false in a scenario, and for an exotic whose range was not asked for.
+	HasRange bool
 
 	// The inputs as the model used them. Rate and Yield are continuous, and
 	// for "bachelier" Vol is the normal volatility.
@@ -70,6 +77,15 @@ func (v *Valuation) Code() fault.Code {
 
 // Warn marks a price as one that deserves a second look.
 func (v *Valuation) Warn(why *fault.Fault) { v.Status, v.Fault = Warning, why }
+
+// Span widens the range, if there is one, to hold a price.
+func (v *Valuation) Span(price float64) {
+	if v.HasRange && price < v.Low {
+		v.Low = price
+	} else if v.HasRange && price > v.High {
+		v.High = price
+	}
+}
 
 // Rejection is the valuation of a contract that has no price.
 func Rejection(err error) Valuation { return Valuation{Status: Rejected, Fault: fault.Of(err)} }

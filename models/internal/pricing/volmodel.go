@@ -49,7 +49,12 @@ func (p *pricing) askedVolModel() volModel {
 		return flat
 	case p.Options.VolModel != "":
 		return volModel(slices.Index(volModelNames, p.Options.VolModel))
-	case p.product.byTerm || len(p.Others) > 0:
+	}
+	return p.defaultVolModel()
+}
+
+func (p *pricing) defaultVolModel() volModel {
+	if p.product.byTerm || len(p.Others) > 0 {
 		return term
 	}
 	return local

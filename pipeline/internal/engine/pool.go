@@ -25,8 +25,12 @@ type Pool struct {
 	Fitter Fitter
 }
 
-// Pricer returns a new pricer in the pool's market, like a worker's.
-func (p Pool) Pricer() *models.Pricer { return models.NewPricer(p.Kernel).In(p.Market) }
+// Pricer returns a new pricer in the pool's market, like a worker's. It leaves exotics' ranges to an [Engine] that is asked for them.
+func (p Pool) Pricer() *models.Pricer {
+	pricer := models.NewPricer(p.Kernel).In(p.Market)
+	pricer.NoExoticRange = true
+	return pricer
+}
 
 type pending struct {
 	task Task

@@ -24,6 +24,11 @@ func (r *Resolver) Override(row *models.Row) {
 		v.Fault = models.Faultf(models.Override, models.NoColumn, "price set by hand, in place of %.6f: %s", v.Price, o.Reason)
 	}
 	v.Status, v.Price, v.StdErr = models.Warning, o.Price, 0
+	if !v.HasInputs {
+		v.Low, v.High, v.HasRange = o.Price, o.Price, true
+	}
+	v.Source, v.Level = models.SourceOverride, models.LevelUnobservable
+	v.Span(o.Price)
 }
 
 // Overrides returns the prices set by hand, by id.

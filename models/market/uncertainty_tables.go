@@ -1,0 +1,71 @@
+package market
+
+import (
+	"math"
+
+	"github.com/valuador/valuador/models/internal/numeric"
+)
+
+// A volatility that no fit has weighed gets a stated uncertainty. Those of a volatility are standard deviations of its logarithm.
+const (
+	// TableError is that at a point of a vols table: 0.6 points at 20%, or about a dealer's spread.
+	TableError = 0.03
+	// QuotesError is that of a volatility drawn from other series' quotes one at a time, on a forward that they did not settle.
+	QuotesError = 0.05
+	// HistoryError is that of a historical volatility, which is commonly a quarter away from the implied one.
+	HistoryError = 0.25
+	// wingError is added for each standard deviation of the spot beyond the last strike, up to farthestWing of them.
+	wingError, farthestWing = 0.1, 5.0
+	// carryError is that of the rate less the yield.
+	carryError = 0.0025
+)
+
+// Uncertainty is that of a volatility read from the surface at p, where atQuotes is the uncertainty of the surface's own quotes.
+func (s *Surface) Uncertainty(p Point, vol, atQuotes float64) Uncertainty {
+	before, after, _ := numeric.Bracket(s.days, p.Days)
+	a, b, stdDev := s.smiles[before].at, s.smiles[after].at, vol*math.Sqrt(p.Years)
+	low, high := min(a[0], b[0]), max(a[len(a)-1], b[len(b)-1])
+	var wing float64
+	switch {
+	case !(stdDev > 0 && p.Strike > 0):
+	case s.deltas != nil:
+		quantile := func(moneyness float64) float64 { return math.Sqrt2 * math.Erfinv(2*moneyness-1) }
+		z := math.Log(p.Strike/p.Forward)/stdDev - stdDev/2
+		wing = max(quantile(low)-z, z-quantile(high), 0)
+	case p.Strike < low:
+		wing = math.Log(low/p.Strike) / stdDev
+	case p.Strike > high && high > 0:
+		wing = math.Log(p.Strike/high) / stdDev
+	case len(a) == 1 && low <= 0: // one volatility for every strike
+		wing = math.Abs(math.Log(p.Strike/p.Forward)) / stdDev
+	}
+	first, last, term := s.days[0], s.days[len(s.days)-1], 0.0
+	if !s.IsTimeless() && p.Days > 0 && (p.Days < first || p.Days > last) {
+		term = max(math.Log(first/p.Days), math.Log(p.Days/last))
+	}
+	u := statedUncertainty(atQuotes, wing, term, p.Years)
+	u.Surrounded = wing <= 0.25 && (s.IsTimeless() || p.Days >= first/4 && p.Days <= last)
+	return u
+}
+
+// TwinUncertainty is that of a volatility taken from the call or put of the same strike and expiry.
+func TwinUncertainty(years float64) Uncertainty {
+	u := statedUncertainty(QuotesError, 0, 0, years)
+	u.Surrounded = true
+	return u
+}
+
+// HistoryUncertainty is that of a historical volatility at p. It knows no smile, and speaks best of terms near three months.
+func HistoryUncertainty(p Point, vol float64) Uncertainty {
+	var wing, term float64
+	if stdDev := vol * math.Sqrt(p.Years); stdDev > 0 && p.Strike > 0 {
+		wing, term = math.Abs(math.Log(p.Strike/p.Forward))/stdDev, math.Log(4*p.Years)
+	}
+	return statedUncertainty(HistoryError, wing, term, p.Years)
+}
+
+// statedUncertainty adds that of extrapolating by so many standard deviations in strike, and so much in the logarithm of the term.
+func statedUncertainty(atQuotes, wing, term, years float64) Uncertainty {
+	wing, term = wingError*min(wing, farthestWing), volBeyond*term
+	return Uncertainty{Vol: math.Sqrt(atQuotes*atQuotes + wing*wing + term*term), Forward: carryError * years}
+}
