@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/valuador/valuador/internal/caseless"
 	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/calendar"
@@ -133,24 +134,34 @@ func (r *Resolution) validate() error {
 			return fmt.Errorf("classes, item %d: %w", i+1, err)
 		}
 	}
+	filed := map[filing]int{}
 	for i, rule := range r.Rules {
-		if err := rule.validate(r.Rules[:i]); err != nil {
+		if err := rule.validate(i+1, filed); err != nil {
 			return fmt.Errorf("rules, item %d: %w", i+1, err)
 		}
 	}
 	return cmp.Or(oneOf("interpolation", r.Interpolation, "smooth", "linear"), r.Volatility.validate())
 }
 
-func (r Rule) validate(earlier []Rule) error {
+// filing is what no two rules may share: their selectors and their date.
+type filing struct {
+	underlying, tv, product, style string
+	from                           models.Date
+}
+
+// validate checks a rule against the earlier ones, whose item numbers are in filed, and adds its own.
+func (r Rule) validate(item int, filed map[filing]int) error {
 	if len(r.Set) == 0 {
 		return errors.New("it sets nothing. Give it a set, such as {model: crr, steps: 500}")
 	}
 	if err := cmp.Or(checkChoice(models.ColStyle, r.Style), checkChoice(models.ColProduct, r.Product)); err != nil {
 		return err
 	}
-	if i := slices.IndexFunc(earlier, func(e Rule) bool { return e.From == r.From && e.SameSeries(r) }); i >= 0 {
-		return fmt.Errorf("it is for the same series and from the same date as item %d. Join the two, or give one a later from", i+1)
+	key := filing{caseless.Key(r.Underlying), caseless.Key(r.TV), r.Product, r.Style, r.From}
+	if earlier := filed[key]; earlier > 0 {
+		return fmt.Errorf("it is for the same series and from the same date as item %d. Join the two, or give one a later from", earlier)
 	}
+	filed[key] = item
 	return nil
 }
 

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/internal/caseless"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/readers"
 )
@@ -29,44 +30,84 @@ func (s selectors) or(other selectors) selectors {
 	return s
 }
 
+// pattern has a bit for each selector that a rule names. The underlying's is the highest, so a higher pattern takes precedence.
+type pattern uint8
+
+func (s *selectors) pattern() (p pattern) {
+	for _, value := range s {
+		if p *= 2; value != "" {
+			p++
+		}
+	}
+	return p
+}
+
+// appendKey adds the key, in any case, of the selectors that a pattern names.
+func (s *selectors) appendKey(key []byte, p pattern) []byte {
+	for i, value := range s {
+		if p>>(len(s)-1-i)&1 != 0 {
+			key = caseless.Append(key, value)
+		}
+		key = append(key, 0xff) // no text's key has this byte
+	}
+	return key
+}
+
 type rule struct {
 	title string
+	from  models.Date
 	when  selectors
 	// sets is the rule's columns. A series that has another model gets
 	// setsForOthers, since steps and nodes mean something else to each model.
 	sets, setsForOthers models.Series
 }
 
-// rules holds the rules in force, in order of precedence.
+// rules holds the rules in force by their selectors. A series meets at most one of each pattern, so it takes one lookup for each.
 type rules struct {
-	all []*rule
-	// classifying are the rules that set a selector column. They are applied first, so that other rules can choose by it.
-	classifying []*rule
+	byKey map[string]*rule
+	// patterns are those of all the rules, in order of precedence. classifying are those of the rules
+	// that set a selector column, which are applied first, so that other rules can choose by it.
+	patterns, classifying []pattern
 }
 
 func newRules(filed []config.Rule, date models.Date, o *readers.Options) (rules, error) {
-	var rs rules
+	rs := rules{byKey: map[string]*rule{}}
 	for i, f := range filed {
 		r, err := newRule(f, i+1, o)
 		if err != nil {
 			return rs, fmt.Errorf("rules, item %d: %w", i+1, err)
 		}
-		replaces := func(later config.Rule) bool { return later.From > f.From && later.From <= date && later.SameSeries(f) }
-		if f.From <= date && !slices.ContainsFunc(filed, replaces) {
-			rs.all = append(rs.all, r)
+		key := string(r.when.appendKey(nil, r.when.pattern()))
+		if other := rs.byKey[key]; r.from <= date && (other == nil || other.from < r.from) {
+			rs.byKey[key] = r
 		}
 	}
-	slices.SortStableFunc(rs.all, func(a, b *rule) int { return b.precedence() - a.precedence() })
-	for _, r := range rs.all {
-		if selectorsOf(&r.sets) != (selectors{}) {
-			rs.classifying = append(rs.classifying, r)
+	for _, r := range rs.byKey {
+		if rs.patterns = append(rs.patterns, r.when.pattern()); selectorsOf(&r.sets) != (selectors{}) {
+			rs.classifying = append(rs.classifying, r.when.pattern())
 		}
 	}
+	rs.patterns, rs.classifying = byPrecedence(rs.patterns), byPrecedence(rs.classifying)
 	return rs, nil
 }
 
+func byPrecedence(patterns []pattern) []pattern {
+	slices.Sort(patterns)
+	slices.Reverse(patterns)
+	return slices.Compact(patterns)
+}
+
+// find returns the rule of a pattern that matches a series' selectors, or nil.
+func (rs *rules) find(p pattern, s *selectors) *rule {
+	if s.pattern()&p != p {
+		return nil
+	}
+	var buffer [64]byte
+	return rs.byKey[string(s.appendKey(buffer[:0], p))]
+}
+
 func newRule(f config.Rule, number int, o *readers.Options) (r *rule, err error) {
-	r = &rule{when: selectors{f.Underlying, f.TV, f.Product, f.Style}}
+	r = &rule{from: f.From, when: selectors{f.Underlying, f.TV, f.Product, f.Style}}
 	r.title = r.describe(f, number)
 	if r.sets, err = readers.ParseCells(f.Set, o); err != nil {
 		return nil, err
@@ -122,25 +163,6 @@ func (r *rule) describe(f config.Rule, number int) string {
 	return title + " (" + strings.Join(terms, ", ") + ")"
 }
 
-// precedence ranks a rule that names the underlying above all that do not, and so on down the selectors.
-func (r *rule) precedence() (rank int) {
-	for _, value := range r.when {
-		if rank *= 2; value != "" {
-			rank++
-		}
-	}
-	return rank
-}
-
-func (r *rule) matches(s *selectors) bool {
-	for i, value := range &r.when {
-		if value != "" && !strings.EqualFold(value, s[i]) {
-			return false
-		}
-	}
-	return true
-}
-
 // columnsFor returns the values that the rule sets for a series.
 func (r *rule) columnsFor(s *models.Series) *models.Series {
 	if r.sets.Model != "" && s.Model != "" && s.ModelName() != r.sets.ModelName() {
@@ -151,7 +173,7 @@ func (r *rule) columnsFor(s *models.Series) *models.Series {
 
 // apply fills the series from every rule that matches it. Its class may be nil.
 func (rs *rules) apply(s *models.Series, class *class) {
-	if len(rs.all) == 0 {
+	if len(rs.patterns) == 0 {
 		return
 	}
 	defaults := selectors{"", "", models.Vanilla, models.European}
@@ -159,8 +181,8 @@ func (rs *rules) apply(s *models.Series, class *class) {
 		defaults = selectorsOf(&class.defaults).or(defaults)
 	}
 	key := selectorsOf(s).or(defaults)
-	for _, r := range rs.classifying {
-		if r.matches(&key) {
+	for _, p := range rs.classifying {
+		if r := rs.find(p, &key); r != nil {
 			for i, value := range selectorsOf(&r.sets) {
 				if c := selectorColumns[i]; value != "" && !s.Has(c) {
 					s.SetText(c, value, models.FromRule)
@@ -169,8 +191,8 @@ func (rs *rules) apply(s *models.Series, class *class) {
 			}
 		}
 	}
-	for _, r := range rs.all {
-		if r.matches(&key) {
+	for _, p := range rs.patterns {
+		if r := rs.find(p, &key); r != nil {
 			s.Fill(r.columnsFor(s), models.FromRule)
 		}
 	}
@@ -179,8 +201,8 @@ func (rs *rules) apply(s *models.Series, class *class) {
 // source is the rule that gave a resolved series one of its columns.
 func (rs *rules) source(s *models.Series, c models.Column) string {
 	key := selectorsOf(s)
-	for _, r := range rs.all {
-		if sets := r.columnsFor(s); r.matches(&key) && sets.Format(c) == s.Format(c) {
+	for _, p := range rs.patterns {
+		if r := rs.find(p, &key); r != nil && r.columnsFor(s).Format(c) == s.Format(c) {
 			return r.title
 		}
 	}

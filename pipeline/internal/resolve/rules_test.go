@@ -1,6 +1,7 @@
 package resolve
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -45,6 +46,22 @@ func TestABadRuleIsRefusedBeforeItsDate(t *testing.T) {
 		m.Rules = []config.Rule{{TV: "OA", From: today + 30, Set: config.Pairs{pair}}}
 		if _, err := tryResolver(t, m, nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v", pair, err)
+		}
+	}
+}
+
+// Searched in turn, these would take minutes.
+func TestFiftyThousandRules(t *testing.T) {
+	const count = 50_000
+	m := method()
+	for i := range count {
+		m.Rules = append(m.Rules, config.Rule{Underlying: fmt.Sprint("año", i), Set: config.Pairs{fmt.Sprint("spot=", i+1)}})
+	}
+	r := newResolver(t, m, nil)
+	for i := range count {
+		row := rowOf(t, fmt.Sprint("underlying=AÑO", i))
+		if r.Resolve(&row); row.Series.Spot != float64(i+1) {
+			t.Fatalf("%s has the spot %v", row.Series.Underlying, row.Series.Spot)
 		}
 	}
 }

@@ -23,7 +23,7 @@ type Binding struct {
 	Unit    notation.Unit
 	Epoch   models.Date
 	choices []models.Choice
-	empty   Literals
+	empty   *Literals
 }
 
 // Bind returns the binding of a field, with what --empty and --percent say of it.

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/valuador/valuador/internal/caseless"
 	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/calendar"
@@ -70,35 +71,37 @@ func SetPair(s *models.Series, pair string, o *Options) error {
 }
 
 // Literals are values given to --where or --empty. A text matches in any case, and a number in any notation.
-type Literals []grid.Cell
+type Literals struct {
+	Texts   []string
+	texts   caseless.Set
+	numbers map[float64]bool
+}
 
 // NewLiterals is nil if there are no texts.
-func NewLiterals(texts []string) (list Literals) {
+func NewLiterals(texts []string) *Literals {
+	if len(texts) == 0 {
+		return nil
+	}
+	list := &Literals{texts, caseless.Set{}, map[float64]bool{}}
 	for _, text := range texts {
-		value := grid.Cell{Text: text}
+		list.texts.Add(text)
 		if x, err := strconv.ParseFloat(text, 64); err == nil {
-			value.Kind, value.Number = grid.Number, x
+			list.numbers[x] = true
 		}
-		list = append(list, value)
 	}
 	return list
 }
 
 // Has reports whether the cell matches any of the list.
-func (list Literals) Has(cell *grid.Cell, style *notation.Style) bool {
-	for _, value := range list {
-		switch {
-		case cell.Kind == grid.Number || cell.Kind == grid.Percent:
-			if value.Kind == grid.Number && value.Number == cell.Number {
-				return true
-			}
-		case strings.EqualFold(value.Text, cell.String()):
-			return true
-		case value.Kind == grid.Number && cell.Kind == grid.Text:
-			if x, err := style.Number(strings.TrimSuffix(cell.Text, "%"), notation.Amount); err == nil && x == value.Number {
-				return true
-			}
-		}
+func (list *Literals) Has(cell *grid.Cell, style *notation.Style) bool {
+	switch {
+	case cell.Kind == grid.Number || cell.Kind == grid.Percent:
+		return list.numbers[cell.Number]
+	case list.texts.Has(cell.String()):
+		return true
+	case len(list.numbers) == 0 || cell.Kind != grid.Text:
+		return false
 	}
-	return false
+	x, err := style.Number(strings.TrimSuffix(cell.Text, "%"), notation.Amount)
+	return err == nil && list.numbers[x]
 }

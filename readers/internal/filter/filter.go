@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/valuador/valuador/internal/caseless"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/readers/internal/decode"
 	"github.com/valuador/valuador/readers/internal/grid"
@@ -20,13 +21,13 @@ import (
 type Condition struct {
 	name    string
 	negated bool
-	written decode.Literals
+	written *decode.Literals
 
 	// at is the position of the cell that is tested, or -1 if the value comes from elsewhere, such as --set.
 	at int
 	// column is NoColumn if the cell is not read into the series. Otherwise read holds the condition's values, parsed as that column.
 	column models.Column
-	read   []string
+	read   caseless.Set
 }
 
 // Parse reads HEADER=VALUE or HEADER!=VALUE.
@@ -82,10 +83,11 @@ func (c *Condition) readValues(o *decode.Options) error {
 		return nil
 	}
 	b := decode.Bind(header.Series, int(c.column), &decode.Options{})
-	for _, value := range c.written {
+	c.read = caseless.Set{}
+	for _, text := range c.written.Texts {
 		var s models.Series
-		if err := b.Set(&s, &grid.Cell{Text: value.Text}, o.FlagStyle()); err == nil {
-			c.read = append(c.read, s.Format(c.column))
+		if err := b.Set(&s, &grid.Cell{Text: text}, o.FlagStyle()); err == nil {
+			c.read.Add(s.Format(c.column))
 		} else if b.Kind == models.KindDate {
 			return err
 		}
@@ -103,7 +105,7 @@ func (c *Condition) Holds(cells []grid.Cell, row *models.Row, style *notation.St
 	if value == "" && c.at < 0 && row.Valuation.Rejected() {
 		return true // its symbol cannot be read, so it may be one that is wanted
 	}
-	found = value != "" && slices.ContainsFunc(c.read, func(wanted string) bool { return strings.EqualFold(wanted, value) })
+	found = value != "" && c.read.Has(value)
 	return found != c.negated
 }
 

@@ -7,6 +7,7 @@ import (
 	"io"
 	"reflect"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -103,6 +104,35 @@ func (t *Texts) UnmarshalYAML(node *yaml.Node) error {
 		return fmt.Errorf("line %d: write a value, or a list of them", node.Line)
 	}
 	return node.Decode((*[]string)(t))
+}
+
+// Meanings maps a cell's text to the value that it stands for.
+type Meanings map[string]string
+
+// UnmarshalYAML decodes one pair at a time, since the YAML library compares each key of a mapping with all the others.
+func (m *Meanings) UnmarshalYAML(node *yaml.Node) error {
+	if node.Kind != yaml.MappingNode {
+		return node.Decode((*map[string]string)(m))
+	}
+	*m = Meanings{}
+	lines := map[string]int{}
+	for pair := range slices.Chunk(node.Content, 2) {
+		key := pair[0]
+		if first := lines[key.Value]; first > 0 {
+			return fmt.Errorf("line %d: mapping key %q already defined at line %d", key.Line, key.Value, first)
+		}
+		lines[key.Value] = key.Line
+		var entries map[string]string
+		if err := (&yaml.Node{Kind: yaml.MappingNode, Content: pair}).Decode(&entries); err != nil {
+			return err
+		}
+		for text, value := range entries { // a merge key brings several, which yield to the mapping's own
+			if _, own := (*m)[text]; !own || text == key.Value {
+				(*m)[text] = value
+			}
+		}
+	}
+	return nil
 }
 
 // Pattern is a regular expression. It is nil if none was given.

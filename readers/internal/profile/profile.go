@@ -67,7 +67,7 @@ type Source struct {
 
 	Lookup, Optional, Indicative bool
 
-	Values          map[string]string
+	Values          Meanings
 	Empty           Texts
 	Percent         bool
 	Scale           float64
