@@ -12,6 +12,7 @@ import (
 	"github.com/valuador/valuador/pipeline/internal/book"
 	"github.com/valuador/valuador/pipeline/internal/checks"
 	"github.com/valuador/valuador/pipeline/internal/checks/prices"
+	"github.com/valuador/valuador/pipeline/internal/engine"
 	"github.com/valuador/valuador/pipeline/internal/fitted"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
 	"github.com/valuador/valuador/pipeline/internal/memory"
@@ -58,7 +59,9 @@ func (r *run) value(ctx context.Context) error {
 		return err
 	}
 	n := newNight(&r.Method, files, r.Settings, r.env)
-	n.pool, n.engine = sharedPool(r.Settings, r.env), engineFor(r.Settings, r.env, r.Greeks)
+	n.engine = engineFor(r.Settings, r.env, r.Greeks)
+	defer n.engine.Close(false)                 // in case the night fails between its fit and its valuing
+	n.pool.Fitter, _ = n.engine.(engine.Fitter) // a cluster makes the fits too
 	n.correct = func(e *edition) error { return r.writeCorrections(ctx, e) }
 	if r.withheld != nil {
 		if err := r.followReview(n); err != nil {

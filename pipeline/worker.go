@@ -29,15 +29,6 @@ func engineFor(s *config.Settings, env *Env, greeks bool) engine.Engine {
 	return &cluster.Engine{Options: clusterOptions(s, env), Greeks: greeks, Progress: env.Progress}
 }
 
-// sharedPool is the local pool, with its fitting done by the cluster if there is one.
-func sharedPool(s *config.Settings, env *Env) engine.Pool {
-	pool := poolFor(s)
-	if s.Temporal != "" {
-		pool.Fitter = clusterOptions(s, env)
-	}
-	return pool
-}
-
 func clusterOptions(s *config.Settings, env *Env) cluster.Options {
 	o := cluster.Options{Cluster: s.Cluster, Version: env.Version, Arithmetic: arithmetic.Name(s.Kernel), Log: env.Log}
 	out := s.Out

@@ -113,5 +113,7 @@ func (o *Options) build() string {
 	return fmt.Sprintf("%s/%.6x", name, hash.Sum(nil))
 }
 
-// queue keeps each build's work apart, so that workers of several releases and processors can serve side by side.
-func (o *Options) queue(build string) string { return o.Sharding.TaskQueue + "@" + build }
+// queue keeps apart the work of each build and each storage, so that workers of several releases and processors can serve side by side.
+func (o *Options) queue(build, storage string) string {
+	return o.Sharding.TaskQueue + "@" + build + "/" + storage
+}

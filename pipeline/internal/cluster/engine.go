@@ -32,6 +32,8 @@ type Engine struct {
 	// fitting says that the shards hold chains to fit, and not series to value.
 	fitting bool
 	job     *job
+	// fit has the job of the night's fit, which stays until the book is valued, so that a restart need not fit again.
+	fit *Engine
 	// inUse is a shared lock that every run of the job holds, so that only the last to end removes the job's files.
 	inUse *flock.Flock
 }
@@ -56,11 +58,16 @@ func (e *Engine) run(ctx context.Context, m markets, addShards func(*job) error)
 	if err := e.cut(build, m, addShards); err != nil {
 		return err
 	}
+	if e.job.isDone() {
+		e.Log.Info(fmt.Sprintf("an earlier run has finished the %d shards", e.job.shards()))
+		return nil
+	}
 	starting, stop := context.WithTimeout(ctx, e.Sharding.Patience)
 	defer stop()
-	id := "valuador-" + e.job.name
+	storage := e.storageName()
+	id := "valuador-" + e.job.name + "-" + storage
 	run, err := c.ExecuteWorkflow(starting, client.StartWorkflowOptions{
-		ID: id, TaskQueue: e.queue(build), WorkflowIDConflictPolicy: joinUnlessCancelled(starting, c, id),
+		ID: id, TaskQueue: e.queue(build, storage), WorkflowIDConflictPolicy: joinUnlessCancelled(starting, c, id),
 	}, workflowName, order{Job: e.job.name, Build: build, Greeks: e.Greeks, Fit: e.fitting, Shards: e.job.shards(), Heartbeat: e.Sharding.Heartbeat})
 	if err != nil {
 		return fmt.Errorf("cannot start the workflow in namespace %s at %s: %w", e.Sharding.Namespace, e.Temporal, err)
@@ -79,7 +86,7 @@ func joinUnlessCancelled(ctx context.Context, c client.Client, id string) enums.
 
 // cut writes the shards under a temporary name, then moves them to the job's own.
 func (e *Engine) cut(build string, m markets, addShards func(*job) error) error {
-	root, err := openFolder(e.Sharding.Folder)
+	root, err := e.openStorage()
 	if err != nil {
 		return err
 	}
@@ -126,7 +133,7 @@ func tidy(root *os.Root) {
 	}
 }
 
-// await waits for the workflow's end, and ends it itself if the run is interrupted or no worker answers.
+// await waits for the workflow's end. If the run is interrupted or no worker answers, it ends the workflow, unless another run has joined it.
 func (e *Engine) await(ctx context.Context, c client.Client, run client.WorkflowRun, build string) error {
 	watched, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
@@ -142,8 +149,11 @@ func (e *Engine) await(ctx context.Context, c client.Client, run client.Workflow
 		}
 		return fmt.Errorf("the workflow failed: %w", err)
 	}
-	parting, leave := context.WithTimeout(context.WithoutCancel(ctx), 2*time.Second)
-	defer leave()
+	if !e.leave() {
+		return context.Cause(watched)
+	}
+	parting, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*time.Second)
+	defer cancel()
 	if ctx.Err() != nil {
 		_ = c.CancelWorkflow(parting, id, "")
 	} else {
@@ -171,8 +181,8 @@ func (e *Engine) watch(ctx context.Context, c client.Client, id, build string) e
 		}
 	}
 	return fmt.Errorf("no worker of version %s has answered at %s for %s. Check the server, and start valuador worker of this very version on a "+
-		"processor with the same arithmetic, %s, which a worker logs as it starts. Then run again: finished shards are kept",
-		build, e.Temporal, e.Sharding.Patience, e.Arithmetic)
+		"processor with the same arithmetic, %s, which a worker logs as it starts. Its cluster.folder must be the same storage as %s. Then run again: finished shards are kept",
+		build, e.Temporal, e.Sharding.Patience, e.Arithmetic, e.Sharding.Folder)
 }
 
 // Value implements engine.Engine by reading what a worker wrote.
@@ -200,17 +210,28 @@ func (e *Engine) Value(_ context.Context, _ *models.Pricer, batch int, rows []mo
 	return nil
 }
 
+// leave gives up this run's share of the job, and reports whether no other run has one. None can then join until Close.
+// On storage without locks, another run may always need the job.
+func (e *Engine) leave() (alone bool) {
+	_ = e.inUse.Unlock()
+	alone, _ = e.inUse.TryLock()
+	return alone
+}
+
 // Close implements engine.Engine. An unfinished job stays, so that running again loses no work.
 func (e *Engine) Close(done bool) {
+	if e.fit != nil {
+		e.fit.Close(done)
+	}
 	if e.job == nil {
 		return
 	}
 	if e.inUse != nil {
-		_ = e.inUse.Unlock()
-		alone, _ := e.inUse.TryLock() // if that fails, another run may need the job, which is left to tidy
+		alone := e.leave()
 		if _ = e.inUse.Unlock(); done && alone {
 			_ = e.job.root.RemoveAll(e.job.name)
 		}
 	}
 	_ = e.job.root.Close()
+	e.job, e.inUse = nil, nil
 }

@@ -16,10 +16,9 @@ type fitResult struct {
 }
 
 // Fit implements engine.Fitter with a job of its own, whose shards hold whole chains.
-func (o Options) Fit(ctx context.Context, tables, previous *market.Snapshot, feed engine.ChainFeed, done func(string, *market.Fit)) (err error) {
-	e := &Engine{Options: o, fitting: true}
-	defer func() { e.Close(err == nil) }()
-	err = e.run(ctx, markets{tables, previous}, func(j *job) error {
+func (e *Engine) Fit(ctx context.Context, tables, previous *market.Snapshot, feed engine.ChainFeed, done func(string, *market.Fit)) error {
+	e.fit = &Engine{Options: e.Options, fitting: true}
+	err := e.fit.run(ctx, markets{tables, previous}, func(j *job) error {
 		var chains []*fit.Chain
 		size := 0
 		flush := func() (err error) {
@@ -30,16 +29,16 @@ func (o Options) Fit(ctx context.Context, tables, previous *market.Snapshot, fee
 			return err
 		}
 		err := feed(func(c *fit.Chain) error {
-			if chains, size = append(chains, c), size+len(c.Series); size >= o.Sharding.ShardSize {
+			if chains, size = append(chains, c), size+len(c.Series); size >= e.Sharding.ShardSize {
 				return flush()
 			}
 			return nil
 		})
 		return errors.Join(err, flush())
 	})
-	for shard := 0; err == nil && shard < e.job.shards(); shard++ {
+	for shard := 0; err == nil && shard < e.fit.job.shards(); shard++ {
 		var results []fitResult
-		results, err = readResults[fitResult](e.job, shard)
+		results, err = readResults[fitResult](e.fit.job, shard)
 		for _, r := range results {
 			done(r.Underlying, r.Fit)
 		}

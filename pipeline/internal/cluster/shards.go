@@ -137,7 +137,18 @@ func work[Item, Result any](ctx context.Context, j *job, shard int, do func(*Ite
 	return j.root.Rename(temporary, j.valuesFile(shard))
 }
 
-func readResults[Result any](j *job, shard int) (results []Result, err error) {
+// isDone reports whether the job has shards, and each has its results.
+func (j *job) isDone() bool {
+	for shard := range j.shards() {
+		if _, err := j.results(shard); err != nil {
+			return false
+		}
+	}
+	return j.shards() > 0
+}
+
+// results are a shard's, checked and still encoded.
+func (j *job) results(shard int) ([]byte, error) {
 	data, err := j.root.ReadFile(j.valuesFile(shard))
 	if err != nil {
 		return nil, err
@@ -145,6 +156,13 @@ func readResults[Result any](j *job, shard int) (results []Result, err error) {
 	if len(data) < sha256.Size || !bytes.Equal(data[:sha256.Size], hashOf(j.hash(shard), data[sha256.Size:])) {
 		return nil, fmt.Errorf("the results of shard %d do not match their hash: check the storage, and run again", shard)
 	}
-	err = gob.NewDecoder(bytes.NewReader(data[sha256.Size:])).Decode(&results)
+	return data[sha256.Size:], nil
+}
+
+func readResults[Result any](j *job, shard int) (results []Result, err error) {
+	data, err := j.results(shard)
+	if err == nil {
+		err = gob.NewDecoder(bytes.NewReader(data)).Decode(&results)
+	}
 	return results, err
 }

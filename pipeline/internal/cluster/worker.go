@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"go.temporal.io/sdk/activity"
+	"go.temporal.io/sdk/client"
 	"go.temporal.io/sdk/temporal"
 	"go.temporal.io/sdk/worker"
 	"go.temporal.io/sdk/workflow"
@@ -23,19 +24,23 @@ const beat = 500 * time.Millisecond
 
 // Serve values shards, one for each of the pool's workers at a time, until ctx ends.
 func Serve(ctx context.Context, o *Options, pool engine.Pool) error {
-	root, err := openFolder(o.Sharding.Folder)
-	if err != nil {
-		return err
-	}
-	defer root.Close() //nolint:errcheck // a folder
 	c, err := o.dial(ctx)
 	if err != nil {
 		return err
 	}
 	defer c.Close()
-	s, failed := &server{root: root, build: o.build(), kernel: pool.Kernel}, make(chan error, 1)
-	w := worker.New(c, o.queue(s.build), worker.Options{
-		MaxConcurrentActivityExecutionSize: pool.Workers,
+	s := &server{folder: o.Sharding.Folder, build: o.build(), kernel: pool.Kernel}
+	for err == nil && ctx.Err() == nil {
+		err = s.serve(ctx, o, c, pool.Workers)
+	}
+	return err
+}
+
+// serve takes the work of the storage that is in the folder, until that changes or ctx ends.
+func (s *server) serve(ctx context.Context, o *Options, c client.Client, workers int) error {
+	storage, failed := o.storageName(), make(chan error, 1)
+	w := worker.New(c, o.queue(s.build, storage), worker.Options{
+		MaxConcurrentActivityExecutionSize: workers,
 		MaxHeartbeatThrottleInterval:       min(2*time.Second, o.Sharding.Heartbeat/4),
 		DisableEagerActivities:             true, // or the worker that runs the workflow would be served first
 		OnFatalError:                       func(err error) { failed <- err },
@@ -52,24 +57,24 @@ func Serve(ctx context.Context, o *Options, pool engine.Pool) error {
 		return fmt.Errorf("cannot serve namespace %s at %s: %w", o.Sharding.Namespace, o.Temporal, err)
 	}
 	defer w.Stop()
-	o.Log.Info(fmt.Sprintf("serving %s with %d workers, from %s", o.queue(s.build), pool.Workers, o.Sharding.Folder))
-	select {
-	case err := <-failed:
-		return fmt.Errorf("the server at %s dismissed this worker: %w", o.Temporal, err)
-	case <-ctx.Done():
-		return nil
+	o.Log.Info(fmt.Sprintf("serving %s with %d workers, from %s", o.queue(s.build, storage), workers, s.folder))
+	if storage == "" {
+		o.Log.Warn(fmt.Sprintf("no run has used %s, and this worker takes no work until one does. Check that it is the runs' cluster.folder, and is mounted", s.folder))
 	}
-}
-
-func openFolder(path string) (*os.Root, error) {
-	if err := os.MkdirAll(path, 0o777); err != nil {
-		return nil, fmt.Errorf("cluster.folder: %w", err)
+	for o.storageName() == storage {
+		select {
+		case err := <-failed:
+			return fmt.Errorf("the server at %s dismissed this worker: %w", o.Temporal, err)
+		case <-ctx.Done():
+			return nil
+		case <-time.After(beat):
+		}
 	}
-	return os.OpenRoot(path)
+	return nil
 }
 
 type server struct {
-	root   *os.Root
+	folder string
 	build  string
 	kernel models.Kernel
 
@@ -99,7 +104,12 @@ func (s *server) valueShard(ctx context.Context, o order) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	go heartbeat(ctx)
-	j, err := openJob(s.root, o.Job)
+	root, err := os.OpenRoot(s.folder)
+	if err != nil {
+		return fmt.Errorf("cluster.folder: %w", err)
+	}
+	defer root.Close() //nolint:errcheck // a folder
+	j, err := openJob(root, o.Job)
 	if err != nil {
 		return err
 	}

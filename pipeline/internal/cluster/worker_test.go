@@ -23,7 +23,7 @@ func cutJob(t *testing.T) (order, *Engine, func(order) error) {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { e.Close(false) })
-	s := &server{root: e.job.root, build: "one"}
+	s := &server{folder: e.Sharding.Folder, build: "one"}
 	return order{Job: e.job.name, Build: "one"}, e, func(o order) error {
 		env := new(testsuite.WorkflowTestSuite).NewTestActivityEnvironment()
 		env.RegisterActivity(s.valueShard)
@@ -84,7 +84,7 @@ func TestAJobStaysUntilItsLastRunEnds(t *testing.T) {
 	}
 	for i, e := range []*Engine{first, second} {
 		e.Close(true)
-		if left, _ := os.ReadDir(e.Sharding.Folder); len(left) != 1-i {
+		if left, _ := filepath.Glob(filepath.Join(e.Sharding.Folder, "[^.]*")); len(left) != 1-i {
 			t.Errorf("after run %d the folder holds %v", i+1, left)
 		}
 	}

@@ -25,6 +25,7 @@ type Engine interface {
 	// is not yet rejected. Calls are concurrent, each with its own pricer.
 	Value(ctx context.Context, p *models.Pricer, batch int, rows []models.Row) error
 	// Close releases what the engine holds. Unless done, the run failed, and the engine may keep its results for the next try.
+	// A second call does nothing.
 	Close(done bool)
 }
 

@@ -7,7 +7,6 @@ package servertest
 import (
 	"bytes"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -26,7 +25,7 @@ func TestKilledWorker(t *testing.T) {
 	c.waitForResults(4)
 	victim.signal(syscall.SIGKILL)
 	c.wantSameAsLocal(run)
-	if left, _ := os.ReadDir(filepath.Join(c.dir, "shards")); len(left) > 0 {
+	if left := c.jobs(); len(left) > 0 {
 		t.Errorf("a finished run left %v in the cluster folder", left)
 	}
 	if c.retries(run.workflowID()) == 0 {
@@ -143,6 +142,7 @@ func TestWorkerOfAnotherArithmetic(t *testing.T) {
 
 func TestWorkerWithoutTheFolder(t *testing.T) {
 	c := newCluster(t, slowBook(10))
+	c.env = append(c.env, "VALUADOR_CLUSTER_PATIENCE=4s")
 	c.worker(program, "--cluster-folder", "elsewhere")
 	c.start(program, c.runArgs()...).wantFailure("cluster.folder must be the same storage")
 }

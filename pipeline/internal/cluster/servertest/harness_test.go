@@ -63,6 +63,12 @@ func (c *cluster) waitForWorkflow(run *process) {
 	c.waitFor("the workflow", func() bool { return strings.Contains(run.stderr.String(), "in workflow") })
 }
 
+// jobs lists what is in the cluster's folder, but for the file that names the storage.
+func (c *cluster) jobs() []string {
+	names, _ := filepath.Glob(filepath.Join(c.dir, "shards", "[^.]*"))
+	return names
+}
+
 func (c *cluster) results() int {
 	files, _ := filepath.Glob(filepath.Join(c.dir, "shards", "*", "*.values"))
 	return len(files)
