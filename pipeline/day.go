@@ -16,6 +16,7 @@ import (
 	"github.com/valuador/valuador/pipeline/internal/fitted"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
 	"github.com/valuador/valuador/pipeline/internal/memory"
+	"github.com/valuador/valuador/pipeline/internal/packed"
 	"github.com/valuador/valuador/pipeline/internal/publication"
 	"github.com/valuador/valuador/pipeline/internal/tables"
 	"github.com/valuador/valuador/writers"
@@ -154,6 +155,9 @@ func (r *run) writeExceptions(ctx context.Context, checker *prices.Checker, b *b
 // verifiedOutput is the path of a published folder's file, once that has matched its hash.
 func verifiedOutput(dir string, m *publication.Manifest, path string) (string, error) {
 	entry, ok := m.Output(path)
+	if !ok {
+		entry, ok = m.Output(packed.PlainName(path))
+	}
 	if !ok {
 		return "", fmt.Errorf("%s lists no %s", dir, path)
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/valuador/valuador/pipeline/internal/engine"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
 	"github.com/valuador/valuador/pipeline/internal/memory"
+	"github.com/valuador/valuador/pipeline/internal/packed"
 	"github.com/valuador/valuador/pipeline/internal/publication"
 )
 
@@ -90,7 +91,8 @@ func (n *night) open(ctx context.Context, yesterday state, into *publication.Fol
 		if own := into.Path(publication.EarlierDir); yesterday.dir != "" && yesterday.dir != own {
 			past.Earlier = own
 			for _, name := range []string{memory.MarketName, memory.ContractsName} {
-				if err := past.Keep(name, copyOf(ctx, filepath.Join(yesterday.dir, name))); err != nil {
+				path := packed.Find(filepath.Join(yesterday.dir, name))
+				if err := past.Keep(filepath.Base(path), copyOf(ctx, path)); err != nil {
 					return nil, err
 				}
 			}

@@ -6,21 +6,20 @@
 package memory
 
 import (
-	"bufio"
 	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"maps"
-	"os"
 	"slices"
 
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/packed"
 )
 
-// MarketName is a file of JSON lines: the [Day], and then each [Input], each [History] and each fit's state.
-const MarketName = "market.jsonl"
+// MarketName is a packed file of JSON lines: the [Day], and then each [Input], each [History] and each fit's state.
+const MarketName = "market.jsonl" + packed.Suffix
 
 // Market is what the next day needs to know of a day's market.
 type Market struct {
@@ -89,7 +88,9 @@ type storedFit struct {
 }
 
 // Write gives equal markets equal bytes.
-func (m *Market) Write(w io.Writer) error {
+func (m *Market) Write(w io.Writer) error { return packed.Write(w, m.writeLines) }
+
+func (m *Market) writeLines(w io.Writer) error {
 	lines := json.NewEncoder(w)
 	err := lines.Encode(line{Day: &m.Day})
 	for _, key := range m.Keys() {
@@ -106,13 +107,9 @@ func (m *Market) Write(w io.Writer) error {
 
 // ReadDay reads only the first line.
 func ReadDay(path string) (*Day, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close() //nolint:errcheck // only read
 	l := line{Day: new(Day)}
-	return l.Day, json.NewDecoder(file).Decode(&l)
+	err := packed.Read(path, func(r io.Reader) error { return json.NewDecoder(r).Decode(&l) })
+	return l.Day, err
 }
 
 // Correct takes in the spots and splits of an earlier day that was revised after this memory was made.
@@ -131,14 +128,17 @@ func (m *Market) Correct(revised *Market) {
 	}
 }
 
-// ReadMarket reads what Write wrote.
-func ReadMarket(path string) (*Market, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close() //nolint:errcheck // only read
-	m, lines := NewMarket(0), json.NewDecoder(bufio.NewReader(file))
+// ReadMarket reads what Write wrote, or the plain file of format 2.
+func ReadMarket(path string) (m *Market, err error) {
+	err = packed.Read(path, func(r io.Reader) (err error) {
+		m, err = readLines(r, packed.Find(path))
+		return err
+	})
+	return m, err
+}
+
+func readLines(r io.Reader, path string) (_ *Market, err error) {
+	m, lines := NewMarket(0), json.NewDecoder(r)
 	for err == nil {
 		var l line
 		switch err = lines.Decode(&l); {

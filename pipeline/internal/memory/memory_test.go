@@ -2,8 +2,10 @@ package memory
 
 import (
 	"bytes"
+	"compress/gzip"
 	"encoding/binary"
 	"encoding/hex"
+	"io"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -140,7 +142,7 @@ func TestAPublishedMemoryIsRead(t *testing.T) {
 		t.Errorf("read %+v", m)
 	}
 	var written bytes.Buffer
-	if err := m.Write(&written); err != nil || !bytes.Equal(written.Bytes(), must(os.ReadFile(fixture+MarketName))) {
+	if err := m.Write(&written); err != nil || !bytes.Equal(must(io.ReadAll(must(gzip.NewReader(&written)))), must(os.ReadFile(fixture+"market.jsonl"))) {
 		t.Errorf("%v: wrote\n%s", err, &written)
 	}
 }

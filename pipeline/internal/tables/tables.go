@@ -7,9 +7,11 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/packed"
 	"github.com/valuador/valuador/writers"
 )
 
@@ -28,7 +30,7 @@ func Write(m *market.Snapshot, overrides map[string]market.Override, create Crea
 	table(w, "forwards.csv", "date,underlying,expiry,days,forward", named, hasForwards, w.forwards)
 	table(w, "vols.csv", "date,underlying,days,strike,delta,delta_type,vol", named, hasSurface, w.surface)
 	table(w, "dividends.csv", "underlying,ex_date,amount", named, hasDividends, w.dividends)
-	table(w, "history.csv", "underlying,date,close", named, hasCloses, w.closes)
+	table(w, historyName(named), "underlying,date,close", named, hasCloses, w.closes)
 	table(w, "correlations.csv", "date,underlying,underlying2,correlation", m.Correlations(), nil, func(c market.Correlation) {
 		w.end(w.Text(w.day, c.A, c.B).Number(exact, c.Value))
 	})
@@ -42,6 +44,20 @@ func Write(m *market.Snapshot, overrides map[string]market.Override, create Crea
 }
 
 const exact = -1
+
+// mostPlainCloses keeps a history plain while it is about a megabyte or less.
+const mostPlainCloses = 40_000
+
+func historyName(underlyings []*market.Underlying) string {
+	closes := 0
+	for _, u := range underlyings {
+		closes += len(u.Closes)
+	}
+	if closes > mostPlainCloses {
+		return "history.csv" + packed.Suffix
+	}
+	return "history.csv"
+}
 
 // writer keeps its first error, and then makes no more files.
 type writer struct {
@@ -61,13 +77,19 @@ func table[T any](w *writer, name, header string, items []T, has func(T) bool, r
 	if len(items) == 0 || w.err != nil {
 		return
 	}
-	w.err = w.create(name, func(file io.Writer) error {
+	write := func(file io.Writer) error {
 		w.file = bufio.NewWriter(file)
 		_, _ = w.file.WriteString(header + "\n")
 		for _, item := range items {
 			rows(item)
 		}
 		return w.file.Flush()
+	}
+	w.err = w.create(name, func(file io.Writer) error {
+		if strings.HasSuffix(name, packed.Suffix) {
+			return packed.Write(file, write)
+		}
+		return write(file)
 	})
 }
 

@@ -2,11 +2,13 @@ package tables
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"math"
 	"os"
 	"path/filepath"
 	"reflect"
+	"strconv"
 	"testing"
 
 	"github.com/valuador/valuador/models"
@@ -66,5 +68,25 @@ func TestTheTablesReadBackToTheSameMarket(t *testing.T) {
 	got := must(market.NewSnapshot(today, read, market.Conventions{}))
 	if !bytes.Equal(must(got.MarshalBinary()), must(want.MarshalBinary())) || !reflect.DeepEqual(read.Overrides, data.Overrides) {
 		t.Errorf("wrote %+v, and read %+v", data, read)
+	}
+}
+
+func TestALongHistoryIsPackedAndReadBack(t *testing.T) {
+	today, data := models.NewDate(2026, 3, 2), &market.Data{History: map[string][]market.Close{}}
+	for i := range 50_000 {
+		name := "U" + strconv.Itoa(i%50)
+		data.History[name] = append(data.History[name], market.Close{Date: today - 1000 + models.Date(i/50), Price: float64(5000+i*i%997) / 100})
+	}
+	var written bytes.Buffer
+	in := readers.Input{Path: filepath.Join(t.TempDir(), "file")}
+	err := Write(must(market.NewSnapshot(today, data, market.Conventions{})), nil, func(name string, write func(io.Writer) error) error {
+		in.Name = name
+		return errors.Join(write(&written), os.WriteFile(in.Path, written.Bytes(), 0o600))
+	})
+	if err != nil || in.Name != "history.csv.gz" || written.Len() > 7*50_000 {
+		t.Fatalf("wrote %d bytes as %s: %v", written.Len(), in.Name, err)
+	}
+	if read, _, err := readers.ReadMarket([]readers.Input{in}, &readers.Options{Date: today}); err != nil || !reflect.DeepEqual(read.History, data.History) {
+		t.Errorf("another history was read back: %v", err)
 	}
 }
