@@ -46,10 +46,13 @@ func (m Method) For(e *Extract) *Method {
 // maxExtracts bounds the files that a run holds open, and their buffers.
 const maxExtracts = 500
 
-// CheckExtracts refuses extracts that cannot be published, and targets that could get more than was meant. [Load] calls it.
+// CheckExtracts refuses clients and extracts that cannot be published, and targets that could get more than was meant. [Load] calls it.
 func (s *Settings) CheckExtracts() error {
 	if len(s.Extracts) > maxExtracts {
 		return fmt.Errorf("extracts: there are %d, and the limit is %d", len(s.Extracts), maxExtracts)
+	}
+	if err := s.checkClients(); err != nil {
+		return err
 	}
 	names := []string{WholeDay}
 	for i, e := range s.Extracts {

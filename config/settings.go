@@ -40,6 +40,7 @@ type Method struct {
 	// Language is "es" or "en". Either gives the workbook its sheets of rejections and corrections.
 	Language string    `json:"language,omitempty"`
 	Extracts []Extract `json:"extracts,omitempty"`
+	Clients  []Client  `json:"clients,omitempty"`
 }
 
 // Operation is the settings that say where and how a run happens, and leave its prices alone.
@@ -50,6 +51,9 @@ type Operation struct {
 	TimeZone string   `json:"time_zone"`
 	// Profile lists profiles by name or file, each perhaps with "=PATTERN". A published folder keeps their contents, not their paths.
 	Profile []string `json:"profile"`
+
+	// Client says whose series explain, history and diff are about.
+	Client string `json:"client"`
 
 	Workers int           `json:"workers"`
 	Kernel  models.Kernel `json:"kernel"`

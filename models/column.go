@@ -89,4 +89,5 @@ const (
 	// FromExchange marks a vol that gives way to the row's quote, if the price that it gives is outside the spread.
 	FromExchange = col.FromExchange
 	FromEarlier  = col.FromEarlier
+	FromOwner    = col.FromOwner
 )

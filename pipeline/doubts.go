@@ -18,7 +18,7 @@ const shownDoubts, loggedDoubts, shownNames = 20, 5, 5
 
 // inputFindings has one finding for each cause. It also logs and reports those that touch the most series.
 func (r *run) inputFindings(b *book.Book, absent []message.Text, vanished int) []checks.Finding {
-	lost := b.Checks.CheckFiles(checks.Files{Series: b.Files, Absent: absent, DamagedDays: r.damagedDays, Vanished: vanished})
+	lost := b.Checks.CheckFiles(checks.Files{Series: b.Files, Absent: absent, Clients: b.LostClients(), DamagedDays: r.damagedDays, Vanished: vanished})
 	findings := b.Causes.List(len(r.Where) == 0, lost)
 	widest := slices.SortedStableFunc(slices.Values(findings), func(a, b checks.Finding) int { return b.Touched.Series - a.Touched.Series })
 	for i, f := range widest[:min(len(widest), shownDoubts)] {

@@ -31,6 +31,7 @@ func findInputs(ctx context.Context, s *config.Settings, env *Env) (series, mark
 		return nil, nil, err
 	}
 	options := inbox.Options{Date: s.Date, Deadline: deadline, Settle: s.Settle, Log: env.Log}
+	options.Optional = func(path string) bool { return isOfClient(s, path) }
 	if _, err := readers.AbsentTables(nil, nil, s.Controls.Require.Tables); err != nil {
 		return nil, nil, config.Errorf("controls.require.tables: %w", err)
 	}
@@ -48,6 +49,9 @@ func findInputs(ctx context.Context, s *config.Settings, env *Env) (series, mark
 	series, skipped, err := inbox.Collect(ctx, s.Inputs, options)
 	for _, skip := range skipped {
 		env.Log.Warn(fmt.Sprintf("skipped %s: %s", skip.Path, skip.Reason))
+	}
+	if series = withoutUnreadable(s, series, env); err == nil && len(series) == 0 && len(s.Inputs) > 0 {
+		err = errors.New("no client's file has arrived, and there is no other input. Check the paths, or pass --wait if they are on their way")
 	}
 	if series = withoutProfiles(s, series); err != nil || s.Market == "" {
 		return series, nil, err
@@ -80,7 +84,8 @@ func lacking(m *config.Method, files book.Files) (absent []message.Text) {
 		pattern = inbox.Expand(pattern, m.Date)
 		if !slices.ContainsFunc(files.Series, func(in readers.Input) bool {
 			matched, _ := filepath.Match(strings.ToLower(pattern), strings.ToLower(in.Name))
-			return matched
+			matchedBase, _ := filepath.Match(strings.ToLower(pattern), strings.ToLower(filepath.Base(in.Name)))
+			return matched || matchedBase
 		}) {
 			absent = append(absent, message.New("series file %s", pattern))
 		}
@@ -166,12 +171,13 @@ func copyStream(to io.Writer, from io.Reader, name string) error {
 
 // keepInputs copies the inputs into the stage. The run then reads the copies,
 // so what the manifest hashes is what was valued.
-func keepInputs(ctx context.Context, stage *publication.Stage, series, market []string, env *Env) ([]publication.Entry, error) {
+func keepInputs(ctx context.Context, s *config.Settings, stage *publication.Stage, series, market []string, env *Env) ([]publication.Entry, error) {
 	var entries []publication.Entry
 	taken := map[string]bool{}
 	for _, dir := range []string{publication.MarketDir, publication.EarlierDir, publication.ProfilesDir} {
 		taken[strings.TrimSuffix(dir, "/")] = true
 	}
+	taken[strings.TrimSuffix(publication.ClientsDir, "/")] = len(s.Clients) > 0
 	for i, path := range slices.Concat(series, market) {
 		dir, base := publication.InputsDir, strings.ToValidUTF8(filepath.Base(path), "_")
 		if i >= len(series) {
@@ -179,6 +185,11 @@ func keepInputs(ctx context.Context, stage *publication.Stage, series, market []
 		} else if path == stdinPath {
 			base = stdinName
 		} else {
+			if owner, err := ownerOf(s, path); err != nil {
+				return nil, err
+			} else if owner != "" {
+				dir = publication.ClientsDir + owner + "/"
+			}
 			dir += strings.ToValidUTF8(inbox.Partitions(path), "_")
 		}
 		name := dir + base
@@ -209,7 +220,7 @@ func keptInputs(dir string, m *publication.Manifest) (files book.Files, yesterda
 			yesterday.dir = filepath.Dir(entry.In(dir))
 		} else if !entry.IsProfile() {
 			files.Series = append(files.Series, readers.Input{Path: entry.In(dir), Name: strings.TrimPrefix(entry.Path, publication.InputsDir)})
-			files.Profiles = append(files.Profiles, keptProfile(dir, m, entry))
+			files.Profiles, files.Owners = append(files.Profiles, keptProfile(dir, m, entry)), append(files.Owners, entry.Owner())
 		}
 	}
 	return files, yesterday
@@ -251,7 +262,11 @@ func withFiles(ctx context.Context, s *config.Settings, env *Env, use func(book.
 		if err != nil {
 			return err
 		}
-		files.Series = append(files.Series, input)
+		owner, err := ownerOf(s, path)
+		if err != nil {
+			return err
+		}
+		files.Series, files.Owners = append(files.Series, input), append(files.Owners, owner)
 	}
 	return use(files)
 }

@@ -63,7 +63,7 @@ func (r *priceReplay) advance() (err error) {
 func (r *priceReplay) compare(rows []models.Row) error {
 	for i := range rows {
 		id, v := rows[i].Series.ID, &rows[i].Valuation
-		if r.next == nil || string(r.next.ID) != id || rows[i].IsOfAnotherDay() {
+		if r.next == nil || !r.next.Is(&rows[i].Series) || rows[i].IsOfAnotherDay() {
 			if !v.Rejected() {
 				r.added.add("note: %q had no price, and is now worth %.6f", id, v.Price)
 			}

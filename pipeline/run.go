@@ -91,7 +91,7 @@ func (r *run) stageInputs(ctx context.Context) error {
 	if err := r.openStage(ctx); err != nil {
 		return err
 	}
-	if r.manifest.Inputs, err = keepInputs(ctx, r.stage, series, market, r.env); err != nil {
+	if r.manifest.Inputs, err = keepInputs(ctx, r.Settings, r.stage, series, market, r.env); err != nil {
 		return err
 	}
 	return r.keepProfiles(ctx, series)

@@ -26,6 +26,7 @@ const (
 	FromProfile
 	FromExchange
 	FromEarlier
+	FromOwner
 )
 
 func (o Origin) String() string {
@@ -50,6 +51,7 @@ func (o Origin) String() string {
 		FromFit:          "fitted to the quotes",
 		FromProfile:      "profile",
 		FromExchange:     "the exchange's own",
+		FromOwner:        "the setting clients",
 		FromEarlier:      "carried over from earlier days",
 	}[o]
 }

@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 
 	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/pipeline/internal/checks"
@@ -28,6 +29,8 @@ type Files struct {
 	Night *NightFiles
 	// Profiles has a profile for each of Series, or is nil.
 	Profiles []Profile
+	// Owners has the client of each of Series, which is empty for the vendor's own. It may be nil.
+	Owners []string
 }
 
 // Book can be read any number of times, one pass after another.
@@ -43,6 +46,11 @@ type Book struct {
 	Causes *checks.Causes
 	Spots  *survey.Spots
 	Files  []memory.File
+
+	method *config.Method
+	// owners has each input's client. Of the clients' inputs, unusable says why one is not read, and staleFiles why none of its rows is today's.
+	owners               []string
+	unusable, staleFiles map[int]message.Text
 
 	inputs  []readers.Input
 	options *readers.Options
@@ -83,6 +91,9 @@ func ReaderOptions(m *config.Method) *readers.Options {
 // Open reads the tables and every file's header, so that a bad file fails before any series is valued, and finishes the day's market.
 func Open(ctx context.Context, m *config.Method, files Files, pool engine.Pool, log *slog.Logger) (*Book, error) {
 	b := &Book{inputs: files.Series, options: ReaderOptions(m), Pool: pool, log: log, unread: map[int]*readers.Book{}}
+	b.method, b.owners = m, make([]string, max(len(b.inputs), 1))
+	copy(b.owners, files.Owners)
+	b.unusable, b.staleFiles = map[int]message.Text{}, map[int]message.Text{}
 	if err := b.loadProfiles(files.Profiles); err != nil {
 		return nil, err
 	}
@@ -101,7 +112,7 @@ func (b *Book) open(ctx context.Context, m *config.Method, files Files) error {
 		return err
 	}
 	b.note(notes)
-	if b.quotes, err = quotes.Read(quoted, m.Date, m.AllowStale); err != nil {
+	if b.quotes, err = quotes.Read(quoted, m); err != nil {
 		return err
 	} else if b.quotes != nil {
 		b.note(b.quotes.Notes)
@@ -122,6 +133,11 @@ func (b *Book) open(ctx context.Context, m *config.Method, files Files) error {
 	}
 	b.Checks.PrepareRows(tables.Snapshot, data.Overrides, b.contracts)
 	b.plan = survey.Plan{Tables: tables.Snapshot, Overrides: data.Overrides, Fit: m.Fit}
+	if files.Night != nil {
+		if err := b.setAsideDamaged(ctx); err != nil {
+			return err
+		}
+	}
 	if b.plan.Columns, err = b.readHeaders(quoted); err != nil {
 		return err
 	}
@@ -135,6 +151,10 @@ func (b *Book) Market() *market.Snapshot { return b.Pool.Market }
 func (b *Book) readHeaders(quoted []readers.QuoteTable) (columns models.ColumnSet, err error) {
 	var files []*readers.Book
 	for i, input := range b.inputs {
+		if _, found := b.unusable[i]; found {
+			b.used = append(b.used, UsedProfile{})
+			continue
+		}
 		file, err := b.profiles[i].Open(input, b.options)
 		if err != nil {
 			return columns, err
@@ -153,7 +173,9 @@ func (b *Book) readHeaders(quoted []readers.QuoteTable) (columns models.ColumnSe
 	for _, table := range quoted {
 		files, columns = append(files, table.Book), columns.Or(table.Columns())
 	}
-	if err := readers.CheckMap(b.options, files...); err != nil && len(b.inputs) > 0 {
+	if err := readers.CheckMap(b.options, files...); err != nil && len(b.method.Clients) > 0 {
+		b.log.Warn(err.Error()) // the header may be one client's, whose file must not stop the others
+	} else if err != nil && len(b.inputs) > 0 {
 		return columns, &config.Error{Err: err}
 	}
 	return columns, nil

@@ -53,7 +53,7 @@ func (b *Book) pass(ctx context.Context, size func() int, notes func([]string), 
 			return submit(func(ctx context.Context, p *models.Pricer) (func() error, error) {
 				work := batchPool.Get().(*batch)
 				work.chunk, work.started = next, time.Now()
-				work.rows, work.filtered = next.parse(work.rows, b.complete)
+				work.rows, work.filtered = next.parse(work.rows, b.completer(next.input))
 				b.contracts.Recall(work.rows)
 				commit, err := do(ctx, p, work)
 				return func() error {
@@ -84,6 +84,9 @@ func (b *Book) cut(size func() int, notes func([]string), emit func(chunk) error
 		return b.emitLoneSeries(emit)
 	}
 	for i := range b.inputs {
+		if _, found := b.unusable[i]; found {
+			continue
+		}
 		if err := b.cutFile(i, size, notes, emit); err != nil {
 			return err
 		}

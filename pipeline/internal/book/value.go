@@ -82,7 +82,7 @@ type valuing struct {
 // fileTally counts a file's rows. Fresh says that some row is of today, and stale is the message of the first that is not.
 type fileTally struct {
 	fresh bool
-	stale string
+	stale message.Text
 	rows  int
 }
 
@@ -98,7 +98,7 @@ func (v *valuing) check(_ context.Context, p *models.Pricer, work *batch) (func(
 	v.Checks.CheckMisreads(work.rows, v.census())
 	work.keys, work.notes = work.keys[:0], v.CheckRows(p, work.rows, work.notes)
 	for i := range work.rows {
-		work.keys = append(work.keys, ids.KeyOf(work.rows[i].Series.ID))
+		work.keys = append(work.keys, ids.KeyOf(&work.rows[i].Series))
 	}
 	// No output depends on where batches end, so the clock may size them.
 	inBatchTime := int64(len(work.rows)+work.filtered) * int64(batchTime) / int64(time.Since(work.started)+1)
@@ -164,8 +164,8 @@ func (v *valuing) count(row *models.Row, file *fileTally) {
 	case models.Rejected:
 		v.counts.Rejected++
 		if fault := row.Valuation.Fault; fault.Code == models.Stale && fault.Column == models.ColDate {
-			if file.stale == "" {
-				file.stale = row.Message()
+			if file.stale.IsZero() {
+				file.stale = row.Said()
 			}
 			return
 		}
@@ -190,10 +190,13 @@ func (v *valuing) finish() error {
 		}
 		return fmt.Errorf("no series to value: --where filtered out all %d rows. Check the values in %s", v.counts.Read, strings.Join(v.options.Where, " and "))
 	}
-	for _, file := range v.files {
-		if !file.fresh && file.stale != "" {
+	for i, file := range v.files {
+		if file.fresh || file.stale.IsZero() {
+			continue
+		} else if v.owners[i] == "" {
 			return fmt.Errorf("a whole file is stale: %s", file.stale)
 		}
+		v.staleFiles[i] = file.stale
 	}
 	if unmatched := v.quotes.Unmatched(); unmatched != "" {
 		v.log.Warn(unmatched)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/ids"
 	"github.com/valuador/valuador/pipeline/internal/memory"
 )
 
@@ -45,7 +46,7 @@ func (cs *Causes) Take(rows []models.Row, notes []Note) {
 	for _, note := range notes {
 		row := &rows[note.Row]
 		if note.Override {
-			cs.matched[strings.Clone(row.Series.ID)] = note.Applied
+			cs.matched[strings.Clone(ids.FullID(&row.Series))] = note.Applied
 		}
 		var counted []*merged
 		for _, f := range note.Findings {
@@ -138,7 +139,7 @@ func (cs *Causes) List(wholeBook bool, lostFiles []*Finding) (findings []Finding
 func (cs *Causes) checkOverrides(wholeBook bool) {
 	for _, id := range slices.Sorted(maps.Keys(cs.overrides)) {
 		if _, found := cs.matched[id]; !found && wholeBook {
-			cs.merge(Findingf(Override, memory.Terms, id, "The override of %q matches no series. Check its id.", id)).Touched.ID = id
+			cs.merge(Findingf(Override, memory.Terms, id, "The override of %q matches no series. Check its id. A client's series needs the client too.", id)).Touched.ID = id
 		}
 	}
 	if cs.Past == nil {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/valuador/valuador/config"
 	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/pipeline/internal/memory"
 )
@@ -16,16 +17,36 @@ type Files struct {
 	Series []memory.File
 	// Absent is what controls.require names and the day lacks.
 	Absent []message.Text
+	// Clients are the clients' files that are missing or of no use.
+	Clients []LostClient
 	// DamagedDays are the earlier days whose folders could not be read.
 	DamagedDays []string
 	// Vanished counts the live series that had a price on the last published day and have none today.
 	Vanished int
 }
 
+// LostClient is a client's file that gave no price, and why. File is empty if the client sent none.
+type LostClient struct {
+	config.Client
+	File string
+	Why  message.Text
+}
+
+func (c *LostClient) finding() *Finding {
+	if c.File == "" {
+		return Findingf(LostFile, "", c.Name, "The client %v sent no file (%v), so its contracts have no price today. They keep their state. Ask for the file, and run the day again.", c.Name, strings.Join(c.Files, ", "))
+	}
+	return Findingf(LostFile, "", c.File, "A file of the client %v cannot be used, so its contracts have no price today. They keep their state. Ask for the file, and run the day again. %v", c.Name, c.Why)
+}
+
 // CheckFiles finds required files that are absent, damaged folders, and series files that have lost live series.
 func (n *Night) CheckFiles(files Files) (lost []*Finding) {
+	// These are reported even with the control off, as nothing else accounts for their rows.
+	for _, c := range files.Clients {
+		lost = append(lost, c.finding())
+	}
 	if !n.On(LostFile) {
-		return nil
+		return lost
 	}
 	for _, what := range files.Absent {
 		lost = append(lost, Findingf(LostFile, "", "", "The day has no %v, which controls.require names. Ask the sender, and run again.", what))
@@ -45,7 +66,8 @@ func (n *Night) CheckFiles(files Files) (lost []*Finding) {
 		was, now := before[undatedName(file)], today[undatedName(file)]
 		delete(before, undatedName(file)) // files that differ only by their dates are counted together
 		gone, shrunk := was > 0 && now == 0 && !renamed, 2*now < was && 2*files.Vanished >= was-now
-		if gone || shrunk {
+		reported := slices.ContainsFunc(files.Clients, func(c LostClient) bool { return strings.HasPrefix(file.Name, "clients/"+c.Name+"/") })
+		if (gone || shrunk) && !reported {
 			f := Findingf(LostFile, "", file.Name, "%v had %d rows on %v, and has %d today. Ask the sender for it; an empty file is skipped.", file.Name, was, n.Past.Date, now)
 			f.Touched.Series = min(was-now, files.Vanished)
 			lost = append(lost, f.Of(float64(now), float64(was), math.NaN()))

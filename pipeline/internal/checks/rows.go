@@ -6,6 +6,7 @@ import (
 	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/ids"
 	"github.com/valuador/valuador/pipeline/internal/memory"
 	"github.com/valuador/valuador/pipeline/internal/resolve"
 )
@@ -53,7 +54,7 @@ func (n *Night) CheckRows(p *models.Pricer, rows []models.Row, notes []Note) []N
 
 func (n *Night) checkRow(p *models.Pricer, row *models.Row) (note Note) {
 	s, v := &row.Series, &row.Valuation
-	old := n.contracts.Find(memory.KeyOf(s.ID))
+	old := n.contracts.Of(s)
 	var inputs models.Dependencies
 	mayRestOnDoubt := n.anyFinding() && (!s.IsVanilla() || n.concerns(market.Key(s.Underlying)))
 	if mayRestOnDoubt || old != nil || n.Learns && !s.IsVanilla() {
@@ -69,6 +70,11 @@ func (n *Night) checkRow(p *models.Pricer, row *models.Row) (note Note) {
 	}
 	if len(note.Findings)+len(own) == 0 && v.Implied && n.isReference(old) && n.On(Move) {
 		own = n.checkQuote(p, row, &old.Plain)
+	}
+	for _, f := range own {
+		if f.Name == s.ID { // two clients' series of one id are two causes
+			f.Name = ids.FullID(s)
+		}
 	}
 	note.Findings = join(note.Findings, own)
 	if n.Learns {
@@ -93,7 +99,7 @@ func (n *Night) verdict(s *models.Series, old *memory.Record, inputs *models.Dep
 
 // checkOverride refuses a price outside the no-arbitrage bounds, unless an input is in doubt: the bounds may rest on the very input that the override corrects.
 func (n *Night) checkOverride(p *models.Pricer, row *models.Row, note *Note) {
-	id := row.Series.ID
+	id := ids.FullID(&row.Series)
 	o, found := n.overrides[id]
 	if note.Override = found; !found {
 		return

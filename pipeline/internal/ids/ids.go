@@ -1,10 +1,8 @@
-// Package ids finds the rows that repeat an id.
+// Package ids tells series apart by their owners and ids, and finds the rows that repeat one.
 package ids
 
 import (
 	"math"
-
-	"github.com/zeebo/xxh3"
 
 	"github.com/valuador/valuador/models"
 )
@@ -33,9 +31,9 @@ type Key idSlot
 
 const placeBits = 48 // a source's number from 1, so that a used slot's place is never 0; then the row
 
-// KeyOf hashes an id.
-func KeyOf(id string) Key {
-	h := xxh3.HashString128(id)
+// KeyOf hashes a series' id with its owner.
+func KeyOf(s *models.Series) Key {
+	h := Hash(s)
 	return Key{h.Lo, h.Hi >> placeBits << placeBits}
 }
 

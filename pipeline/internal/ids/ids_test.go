@@ -13,7 +13,7 @@ func TestEachIDIsFirstSeenOnce(t *testing.T) {
 	place := func(i int) models.Place { return models.Place{Source: sources[i%2], Row: i + 2} }
 	const count = 100_000
 	for i := range 2 * count {
-		first, repeated := ids.Claim(KeyOf(strconv.Itoa(i%count)), place(i))
+		first, repeated := ids.Claim(KeyOf(&models.Series{ID: strconv.Itoa(i % count)}), place(i))
 		if repeated != (i >= count) || repeated && first != place(i-count) {
 			t.Fatalf("Claim %d: repeated %v, first at %+v", i, repeated, first)
 		}

@@ -24,8 +24,8 @@ func Partitions(path string) (folders string) {
 	return folders
 }
 
-// holdsParts reports whether a subfolder is read.
-func holdsParts(name string) bool {
+// HoldsParts reports whether a subfolder is read.
+func HoldsParts(name string) bool {
 	return skipReason(name) == "" && (isPartition(name) || strings.EqualFold(filepath.Ext(name), ".parquet"))
 }
 

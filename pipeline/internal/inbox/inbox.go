@@ -27,6 +27,8 @@ type Options struct {
 	Settle time.Duration
 	// Lacks, if set, is given each path's finished files, and names what is still to be waited for. At the deadline, that is no error.
 	Lacks func(found [][]string) []string
+	// Optional, if set, picks the paths and files that the day can go without. They are waited for, and at the deadline skipped.
+	Optional func(path string) bool
 	// Log is told what is being waited for. It may be nil.
 	Log *slog.Logger
 }
@@ -78,6 +80,8 @@ func Collect(ctx context.Context, paths []string, o Options) (files []string, sk
 	}
 }
 
+func (o *Options) isOptional(path string) bool { return o.Optional != nil && o.Optional(path) }
+
 func (o *Options) waits() bool { return !o.Deadline.IsZero() }
 
 func (o *Options) missing(awaited []string) error {
@@ -91,7 +95,7 @@ func (o *Options) missing(awaited []string) error {
 // awaited says what each path still lacks.
 func (o *Options) awaited(found []listing) (reasons []string) {
 	for _, l := range found {
-		if notReady := l.notReady(o.waits()); notReady != "" {
+		if notReady := l.notReady(o.waits()); notReady != "" && !l.givenUp {
 			reasons = append(reasons, notReady)
 		}
 	}

@@ -49,6 +49,8 @@ type listing struct {
 	files []file
 	// unfinished is the work folder of a job that has yet to write some of the files.
 	unfinished string
+	// givenUp says that the path is optional, and that its time has run out.
+	givenUp bool
 }
 
 func list(path string, date models.Date) (listing, error) {
@@ -129,7 +131,7 @@ func (l *listing) add(paths []string, depth int) error {
 		case err != nil && f.skip == "":
 			return err
 		case err != nil:
-		case info.IsDir() && holdsParts(name) && depth < maxDepth:
+		case info.IsDir() && HoldsParts(name) && depth < maxDepth:
 			if err := l.addFolder(path, depth+1); err != nil {
 				return err
 			}

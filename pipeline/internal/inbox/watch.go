@@ -2,6 +2,8 @@ package inbox
 
 import (
 	"context"
+	"path/filepath"
+	"strings"
 	"time"
 )
 
@@ -46,12 +48,26 @@ func (w *watcher) scan(paths []string) (found []listing, untilStable time.Durati
 	w.late = !time.Now().Before(w.Deadline)
 	for _, path := range paths {
 		l, err := list(path, w.Date)
-		if err != nil {
+		if l.givenUp = w.late && w.isOptional(l.path); err != nil && !w.isOptional(l.path) {
 			return nil, 0, err
+		} else if err != nil {
+			l.files = []file{{path: l.path, skip: reason(err.Error())}}
+		} else if l.unfinished != "" && w.late && w.isOptional(l.unfinished) {
+			job := filepath.Dir(l.unfinished) + string(filepath.Separator)
+			for i := range l.files {
+				if strings.HasPrefix(l.files[i].path, job) {
+					l.files[i].skip = growing
+				}
+			}
+			l.unfinished = ""
+		} else if l.unfinished != "" {
+			l.givenUp = false
 		}
 		if l.kind != named || w.waits() {
 			for i := range l.files {
-				untilStable = max(untilStable, w.markArriving(&l.files[i]))
+				f := &l.files[i]
+				untilStable = max(untilStable, w.markArriving(f))
+				f.arriving = f.arriving && (!w.late || !w.isOptional(f.path) && !w.isOptional(strings.TrimSuffix(f.path, filepath.Ext(f.path))))
 			}
 		}
 		found = append(found, l)

@@ -11,6 +11,7 @@ import (
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/ids"
 )
 
 // Entry is one record. Its texts belong to the Reader, and last until its next call.
@@ -19,6 +20,20 @@ type Entry struct {
 	ID, Underlying []byte
 	// Reason is why the price was overridden, or empty.
 	Reason []byte
+	// Owner is the client whose id it is, or empty.
+	Owner []byte
+}
+
+// Hash is [ids.Hash] of the entry's series.
+func (e *Entry) Hash() xxh3.Uint128 {
+	h := xxh3.Hash128(e.ID)
+	h.Lo ^= e.OwnerKey
+	return h
+}
+
+// Is reports whether the entry is that of a series.
+func (e *Entry) Is(s *models.Series) bool {
+	return string(e.ID) == s.ID && string(e.Owner) == ids.Owner(s)
 }
 
 // Facts is an entry without its texts, and so without pointers.
@@ -27,6 +42,8 @@ type Facts struct {
 	Offset int64
 	// UnderlyingKey is [Key] of the underlying.
 	UnderlyingKey uint64
+	// OwnerKey is [ids.OwnerKey] of the owner. idKey is a hash of the id alone, which only Join sets.
+	OwnerKey, idKey uint64
 
 	Price, Strike, Days, Years, Spot, Vol, Rate, Yield, Forward float64
 	Delta, Gamma, Vega, Theta, Rho, RhoYield, StdErr            float32
@@ -75,11 +92,18 @@ func (e *Entry) decode(record []byte) bool {
 	}
 	switch {
 	case e.Flags.Has(BusinessDays) && len(rest) >= yearsSize:
-		e.Years = math.Float64frombits(le.Uint64(rest))
+		e.Years, rest = math.Float64frombits(le.Uint64(rest)), rest[yearsSize:]
 	case e.Flags.Has(Act360):
 		e.Years = calendar.Clock{DayCount: calendar.Act360}.InDays(e.Days).Years
 	default:
 		e.Years = calendar.Clock{}.InDays(e.Days).Years
+	}
+	e.Owner, e.OwnerKey = nil, 0
+	if e.Flags.Has(owned) {
+		if length, n := binary.Uvarint(rest); n > 0 && length <= uint64(len(rest)-n) {
+			e.Owner, e.Flags = rest[n:][:length], e.Flags&^owned
+			e.OwnerKey = xxh3.Hash(e.Owner)
+		}
 	}
 	e.UnderlyingKey = Key(unsafe.String(unsafe.SliceData(e.Underlying), len(e.Underlying))) // with no copy
 	return true

@@ -1,9 +1,11 @@
 package ledger
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
+	"math"
 	"unsafe"
 
 	"github.com/zeebo/xxh3"
@@ -13,8 +15,23 @@ import (
 
 // Join reads two newly opened ledgers to their ends, and visits each id once
 // with its facts in each, or nil where it is absent. The order of the visits is not promised.
+//
+// A series that has an owner on one side alone, as on the night when clients are first named, is matched by its id, underlying and strike.
 func Join(ctx context.Context, before, after *Reader, space extsort.Space, visit func(before, after *Facts)) error {
-	return JoinStreams(ctx, before.facts, after.facts, space, visit)
+	j := joiner[Facts]{visit: visit, orphans: extsort.New[orphan[Facts]](space)}
+	defer j.orphans.Close()
+	err := JoinStreams(ctx, before.facts, after.facts, space, func(old, now *Facts) {
+		if old != nil && now != nil {
+			visit(old, now)
+			return
+		}
+		f := cmp.Or(old, now)
+		j.orphans.Add(f.idKey^f.UnderlyingKey^math.Float64bits(f.Strike), f.OwnerKey, orphan[Facts]{*f, now != nil})
+	})
+	if err != nil {
+		return err
+	}
+	return j.pairOrphans(ctx, func(firstOwner, _ uint64) bool { return firstOwner == 0 })
 }
 
 func (r *Reader) facts() (xxh3.Uint128, *Facts, error) {
@@ -22,7 +39,9 @@ func (r *Reader) facts() (xxh3.Uint128, *Facts, error) {
 	if err != nil {
 		return xxh3.Uint128{}, nil, err
 	}
-	return xxh3.Hash128(e.ID), &e.Facts, nil
+	hash := e.Hash()
+	e.idKey = hash.Hi
+	return hash, &e.Facts, nil
 }
 
 // Stream gives the next item with the hash of its id, or io.EOF. The item holds no pointers, and lasts until the next call.
@@ -42,7 +61,7 @@ func JoinStreams[T any](ctx context.Context, before, after Stream[T], space exts
 		return err
 	}
 	j.sortWaitingOnDisk()
-	return j.pairOrphans(ctx)
+	return j.pairOrphans(ctx, func(first, second uint64) bool { return first == second })
 }
 
 // side is one of the two streams. Its item is nil at the end.
@@ -154,11 +173,11 @@ func (j *joiner[T]) sortWaitingOnDisk() {
 }
 
 // pairOrphans finds partners next to each other in the order of their hashes.
-func (j *joiner[T]) pairOrphans(ctx context.Context) error {
+func (j *joiner[T]) pairOrphans(ctx context.Context, subsMatch func(first, second uint64) bool) error {
 	var last extsort.Item[orphan[T]]
 	held := false
 	err := j.orphans.Drain(ctx, func(s *extsort.Item[orphan[T]]) error {
-		if held && s.Key == last.Key && s.Sub == last.Sub && s.Value.isAfter != last.Value.isAfter {
+		if held && s.Key == last.Key && subsMatch(last.Sub, s.Sub) && s.Value.isAfter != last.Value.isAfter {
 			j.visitAs(s.Value.isAfter, &s.Value.item, &last.Value.item)
 			held = false
 			return nil

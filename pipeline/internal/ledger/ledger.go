@@ -15,6 +15,7 @@
 //	78  6 float32  delta, gamma, vega, theta, rho, rho_yield: only with the flag HasGreeks
 //	    3 texts    id, underlying, an override's reason: each a uvarint length and UTF-8
 //	    float64    years: only with the flag BusinessDays
+//	    text       the client that owns the id: only with the flag owned
 //	    uint32     CRC-32C of all the above, as the record's last four bytes
 //
 // Units are those of [models.Valuation]. Readers ignore unknown flags and any
@@ -31,6 +32,7 @@ import (
 
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/calendar"
+	"github.com/valuador/valuador/pipeline/internal/ids"
 )
 
 // Name is the ledger's file in a published folder.
@@ -73,6 +75,8 @@ const (
 	OwnDividends
 	// Doubtful says that an input failed a check.
 	Doubtful
+	// owned says that the record names an owner. It is no part of an entry's Flags.
+	owned
 )
 
 // Has reports whether all the given flags are set.
@@ -101,6 +105,9 @@ func Size(r *models.Row) int {
 	if countsBusinessDays(&r.Series) {
 		size += yearsSize
 	}
+	if owner := ids.Owner(&r.Series); owner != "" {
+		size += textSize(owner)
+	}
 	if r.Valuation.HasGreeks {
 		size += greeksSize
 	}
@@ -119,7 +126,8 @@ func overrideReason(v *models.Valuation) string {
 func encode(record []byte, s *models.Series, v *models.Valuation) {
 	le, fixed := binary.LittleEndian, (*[fixedSize]byte)(record)
 	le.PutUint32(fixed[:], uint32(len(record)))
-	le.PutUint16(fixed[flagsAt:], uint16(FlagsOf(s, v)))
+	owner := ids.Owner(s)
+	le.PutUint16(fixed[flagsAt:], uint16(FlagsOf(s, v)|owned.when(owner != "")))
 	le.PutUint32(fixed[exDateAt:], uint32(v.NextExDate))
 	days := v.Days
 	if !v.HasInputs {
@@ -143,6 +151,10 @@ func encode(record []byte, s *models.Series, v *models.Valuation) {
 	if countsBusinessDays(s) {
 		le.PutUint64(record[at:], math.Float64bits(v.Years))
 		at += yearsSize
+	}
+	if owner != "" {
+		at += binary.PutUvarint(record[at:], uint64(len(owner)))
+		at += copy(record[at:], owner)
 	}
 	le.PutUint32(record[at:], crc32.Checksum(record[:at], castagnoli))
 }

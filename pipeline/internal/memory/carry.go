@@ -32,7 +32,7 @@ func (c *Contracts) Recall(rows []models.Row) {
 		if row.Valuation.Rejected() || s.IsVanilla() && !IsUndated(s) {
 			continue
 		}
-		switch old := c.Find(KeyOf(s.ID)); {
+		switch old := c.Of(s); {
 		case old == nil:
 		case c.isReadAsNextYears(s, old):
 			row.Reject(models.Faultf(models.Expired, models.NoColumn, "%s expired on %s. Drop it or, if it is the series of %s, give its expiry.", s.ID, old.Expiry, s.Expiry))

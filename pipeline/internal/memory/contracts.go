@@ -8,6 +8,8 @@ import (
 
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/ids"
+	"github.com/valuador/valuador/pipeline/internal/ledger"
 )
 
 // SameSpot is how far apart two spots may be, as a share of either, and count as the same.
@@ -75,6 +77,29 @@ func (c *Contracts) Find(key uint64) *Record {
 		c.failure.CompareAndSwap(nil, new(err))
 	}
 	return old
+}
+
+// Of is Find for a series. On the first night on which a contract has an owner, its record is still under the id alone.
+// It takes that record only if the terms are the same, since another client may use the id too.
+func (c *Contracts) Of(s *models.Series) *Record {
+	own := c.Find(KeyOf(s))
+	if ids.Owner(s) == "" || own != nil && !own.Marks.Has(New) {
+		return own
+	}
+	old := c.Find(KeyOf(&models.Series{ID: s.ID}))
+	if old == nil || old.Marks.Has(New) || !c.hasSameTerms(s, old) {
+		return own
+	}
+	old.Key = KeyOf(s)
+	return old
+}
+
+func (c *Contracts) hasSameTerms(s *models.Series, old *Record) bool {
+	if s.IsVanilla() {
+		return IsUndated(s) && old.Marks.Has(Undated) && ledger.Key(s.Underlying) == old.Underlying
+	}
+	sameSide := old.Flags.Has(ledger.Put) == (s.Type == models.Put)
+	return c.continues(s, old) && sameSide && old.Expiry == s.ExpiryDate() && IsRestated(old.Strike, s.Strike, c.rules.Ratio(market.Key(s.Underlying), old.Date))
 }
 
 // Err is the first failure of Find.

@@ -81,7 +81,7 @@ func (c *Contracts) recordOf(row *models.Row, doubtful bool) *Record {
 	if doubtful {
 		f.Flags |= ledger.Doubtful
 	}
-	record := &Record{Plain: Published(KeyOf(s.ID), &f, c.date)}
+	record := &Record{Plain: Published(KeyOf(s), &f, c.date)}
 	if record.Expiry = s.ExpiryDate(); !s.IsVanilla() {
 		record.Marks = Exotic
 		record.Barrier, record.Barrier2 = BarriersOf(s)

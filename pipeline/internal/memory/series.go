@@ -9,11 +9,12 @@ import (
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/ids"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
 )
 
-// KeyOf is the key of an id's record.
-func KeyOf(id string) uint64 { return xxh3.HashString(id) }
+// KeyOf is the key of a series' record.
+func KeyOf(s *models.Series) uint64 { return xxh3.HashString(s.ID) ^ ids.OwnerKey(ids.Owner(s)) }
 
 // MethodStyle marks a series whose style comes from a rule or a symbol, and not from its row. Only [Given] sets it, and it is never stored.
 const MethodStyle Marks = 1 << 15
@@ -22,7 +23,7 @@ const MethodStyle Marks = 1 << 15
 func Given(s *models.Series) Plain {
 	nan := math.NaN()
 	now := Plain{
-		Key: KeyOf(s.ID), Underlying: ledger.Key(s.Underlying), Date: s.Date, Expiry: s.Expiry, Strike: s.Strike, Flags: ledger.FlagsOf(s, &models.Valuation{}),
+		Key: KeyOf(s), Underlying: ledger.Key(s.Underlying), Date: s.Date, Expiry: s.Expiry, Strike: s.Strike, Flags: ledger.FlagsOf(s, &models.Valuation{}),
 		Spot: nan, Vol: nan, Rate: nan, Yield: nan, Forward: nan, Dividends: nan,
 	}
 	if from := s.Origin(models.ColStyle); from != models.FromCell && from != models.FromDefault {

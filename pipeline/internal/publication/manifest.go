@@ -29,6 +29,7 @@ const (
 	InputsDir     = "inputs/"
 	MarketDir     = InputsDir + "market/"
 	ExtractsDir   = "extracts/"
+	ClientsDir    = InputsDir + "clients/"
 	ProfilesDir   = InputsDir + "profiles/"
 )
 
@@ -122,6 +123,16 @@ type Entry struct {
 // IsMarket reports whether an input is a market table.
 func (e Entry) IsMarket() bool { return strings.HasPrefix(e.Path, MarketDir) }
 
+// Owner is the client whose file an input is, or empty. Each client's files are kept in a folder of its name.
+func (e Entry) Owner() string {
+	rest, owned := strings.CutPrefix(e.Path, ClientsDir)
+	if !owned {
+		return ""
+	}
+	owner, _, _ := strings.Cut(rest, "/")
+	return owner
+}
+
 // IsEarlier reports whether an input was taken from earlier days.
 func (e Entry) IsEarlier() bool { return strings.HasPrefix(e.Path, EarlierDir) }
 
@@ -207,14 +218,14 @@ func readManifest(dir, name string) (*Manifest, error) {
 
 // SameRequest reports whether two runs had the same settings and the same
 // inputs. A market file's name counts, as it names its table. A series file's
-// counts only if there are extracts, which can choose series by it, or if a profile reads it.
+// counts only if there are extracts or clients, which go by it, or if a profile reads it.
 func (m *Manifest) SameRequest(other *Manifest) bool {
 	mine, err := json.Marshal(m.Settings)
 	theirs, otherErr := json.Marshal(other.Settings)
 	return err == nil && otherErr == nil && bytes.Equal(mine, theirs) &&
 		slices.EqualFunc(m.Given(), other.Given(), func(a, b Entry) bool {
 			p, q := m.ProfileOf(a), other.ProfileOf(b)
-			nameCounts := a.IsMarket() || b.IsMarket() || len(m.Settings.Extracts) > 0 || p.ByName || q.ByName
+			nameCounts := a.IsMarket() || b.IsMarket() || len(m.Settings.Extracts)+len(m.Settings.Clients) > 0 || p.ByName || q.ByName
 			return a.SHA256 == b.SHA256 && p.given() == q.given() && (a.Path == b.Path || !nameCounts)
 		})
 }

@@ -3,9 +3,12 @@ package quotes
 import (
 	"cmp"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/ids"
 )
 
 var (
@@ -27,14 +30,25 @@ func setOf(columns ...models.Column) (set models.ColumnSet) {
 // is resolved: for a row with no id, it resolves a copy to learn the id that its symbol or its terms will give it.
 func (t *Table) Join(row *models.Row, resolve func(*models.Row)) {
 	s := &row.Series
-	found := t.byKey[keyOf(s.ID)]
-	if found == nil && s.Symbol != "" {
+	// A client's id is its own, so it finds only a quote that names the client. An exchange's symbol is everyone's.
+	var found *link
+	owner := ids.Owner(s)
+	if owner != "" {
+		found = t.byKey[ids.Join(owner, cmp.Or(s.ID, s.Symbol))]
+	}
+	isPublic := func(name string) bool { return owner == "" || market.IsSymbol(name) }
+	if found == nil && isPublic(s.ID) {
+		found = t.byKey[keyOf(s.ID)]
+	}
+	if found == nil && s.Symbol != "" && isPublic(s.Symbol) {
 		found = t.byKey[keyOf(s.Symbol)]
 	}
 	if found == nil && s.ID == "" {
 		named := models.Row{Series: s.Clone()}
 		resolve(&named)
-		found = t.byKey[keyOf(named.Series.ID)]
+		if found = t.byKey[keyOf(ids.FullID(&named.Series))]; found == nil && !strings.Contains(named.Series.ID, "/") {
+			found = t.byKey[keyOf(named.Series.ID)]
+		}
 	}
 	for ; found != nil; found = found.next {
 		if found.used.Store(true); !row.Valuation.Rejected() {

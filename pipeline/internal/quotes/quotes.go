@@ -10,8 +10,10 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"github.com/valuador/valuador/config"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/ids"
 	"github.com/valuador/valuador/readers"
 )
 
@@ -25,6 +27,7 @@ type Table struct {
 	Stale []string
 	Notes []string
 
+	method     *config.Method
 	today      models.Date
 	allowStale bool
 	quotes     []*quote
@@ -47,11 +50,12 @@ type link struct {
 }
 
 // Read reads the tables and closes them. It returns nil if there are none.
-func Read(tables []readers.QuoteTable, today models.Date, allowStale bool) (t *Table, err error) {
+func Read(tables []readers.QuoteTable, m *config.Method) (t *Table, err error) {
 	if len(tables) == 0 {
 		return nil, nil
 	}
-	t = &Table{today: today, allowStale: allowStale, byKey: map[string]*link{}}
+	today := m.Date
+	t = &Table{method: m, today: today, allowStale: m.AllowStale, byKey: map[string]*link{}}
 	for _, table := range tables {
 		if err == nil {
 			err = t.read(table)
@@ -96,6 +100,11 @@ func (t *Table) add(batch *readers.Batch, row *models.Row, day models.Date) erro
 	}
 	q := &quote{batch: batch, place: row.Place, name: cmp.Or(s.ID, s.Symbol), day: day}
 	t.quotes = append(t.quotes, q)
+	if owner := t.method.ClientNamed(s.Client); owner != "" {
+		q.name = ids.Join(owner, q.name)
+		t.index(q, q.name)
+		return nil
+	}
 	t.index(q, keyOf(q.name))
 	if s.ID != "" && market.IsSymbol(s.Symbol) && keyOf(s.Symbol) != keyOf(s.ID) {
 		t.index(q, keyOf(s.Symbol))

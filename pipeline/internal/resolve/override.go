@@ -4,6 +4,7 @@ import (
 	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/ids"
 )
 
 // IsSetAside reports whether a row was rejected as a duplicate or as another day's. Either way, it is not today's series of its id.
@@ -13,7 +14,7 @@ func IsSetAside(v *models.Valuation) bool {
 
 // Override replaces a valued or rejected row's price with the one set by hand, if there is one and the row is not set aside.
 func (r *Resolver) Override(row *models.Row) {
-	o, ok := r.overrides[row.Series.ID]
+	o, ok := r.overrides[ids.FullID(&row.Series)]
 	v := &row.Valuation
 	if !ok || IsSetAside(v) {
 		return

@@ -6,6 +6,7 @@ import (
 	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/ids"
 )
 
 // Scale is where a strike lies against the spot.
@@ -119,7 +120,7 @@ func (c *Census) add(tables *market.Snapshot, rows []models.Row) {
 		if file.all[scale]++; own != nil {
 			own[scale]++
 		}
-		if TakesSetSpot(s) && len(c.ShareSetSpot) < 2 && assetOf(s) != c.setSpotAsset {
+		if TakesSetSpot(s) && ids.Owner(s) == "" && len(c.ShareSetSpot) < 2 && assetOf(s) != c.setSpotAsset {
 			c.setSpotAsset, c.ShareSetSpot = strings.Clone(assetOf(s)), append(c.ShareSetSpot, strings.Clone(s.Underlying))
 		}
 	}

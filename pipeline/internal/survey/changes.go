@@ -13,6 +13,7 @@ import (
 
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/pipeline/internal/extsort"
+	"github.com/valuador/valuador/pipeline/internal/ids"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
 	"github.com/valuador/valuador/pipeline/internal/memory"
 )
@@ -62,7 +63,7 @@ func (c *Changes) find(ctx context.Context, scan Scan, other Reader) error {
 			return xxh3.Uint128{}, nil, err
 		}
 		old.Plain = memory.Published(0, &e.Facts, c.Yesterday.Date)
-		return xxh3.Hash128(e.ID), &old, nil
+		return e.Hash(), &old, nil
 	}
 	today, stop := pull(ctx, scan, other)
 	defer stop()
@@ -109,7 +110,7 @@ func appendEntries(batch []entry, rows []models.Row) []entry {
 			continue
 		}
 		s := &rows[i].Series
-		batch = append(batch, entry{Plain: memory.Given(s), id: xxh3.HashString128(s.ID)})
+		batch = append(batch, entry{Plain: memory.Given(s), id: ids.Hash(s)})
 		e := &batch[len(batch)-1]
 		if memory.IsUndated(s) {
 			e.Marks |= memory.Undated

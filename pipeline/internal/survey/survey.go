@@ -107,7 +107,7 @@ func (p *Plan) repeats() func(*models.Row) bool {
 		if !ignored || row.IsOfAnotherDay() {
 			return false
 		}
-		_, repeated := seen.Claim(ids.KeyOf(row.Series.ID), row.Place)
+		_, repeated := seen.Claim(ids.KeyOf(&row.Series), row.Place)
 		return repeated
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/ids"
 )
 
 // Twin is the put at a call's strike and expiry, or the call at a put's. By put-call parity,
@@ -130,7 +131,7 @@ const leastVol = 1e-4
 // valueTwin values a row, and reports whether it is sound enough to be a twin.
 func (p *Plan) valueTwin(pricer *models.Pricer, row *models.Row) bool {
 	v := pricer.Value(&row.Series, false)
-	if _, overridden := p.Overrides[row.Series.ID]; overridden || v.Status != models.OK || row.Doubt != nil || v.Vol < leastVol {
+	if _, overridden := p.Overrides[ids.FullID(&row.Series)]; overridden || v.Status != models.OK || row.Doubt != nil || v.Vol < leastVol {
 		return false
 	}
 	row.Valuation = v
