@@ -55,6 +55,10 @@ type Operation struct {
 	// Client says whose series explain, history and diff are about.
 	Client string `json:"client"`
 
+	// From and To make run a range of days, and limit the published days that impact, backtest and history read.
+	From models.Date `json:"from"`
+	To   models.Date `json:"to"`
+
 	Workers int           `json:"workers"`
 	Kernel  models.Kernel `json:"kernel"`
 

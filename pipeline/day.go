@@ -38,6 +38,9 @@ type run struct {
 	last    *publication.Manifest
 	lastDir string
 	repeat  bool
+	// inRange says that the day is one of a range, which leaves it as it is unless a price changes.
+	inRange bool
+	catchUp *catchUp
 
 	// withheld is the withheld folder that is being released, if one is.
 	withheld    *publication.Manifest

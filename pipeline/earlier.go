@@ -38,7 +38,8 @@ func (r *run) loadState(ctx context.Context) error {
 		}
 		past, err := r.openPast(ctx, day)
 		if err == nil {
-			return r.stagePast(ctx, past)
+			r.bringUpToDate(ctx, past, days)
+			return r.stagePast(past)
 		} else if ctx.Err() != nil {
 			return ctx.Err()
 		}
@@ -46,16 +47,6 @@ func (r *run) loadState(ctx context.Context) error {
 		r.env.Log.Warn(fmt.Sprintf("no comparison with %s: %v", day, err))
 	}
 	return r.loadStateOfLastRevision(ctx)
-}
-
-func (r *run) latestOf(day models.Date) (dir string, m *publication.Manifest, err error) {
-	number, err := publication.Latest(r.outFor(day), day)
-	if err != nil {
-		return "", nil, err
-	}
-	dir = publication.Path(r.outFor(day), day, number)
-	m, err = publication.ReadManifest(dir)
-	return dir, m, err
 }
 
 // pastDay is a published day's memory. Call contracts at most once, to write that file, and then close.
@@ -67,13 +58,13 @@ type pastDay struct {
 }
 
 func (r *run) openPast(ctx context.Context, day models.Date) (*pastDay, error) {
-	dir, m, err := r.latestOf(day)
+	last, err := latestRevision(r.Out, day)
 	if err != nil {
 		return nil, err
 	}
-	past := &pastDay{from: memory.Source{Date: m.Date, Revision: m.Revision, Checksum: m.Checksum}, close: func() {}}
+	dir, m, past := last.dir, last.Manifest, &pastDay{from: last.source(), close: func() {}}
 	if _, ok := m.Output(publication.MemoryDir + memory.ContractsName); !ok {
-		return past, r.rebuildMemory(ctx, dir, m, past)
+		return past, r.rebuildMemory(ctx, last, past)
 	}
 	contracts, err := verifiedOutput(dir, m, publication.MemoryDir+memory.ContractsName)
 	if err != nil {
@@ -88,13 +79,11 @@ func (r *run) openPast(ctx context.Context, day models.Date) (*pastDay, error) {
 }
 
 // rebuildMemory makes the memory that a folder of format 1 lacks, from its inputs.
-func (r *run) rebuildMemory(ctx context.Context, dir string, m *publication.Manifest, past *pastDay) error {
-	for _, input := range m.Inputs {
-		if err := input.Check(dir); err != nil {
-			return damaged(dir, err)
-		}
+func (r *run) rebuildMemory(ctx context.Context, day revision, past *pastDay) error {
+	if err := day.checkInputs(); err != nil {
+		return err
 	}
-	n, none := loadNight(r.Settings, r.env, dir, m)
+	n, none := loadNight(r.Settings, r.env, day.dir, day.Manifest)
 	n.progress = nil
 	b, err := n.open(ctx, none, &r.stage.Folder)
 	if err != nil {
@@ -109,19 +98,8 @@ func (r *run) rebuildMemory(ctx context.Context, dir string, m *publication.Mani
 	return nil
 }
 
-func (r *run) stagePast(ctx context.Context, past *pastDay) error {
+func (r *run) stagePast(past *pastDay) error {
 	defer past.close()
-	// A day may have been corrected after this memory was built from it, so its spots are read again.
-	for i, source := range past.Sources {
-		if number, _ := publication.Latest(r.outFor(source.Date), source.Date); number <= source.Revision {
-			continue
-		}
-		if revised, err := r.openPast(ctx, source.Date); err == nil {
-			past.Correct(revised.Market)
-			past.Sources[i] = revised.from
-			revised.close()
-		}
-	}
 	past.Sources = append(past.Sources, past.from)
 	_, err := r.stage.Write(publication.EarlierDir+memory.MarketName, past.Write)
 	if err == nil {
@@ -207,7 +185,7 @@ func (r *run) findLaterDays() error {
 	days, err := publication.Days(r.Out)
 	after, _ := slices.BinarySearch(days, r.Date+1)
 	for _, day := range days[after:] {
-		if _, m, err := r.latestOf(day); err == nil && m.FormatVersion > 1 {
+		if m, err := latestRevision(r.Out, day); err == nil && m.FormatVersion > 1 {
 			r.manifest.UsedBy = append(r.manifest.UsedBy, filepath.ToSlash(publication.Path("", day, m.Revision)))
 		}
 	}
@@ -215,9 +193,10 @@ func (r *run) findLaterDays() error {
 	return err
 }
 
+// warnOfLaterDays is silent if a range of days is about to run them all.
 func (r *run) warnOfLaterDays() {
-	if later := r.manifest.UsedBy; later != nil {
-		r.env.Log.Warn(fmt.Sprintf("these later days were valued without this revision: %s. Run each again, in order; one whose prices do not change is left as it is",
-			strings.Join(later, ", ")), "used_by", later)
+	if later := r.manifest.UsedBy; later != nil && (!r.inRange || path.Dir(later[len(later)-1]) > r.To.Compact()) {
+		r.env.Log.Warn(fmt.Sprintf("these later days were valued without this revision: %s. Bring them up to date with valuador run --from %s",
+			strings.Join(later, ", "), r.Date+1), "used_by", later)
 	}
 }

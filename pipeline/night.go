@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"log/slog"
+	"os"
 	"path/filepath"
 
 	"github.com/valuador/valuador/config"
@@ -90,8 +91,11 @@ func (n *night) open(ctx context.Context, yesterday state, into *publication.Fol
 		// The book adds a file beside yesterday's, so it needs copies of them.
 		if own := into.Path(publication.EarlierDir); yesterday.dir != "" && yesterday.dir != own {
 			past.Earlier = own
-			for _, name := range []string{memory.MarketName, memory.ContractsName} {
+			for _, name := range []string{memory.MarketName, memory.ContractsName, memory.ChangedName} {
 				path := packed.Find(filepath.Join(yesterday.dir, name))
+				if _, err := os.Stat(path); err != nil && name == memory.ChangedName {
+					continue // only the state that a published folder took has one
+				}
 				if err := past.Keep(filepath.Base(path), copyOf(ctx, path)); err != nil {
 					return nil, err
 				}

@@ -76,9 +76,9 @@ func (r *run) warnOfNewerPast(earlier []models.Date) {
 	if len(earlier) == 0 {
 		return
 	}
-	dir, m, err := r.latestOf(earlier[len(earlier)-1])
+	m, err := latestRevision(r.Out, earlier[len(earlier)-1])
 	if err == nil && filepath.ToSlash(publication.Path("", m.Date, m.Revision)) != r.withheld.ComparedWith {
-		r.env.Log.Warn(fmt.Sprintf("%s was withheld before %s was published, and takes nothing from it. Run the day again if it should", r.withheldDir, dir))
+		r.env.Log.Warn(fmt.Sprintf("%s was withheld before %s was published, and takes nothing from it. Run the day again if it should", r.withheldDir, m.dir))
 	}
 }
 

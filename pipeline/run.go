@@ -67,6 +67,10 @@ func (r *run) execute(ctx context.Context, stage func(context.Context) error) (*
 			r.reviewed.close()
 		}
 	}()
+	if r.catchUp == nil {
+		r.catchUp = &catchUp{rerun: rerun{s: r.Settings, env: r.env}}
+		defer r.catchUp.close()
+	}
 	path, err := r.publish(ctx, stage)
 	if err == nil && len(r.Delivery.Targets) > 0 {
 		err = send(ctx, r.Settings, r.env, path)
@@ -122,7 +126,11 @@ func (r *run) publish(ctx context.Context, stage func(context.Context) error) (s
 	if sameRequest && r.last.ProgramVersion == r.env.Version && r.samePast() {
 		return r.repeatLast(ctx)
 	}
-	if !sameRequest {
+	if r.inRange && sameRequest && !r.samePast() {
+		r.manifest.Reason = cmp.Or(r.manifest.Reason, followsCorrection(r.Language))
+	}
+	mayRepeat := sameRequest || r.inRange && r.last != nil
+	if !mayRepeat {
 		if err := cmp.Or(r.checkReason(), r.checkNotSuperseded()); err != nil {
 			return "", err
 		}
@@ -130,7 +138,7 @@ func (r *run) publish(ctx context.Context, stage func(context.Context) error) (s
 	if err := r.value(ctx); err != nil {
 		return "", err
 	}
-	if sameRequest && !slices.ContainsFunc(r.priced, r.isNew) {
+	if mayRepeat && !slices.ContainsFunc(r.priced, r.isNew) && (sameRequest || !r.correctsState()) {
 		return r.repeatLast(ctx)
 	}
 	if err := cmp.Or(r.checkReason(), r.checkNotSuperseded(), r.liftLimits(), r.findLaterDays(), r.writeReport()); err != nil {

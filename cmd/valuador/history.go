@@ -3,12 +3,10 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/pipeline"
 )
 
 func (a *app) historyCommand() *cobra.Command {
-	var from, to models.Date
 	cmd := &cobra.Command{
 		Use:     "history ID",
 		Short:   "Follow one series over the published days",
@@ -20,12 +18,9 @@ func (a *app) historyCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return pipeline.History(cmd.Context(), s, env, args[0], from, to)
+			return pipeline.History(cmd.Context(), s, env, args[0], s.From, s.To)
 		},
 	}
-	f := cmd.Flags()
-	f.String("out", "", "`DIR` that the days are published in (default out)")
-	f.Func("from", "the first day, `YYYY-MM-DD`", func(text string) error { return from.UnmarshalText([]byte(text)) })
-	f.Func("to", "the last day, `YYYY-MM-DD`", func(text string) error { return to.UnmarshalText([]byte(text)) })
+	addRangeFlags(cmd)
 	return cmd
 }

@@ -66,7 +66,7 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 	case !a.parsed:
 		_, _, _ = a.load(cmd, nil) // for the log's format
 		err = config.Errorf("%w\nRun %s --help for usage", err, cmd.CommandPath())
-	case ctx.Err() != nil && exitCode(err) == 1 && (cmd.Name() == "run" || cmd.Name() == "release"):
+	case ctx.Err() != nil && exitCode(err) == 1 && (cmd.Name() == "run" && !a.ranRange || cmd.Name() == "release"):
 		err = errors.New("interrupted; nothing was published")
 	case ctx.Err() != nil && exitCode(err) == 1:
 		err = errors.New("interrupted")

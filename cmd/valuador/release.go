@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+
 	"github.com/spf13/cobra"
 
 	"github.com/valuador/valuador/config"
@@ -18,7 +20,8 @@ To review the day first, read the folder's report.html, and use explain and diff
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return a.publish(cmd, nil, func(s *config.Settings, env *pipeline.Env) (*pipeline.Outcome, error) {
-				return pipeline.Release(cmd.Context(), s, env, args[0])
+				o, err := pipeline.Release(cmd.Context(), s, env, args[0])
+				return o, cmp.Or(err, a.report(cmd, o))
 			})
 		},
 	}

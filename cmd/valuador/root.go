@@ -36,6 +36,8 @@ type app struct {
 	log     *slog.Logger
 	// parsed says that the command line was valid, so an error needs no pointer to --help.
 	parsed bool
+	// ranRange says that a range of days began, so that some may be published whatever the error.
+	ranRange bool
 }
 
 func newApp(stdin io.Reader, stderr io.Writer) *app {
@@ -69,7 +71,7 @@ Exit codes: 0 all valued; 3 some rows rejected; 4 published but not delivered;
 	choiceFlag(root, flags, "log-format", "form of the messages on stderr", "text", "json")
 	root.SetFlagErrorFunc(suggestFlag)
 	root.AddCommand(a.runCommand(), a.releaseCommand(), a.priceCommand(), a.verifyCommand(), a.explainCommand(), a.deliverCommand(), a.workerCommand())
-	root.AddCommand(a.diffCommand(), a.historyCommand(), a.compareCommand(), a.riskCommand(), a.curveCommand(), a.calibrateCommand(), a.npvCommand())
+	root.AddCommand(a.diffCommand(), a.historyCommand(), a.backtestCommand(), a.compareCommand(), a.riskCommand(), a.curveCommand(), a.calibrateCommand(), a.npvCommand())
 	root.AddCommand(modelsCommand(), columnsCommand(), profilesCommand(), initCommand())
 	return root
 }

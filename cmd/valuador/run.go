@@ -22,22 +22,30 @@ The same inputs and settings again publish nothing new; different ones make the 
 revision. The folder is printed on stdout.
 
 An input is a file, a pattern, a drop folder, or - for standard input. Inputs, --market
-and --out may hold {date}, {yyyymmdd}, {yyyy}, {yy}, {mm} and {dd}.`,
+and --out may hold {date}, {yyyymmdd}, {yyyy}, {yy}, {mm} and {dd}.
+
+--from and --to run each business day in turn, to fill in missing days or to bring later
+ones up to date after a correction. A day that fails does not stop the rest.`,
 		Example: `  valuador run series --date 2026-03-02 --market market --format csv,xlsx,html
   valuador run chain.csv --map spot=Last --set style=american --set rate=4.3%
   valuador run 'drop/{yyyymmdd}' --wait 19:30
-  valuador run --reason "Corrected close of CEMEXCPO"`,
+  valuador run --reason "Corrected close of CEMEXCPO"
+  valuador run 'drop/{yyyymmdd}' --from 2026-03-02 --to 2026-03-13`,
 		RunE: func(cmd *cobra.Command, inputs []string) error {
 			return a.publish(cmd, inputs, func(s *config.Settings, env *pipeline.Env) (*pipeline.Outcome, error) {
-				return pipeline.Run(cmd.Context(), s, env)
+				if s.From != 0 || s.To != 0 {
+					return a.runRange(cmd, s, env)
+				}
+				o, err := pipeline.Run(cmd.Context(), s, env)
+				return o, cmp.Or(err, a.report(cmd, o))
 			})
 		},
 	}
 	addBookFlags(cmd)
 	addGreeksFlag(cmd)
 	addClusterFlags(cmd)
+	addRangeFlags(cmd)
 	f := cmd.Flags()
-	f.String("out", "", "`DIR` to publish in (default out)")
 	f.StringSlice("format", nil, "`LIST` of csv, xlsx, parquet, fixed, html (default csv)")
 	f.String("reason", "", "`TEXT` that says why a day is being corrected")
 	f.String("wait", "", "wait for the inputs for a `TIME` such as 45m, or until one such as 19:30")
@@ -52,7 +60,7 @@ func addPublishFlags(cmd *cobra.Command) {
 	cmd.Flags().String("signing-key", "", "minisign secret key `FILE` to sign the manifest with")
 }
 
-// publish runs a command that publishes a day, and reports its outcome.
+// publish runs a command that publishes, and writes its metrics.
 func (a *app) publish(cmd *cobra.Command, inputs []string, run func(*config.Settings, *pipeline.Env) (*pipeline.Outcome, error)) error {
 	// A reader of the messages that has gone away must not cost the day, its delivery or its metrics.
 	signal.Ignore(syscall.SIGPIPE)
@@ -61,6 +69,16 @@ func (a *app) publish(cmd *cobra.Command, inputs []string, run func(*config.Sett
 	if err == nil {
 		outcome, err = run(s, env)
 	}
+	if s.Metrics != "" {
+		if err := pipeline.WriteMetrics(s.Metrics, outcome, exitCode(err), env.Now, time.Now()); err != nil {
+			a.log.Error("cannot write the metrics: " + err.Error())
+		}
+	}
+	return err
+}
+
+// report tells of a day's outcome. Its error says that some series went out with no price.
+func (a *app) report(cmd *cobra.Command, outcome *pipeline.Outcome) error {
 	switch {
 	case outcome.Holiday != "":
 		a.log.Info(fmt.Sprintf("%s is a holiday (%s), so there is nothing to value; --date values it anyway", outcome.Date, outcome.Holiday))
@@ -68,13 +86,7 @@ func (a *app) publish(cmd *cobra.Command, inputs []string, run func(*config.Sett
 		a.summarise(outcome)
 		fmt.Fprintln(cmd.OutOrStdout(), outcome.Folder)
 	}
-	err = cmp.Or(err, ifRejected(outcome.Rejected+outcome.Unfit))
-	if s.Metrics != "" {
-		if err := pipeline.WriteMetrics(s.Metrics, outcome, exitCode(err), env.Now, time.Now()); err != nil {
-			a.log.Error("cannot write the metrics: " + err.Error())
-		}
-	}
-	return err
+	return ifRejected(outcome.Rejected + outcome.Unfit)
 }
 
 func (a *app) summarise(o *pipeline.Outcome) {

@@ -31,6 +31,8 @@ type Files struct {
 	Profiles []Profile
 	// Owners has the client of each of Series, which is empty for the vendor's own. It may be nil.
 	Owners []string
+	// Edit, if set, changes each row once its terms are complete. Workers call it, on every pass.
+	Edit func(*models.Row)
 }
 
 // Book can be read any number of times, one pass after another.
@@ -55,6 +57,7 @@ type Book struct {
 	inputs  []readers.Input
 	options *readers.Options
 	log     *slog.Logger
+	edit    func(*models.Row)
 	// For each input, profiles has the profile that it was given, or nil, and used the one that it is read with.
 	profiles []*readers.Profile
 	used     []UsedProfile
@@ -90,7 +93,7 @@ func ReaderOptions(m *config.Method) *readers.Options {
 
 // Open reads the tables and every file's header, so that a bad file fails before any series is valued, and finishes the day's market.
 func Open(ctx context.Context, m *config.Method, files Files, pool engine.Pool, log *slog.Logger) (*Book, error) {
-	b := &Book{inputs: files.Series, options: ReaderOptions(m), Pool: pool, log: log, unread: map[int]*readers.Book{}}
+	b := &Book{inputs: files.Series, options: ReaderOptions(m), Pool: pool, log: log, edit: files.Edit, unread: map[int]*readers.Book{}}
 	b.method, b.owners = m, make([]string, max(len(b.inputs), 1))
 	copy(b.owners, files.Owners)
 	b.unusable, b.staleFiles = map[int]message.Text{}, map[int]message.Text{}

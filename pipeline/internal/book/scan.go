@@ -70,6 +70,9 @@ func (b *Book) complete(row *models.Row) {
 		b.quotes.Join(row, b.Resolver.Resolve)
 	}
 	b.Resolver.Resolve(row)
+	if b.edit != nil {
+		b.edit(row)
+	}
 }
 
 // Scan passes the rows to visit, in order and ready to be valued. Batches hold size records, or any number if it is 0.

@@ -25,7 +25,7 @@ func (n *Night) Memory(shared map[string]survey.Shared, released bool) *memory.M
 	tainted := n.tainted()
 	isDoubted := func(key memory.Key) bool { return !released && (n.isDoubted(key) || tainted[key]) }
 	if n.Past != nil {
-		next.Sources = n.Past.Sources[max(len(n.Past.Sources)-fewCloses, 0):]
+		next.Sources = n.Past.Sources[max(len(n.Past.Sources)-memory.MostSources, 0):]
 		for key := range n.Past.Inputs {
 			if old := n.lastSound(key.Kind, key.Name); old != nil && (isDoubted(key) || n.today.Inputs[key] == nil && n.findings[key] == nil) {
 				next.Inputs[key] = new(*old)

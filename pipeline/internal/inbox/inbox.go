@@ -38,6 +38,11 @@ type Skipped struct {
 	Path, Reason string
 }
 
+// IsUnfinished reports whether the file may yet become an input.
+func (s Skipped) IsUnfinished() bool {
+	return slices.Contains([]reason{partial, empty, growing}, reason(s.Reason))
+}
+
 const withZone = time.DateTime + " MST"
 
 // pollEvery is the pause between two scans while waiting for a deadline.

@@ -42,6 +42,23 @@ type Day struct {
 	Undated map[string]float64 `json:"undated_overrides,omitempty"`
 }
 
+// MostSources is how many published days back a correction still reaches tomorrow's state by itself.
+const MostSources = 65
+
+// FindSource gives the place of a day among the sources, or where it belongs.
+func (d *Day) FindSource(date models.Date) (at int, found bool) {
+	return slices.BinarySearchFunc(d.Sources, date, func(s Source, date models.Date) int { return cmp.Compare(s.Date, date) })
+}
+
+// SetSource adds a source, or replaces that of its day.
+func (d *Day) SetSource(s Source) {
+	if at, found := d.FindSource(s.Date); found {
+		d.Sources[at] = s
+	} else {
+		d.Sources = slices.Insert(d.Sources, at, s)
+	}
+}
+
 // Source is a published revision.
 type Source struct {
 	Date     models.Date `json:"date"`
