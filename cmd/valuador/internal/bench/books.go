@@ -9,7 +9,6 @@ import (
 	"io"
 	"math/rand/v2"
 	"os"
-	"path/filepath"
 	"time"
 )
 
@@ -22,18 +21,21 @@ type book struct {
 }
 
 // path writes the book, unless it is there already.
-func (b *bench) path(k book) (string, error) {
-	path := filepath.Join(b.dir, fmt.Sprintf("%s-%d-%t.csv", k.style, k.rows, k.chain))
+func (k book) path() string {
+	path := inScratch(fmt.Sprintf("%s-%d-%t.csv", k.style, k.rows, k.chain))
 	if _, err := os.Stat(path); err == nil {
-		return path, nil
+		return path
 	}
-	file, err := os.Create(path)
-	if err != nil {
-		return "", err
-	}
+	return create(path, k.write)
+}
+
+// create writes a file through to the disk, so that no timing includes that, and returns its path.
+func create(path string, write func(io.Writer)) string {
+	file := must(os.Create(path))
 	w := bufio.NewWriter(file)
-	k.write(w)
-	return path, errors.Join(w.Flush(), file.Sync(), file.Close())
+	write(w)
+	check(errors.Join(w.Flush(), file.Sync(), file.Close()))
+	return path
 }
 
 func (k book) write(w io.Writer) {

@@ -3,14 +3,10 @@
 package main
 
 import (
-	"bytes"
-	"encoding/csv"
-	"errors"
 	"fmt"
+	"io"
 	"math"
 	"math/rand/v2"
-	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -64,8 +60,8 @@ func monthlyFixings(_ *rand.Rand, _ float64, days int) string {
 }
 
 // writeSkew writes a market with a share's skew, of Gatheral and Jacquier's (2014) form. The peer has the same formula.
-func writeSkew(folder string) error {
-	vols := bytes.NewBufferString("underlying,days,strike,vol\n")
+func writeSkew(vols io.Writer) {
+	fmt.Fprint(vols, "underlying,days,strike,vol\n")
 	for _, days := range [...]float64{7, 30, 61, 91, 182, 273, 365, 730} {
 		for stdDevs := -12.0; stdDevs <= 8; stdDevs += 0.5 {
 			const atTheMoney, skew, carry = 0.2, -0.5, 0.07 - 0.03
@@ -74,96 +70,60 @@ func writeSkew(folder string) error {
 				atTheMoney*math.Sqrt((1+skew*x+math.Sqrt(x*x+2*skew*x+1))/2))
 		}
 	}
-	return errors.Join(os.MkdirAll(folder, 0o700), os.WriteFile(filepath.Join(folder, "vols.csv"), vols.Bytes(), 0o600))
 }
 
-func (c *exoticContest) write(path string, rows int) error {
+func (c *exoticContest) write(book io.Writer, rows int) {
 	draw := rand.New(rand.NewPCG(2026, 304))
-	book := bytes.NewBufferString("id,underlying,product,type,strike,expiry," + c.header + "\n")
+	fmt.Fprint(book, "id,underlying,product,type,strike,expiry,"+c.header+"\n")
 	for i := range rows {
 		days := 60 + draw.IntN(306)
 		stdDev := 0.2 * math.Sqrt(float64(days)/365)
 		fmt.Fprintf(book, "S%08d,SKEW,%s,%s,%.2f,%s,%s\n", i, c.product, [...]string{"call", "put"}[i%2],
 			100*math.Exp(stdDev*(draw.Float64()-0.5)), dateAfter(days), c.terms(draw, stdDev, days))
 	}
-	return os.WriteFile(path, book.Bytes(), 0o600)
 }
 
 // exotics times contracts on local volatility. QuantLib gets the first of its sizes that is as accurate as the reference books ask.
-func (b *bench) exotics() error {
-	peer, err := b.compile("exotics")
-	market := filepath.Join(b.dir, "skew")
-	if err := errors.Join(err, writeSkew(market)); err != nil {
-		return err
-	}
+func exotics() {
+	peer, market := compile("exotics"), create(inScratch("vols.csv"), writeSkew)
 	fmt.Println("| Local volatility, one core | `price`, ms a contract | Worst error | All Greeks add, in prices | QuantLib's size | Its pricing, ms | Worst error | Times as fast |\n|---|--:|--:|--:|---|--:|--:|--:|")
 	for _, c := range exoticContests {
-		if err := b.exoticContest(peer, market, &c); err != nil {
-			return err
-		}
+		c.run(peer, market)
 	}
-	return nil
 }
 
-func (b *bench) exoticContest(peer, market string, c *exoticContest) error {
-	input, sample := filepath.Join(b.dir, c.product+".csv"), filepath.Join(b.dir, c.product+"-sample.csv")
-	if err := errors.Join(c.write(input, c.rows), c.write(sample, c.checked)); err != nil {
-		return err
+func (c *exoticContest) run(peer, market string) {
+	input := create(inScratch(c.product+".csv"), func(w io.Writer) { c.write(w, c.rows) })
+	sample := create(inScratch(c.product+"-sample.csv"), func(w io.Writer) { c.write(w, c.checked) })
+	// A run would add the simulations of its second opinion, whose number does not grow with the book.
+	onSkew := func(book, flags string) (cost, []float64) {
+		return price(book, c.checked, append([]string{"--market", market}, strings.Fields("--set spot=100 --set rate=0.07 --set yield=0.03 "+flags)...)...)
 	}
-	_, exact, err := b.priceOnSkew(market, sample, c.checked, "--greeks=false "+c.exact)
-	if err != nil {
-		return err
-	}
-	size, theirPrices, err := c.leastSize(peer, sample, exact)
-	theirs, theirErr := best(func() (took cost, err error) {
-		took.seconds, _, err = c.quantLib(peer, sample, size)
-		return took, err
-	})
-	if err := errors.Join(err, theirErr); err != nil {
-		return err
-	}
+	_, exact := onSkew(sample, "--greeks=false "+c.exact)
+	size := c.leastSize(peer, sample, exact)
+	theirs, theirPrices := best(func() (cost, []float64) { return c.quantLib(peer, sample, size) })
 	for _, grid := range [...]struct{ name, flags string }{{"`auto`", ""}, {"a small grid", c.small}} {
-		var prices []float64
-		ours := func(flags string) (cost, error) {
-			return best(func() (took cost, err error) {
-				took, prices, err = b.priceOnSkew(market, input, c.checked, flags+grid.flags)
-				return took, err
-			})
-		}
-		withGreeks, greeksErr := ours("")
-		alone, err := ours("--greeks=false ")
-		if err := errors.Join(greeksErr, err); err != nil {
-			return err
-		}
+		withGreeks, _ := best(func() (cost, []float64) { return onSkew(input, grid.flags) })
+		alone, prices := best(func() (cost, []float64) { return onSkew(input, "--greeks=false "+grid.flags) })
 		us, them := 1e3*alone.seconds/float64(c.rows), 1e3*theirs.seconds/float64(c.checked)
 		fmt.Printf("| %s, %s | %.2f | %.1e | %.1f | %s | %.1f | %.1e | %.0f |\n", c.name, grid.name, us, worstError(prices, exact), withGreeks.seconds/alone.seconds-1,
 			fmt.Sprintf(c.method, size[0], size[1]), them, worstError(theirPrices, exact), them/us)
 	}
-	return nil
-}
-
-// priceOnSkew times the command price. A run would add the simulations of its second opinion, whose number does not grow with the book.
-func (b *bench) priceOnSkew(market, input string, checked int, flags string) (cost, []float64, error) {
-	args := strings.Fields("--date 2026-03-02 --set spot=100 --set rate=0.07 --set yield=0.03 " + flags)
-	took, printed, err := timed(oneCore, slices.Concat([]string{b.program, "price", input, "--market", market}, args)...)
-	if err != nil {
-		return took, nil, err
-	}
-	prices, err := parseColumn(csv.NewReader(bytes.NewReader(printed)), "price", checked)
-	return took, prices, err
 }
 
 // leastSize is the first at which QuantLib is within the reference books' tolerance: 2e-4 of the spot and 0.3% of the price.
-func (c *exoticContest) leastSize(peer, sample string, exact []float64) (size [2]int, prices []float64, err error) {
+func (c *exoticContest) leastSize(peer, sample string, exact []float64) (size [2]int) {
+	var prices []float64
 	for _, size = range c.sizes {
-		_, prices, err = c.quantLib(peer, sample, size)
-		if err != nil || slices.EqualFunc(prices, exact, func(got, want float64) bool { return math.Abs(got-want) <= 0.02+0.003*want }) {
-			return size, prices, err
+		_, prices = c.quantLib(peer, sample, size)
+		if slices.EqualFunc(prices, exact, func(got, want float64) bool { return math.Abs(got-want) <= 0.02+0.003*want }) {
+			return size
 		}
 	}
-	return size, prices, fmt.Errorf("%s: QuantLib's largest size is still %.1e from our finest grid", c.name, worstError(prices, exact))
+	check(fmt.Errorf("%s: QuantLib's largest size is still %.1e from our finest grid", c.name, worstError(prices, exact)))
+	return size
 }
 
-func (c *exoticContest) quantLib(peer, sample string, size [2]int) (seconds float64, prices []float64, err error) {
+func (c *exoticContest) quantLib(peer, sample string, size [2]int) (cost, []float64) {
 	return runPeer(peer, sample, strconv.Itoa(c.checked), strconv.Itoa(size[0]), strconv.Itoa(size[1]))
 }

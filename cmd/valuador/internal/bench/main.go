@@ -20,40 +20,41 @@ import (
 //go:embed peers
 var peers embed.FS
 
-// bench is a scratch folder, and the programs to time in it.
-type bench struct{ dir, program, python string }
+// scratch is the folder of the books and the peers, and program is the one that is timed.
+var scratch, program string
+
+var python = flag.String("python", "/usr/bin/python3", "a Python with pandas and scipy")
 
 func main() {
 	log.SetFlags(0)
-	python := flag.String("python", "/usr/bin/python3", "a Python with pandas and scipy")
 	flag.Parse()
-	if err := runParts(flag.Arg(0), *python, flag.Args()[min(1, flag.NArg()):]); err != nil {
+	program, scratch = must(filepath.Abs(flag.Arg(0))), must(os.MkdirTemp("", "valuador-bench-"))
+	defer os.RemoveAll(scratch) //nolint:errcheck // a temporary folder
+	check(os.CopyFS(scratch, peers))
+	wanted := flag.Args()[min(1, flag.NArg()):]
+	for _, part := range []struct {
+		name string
+		run  func()
+	}{{"quantlib", againstQuantLib}, {"chains", chains}, {"fitted", fitted}, {"pandas", againstPandas}, {"duckdb", againstDuckDB}, {"ratios", ratios}, {"asians", asians}, {"exotics", exotics}, {"scale", scale}, {"large", large}} {
+		if slices.Contains(wanted, part.name) || len(wanted) == 0 && part.name != "large" {
+			log.SetPrefix(part.name + ": ")
+			part.run()
+			fmt.Println()
+		}
+	}
+}
+
+// check ends the program at the first failure.
+func check(err error) {
+	if err != nil {
+		_ = os.RemoveAll(scratch)
 		log.Fatal(err)
 	}
 }
 
-func runParts(program, python string, wanted []string) (err error) {
-	b := &bench{python: python}
-	if b.program, err = filepath.Abs(program); err != nil {
-		return err
-	}
-	if b.dir, err = os.MkdirTemp("", "valuador-bench-"); err != nil {
-		return err
-	}
-	defer os.RemoveAll(b.dir) //nolint:errcheck // a temporary folder
-	if err := os.CopyFS(b.dir, peers); err != nil {
-		return err
-	}
-	for _, part := range []struct {
-		name string
-		run  func() error
-	}{{"quantlib", b.againstQuantLib}, {"chains", b.chains}, {"fitted", b.fitted}, {"pandas", b.againstPandas}, {"duckdb", b.againstDuckDB}, {"ratios", b.ratios}, {"asians", b.asians}, {"exotics", b.exotics}, {"scale", b.scale}, {"large", b.large}} {
-		if slices.Contains(wanted, part.name) || len(wanted) == 0 && part.name != "large" {
-			if err := part.run(); err != nil {
-				return fmt.Errorf("%s: %w", part.name, err)
-			}
-			fmt.Println()
-		}
-	}
-	return nil
+func must[T any](value T, err error) T {
+	check(err)
+	return value
 }
+
+func inScratch(names ...string) string { return filepath.Join(scratch, filepath.Join(names...)) }

@@ -5,12 +5,11 @@ package main
 import (
 	"bytes"
 	"encoding/csv"
-	"errors"
 	"fmt"
+	"io"
 	"math"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"syscall"
@@ -29,77 +28,78 @@ const (
 type cost struct{ seconds, megabytes float64 }
 
 // timed runs a program on the given cores.
-func timed(cores string, args ...string) (cost, []byte, error) {
+func timed(cores string, args ...string) (cost, []byte) {
 	cmd := exec.Command("taskset", append([]string{"-c", cores}, args...)...)
 	var stderr bytes.Buffer
 	cmd.Stderr = &stderr
 	start := time.Now()
 	stdout, err := cmd.Output()
 	if err != nil {
-		return cost{}, nil, fmt.Errorf("%v: %w\n%s", args, err, &stderr)
+		check(fmt.Errorf("%v: %w\n%s", args, err, &stderr))
 	}
-	return cost{time.Since(start).Seconds(), float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1024}, stdout, nil
+	return cost{time.Since(start).Seconds(), float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1024}, stdout
 }
 
-// best is the least time and the most memory.
-func best(run func() (cost, error)) (cost, error) {
-	least := cost{seconds: math.Inf(1)}
+// require runs a command that fails unless some packages are installed.
+func require(packages string, command ...string) {
+	if out, err := exec.Command(command[0], command[1:]...).CombinedOutput(); err != nil {
+		check(fmt.Errorf("install %s: %w\n%s", packages, err, out))
+	}
+}
+
+// best is the least time and the most memory of a run, with the prices that it gave.
+func best(run func() (cost, []float64)) (least cost, prices []float64) {
+	least.seconds = math.Inf(1)
 	for range repeats {
-		c, err := run()
-		if err != nil {
-			return c, err
-		}
+		var c cost
+		c, prices = run()
 		least = cost{min(least.seconds, c.seconds), max(least.megabytes, c.megabytes)}
 	}
-	return least, nil
+	return least, prices
 }
 
 // once times one whole run: reading, controls, hashing and publishing included.
-func (b *bench) once(cores, input string, args ...string) (cost, error) {
-	out := filepath.Join(b.dir, "out")
-	if err := os.RemoveAll(out); err != nil {
-		return cost{}, err
-	}
-	c, _, err := timed(cores, append([]string{b.program, "run", input, "--date", "2026-03-02", "--out", out}, args...)...)
-	return c, err
+func once(cores, input string, args ...string) cost {
+	out := inScratch("out")
+	check(os.RemoveAll(out))
+	c, _ := timed(cores, append([]string{program, "run", input, "--date", "2026-03-02", "--out", out}, args...)...)
+	return c
 }
 
-func (b *bench) ours(cores string, k book, args ...string) (cost, error) {
-	input, err := b.path(k)
-	if err != nil {
-		return cost{}, err
-	}
-	return best(func() (cost, error) { return b.once(cores, input, args...) })
+// bestRun is the best of several whole runs.
+func bestRun(cores, input string, args ...string) cost {
+	c, _ := best(func() (cost, []float64) { return once(cores, input, args...), nil })
+	return c
+}
+
+// price times that command, and gives its first prices with all their digits: the vector's six decimals would hide a small error.
+func price(input string, rows int, flags ...string) (cost, []float64) {
+	took, printed := timed(oneCore, append([]string{program, "price", input, "--date", "2026-03-02"}, flags...)...)
+	return took, parseColumn(bytes.NewReader(printed), "price", rows)
 }
 
 // vector is the last run's.
-func (b *bench) vector(extension string) string {
-	return filepath.Join(b.dir, "out", "20260302", "r001", "vector_20260302."+extension)
+func vector(extension string) string {
+	return inScratch("out", "20260302", "r001", "vector_20260302."+extension)
 }
 
 // readColumn reads the first numbers of a CSV file's column.
-func readColumn(path, header string, rows int) (numbers []float64, err error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
+func readColumn(path, header string, rows int) []float64 {
+	file := must(os.Open(path))
 	defer file.Close() //nolint:errcheck // only read
-	return parseColumn(csv.NewReader(file), header, rows)
+	return parseColumn(file, header, rows)
 }
 
-func parseColumn(r *csv.Reader, header string, rows int) ([]float64, error) {
-	headers, err := r.Read()
-	column, numbers := slices.Index(headers, header), make([]float64, rows)
+func parseColumn(text io.Reader, header string, rows int) []float64 {
+	r := csv.NewReader(text)
+	column, numbers := slices.Index(must(r.Read()), header), make([]float64, rows)
 	if column < 0 {
-		return nil, errors.Join(err, fmt.Errorf("no column %s", header))
+		check(fmt.Errorf("no column %s", header))
 	}
-	for i := 0; i < rows && err == nil; i++ {
-		var record []string
-		if record, err = r.Read(); err == nil {
-			numbers[i], err = strconv.ParseFloat(record[column], 64)
-		}
+	for i := range numbers {
+		numbers[i] = must(strconv.ParseFloat(must(r.Read())[column], 64))
 	}
-	return numbers, err
+	return numbers
 }
 
 func worstError(got, want []float64) (worst float64) {

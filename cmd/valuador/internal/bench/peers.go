@@ -3,10 +3,7 @@
 package main
 
 import (
-	"errors"
 	"fmt"
-	"os/exec"
-	"path/filepath"
 	"strconv"
 	"strings"
 )
@@ -40,65 +37,36 @@ func (c *contest) flags() []string {
 }
 
 // compile builds one of the peers that use QuantLib.
-func (b *bench) compile(name string) (string, error) {
-	peer := filepath.Join(b.dir, name)
-	if out, err := exec.Command("g++", "-O2", "-march=native", filepath.Join(b.dir, "peers", name+".cpp"), "-lQuantLib", "-o", peer).CombinedOutput(); err != nil {
-		return "", fmt.Errorf("install g++ and libquantlib0-dev: %w\n%s", err, out)
-	}
-	return peer, nil
+func compile(name string) string {
+	peer := inScratch(name)
+	require("g++ and libquantlib0-dev", "g++", "-O2", "-march=native", inScratch("peers", name+".cpp"), "-lQuantLib", "-o", peer)
+	return peer
 }
 
-func (b *bench) againstQuantLib() error {
-	peer, err := b.compile("quantlib")
-	if err != nil {
-		return err
-	}
+func againstQuantLib() {
+	peer := compile("quantlib")
 	fmt.Println("| One core, no Greeks | Series | Whole run, µs a series | Worst error | QuantLib's pricing, µs | Worst error | Times as fast |\n|---|--:|--:|--:|--:|--:|--:|")
 	for _, c := range contests {
-		if err := b.contest(peer, &c); err != nil {
-			return err
-		}
+		sample := book{checkedRows, c.book.style, c.book.chain}.path()
+		theirs, theirPrices := best(func() (cost, []float64) { return quantLib(peer, c.engine, sample) })
+		ours := bestRun(oneCore, c.book.path(), c.flags()...)
+		_, exact := quantLib(peer, c.exact, sample)
+		_, ourPrices := price(sample, checkedRows, c.flags()...)
+		us, them := 1e6*ours.seconds/float64(c.book.rows), 1e6*theirs.seconds/checkedRows
+		fmt.Printf("| %s | %d | %.2f | %.1e | %.0f | %.1e | %.0f |\n", c.name, c.book.rows, us, worstError(ourPrices, exact), them, worstError(theirPrices, exact), them/us)
 	}
-	return nil
 }
 
-func (b *bench) contest(peer string, c *contest) error {
-	sample, err := b.path(book{checkedRows, c.book.style, c.book.chain})
-	if err != nil {
-		return err
-	}
-	var theirPrices []float64
-	theirs, theirErr := best(func() (took cost, err error) {
-		took.seconds, theirPrices, err = quantLib(peer, c.engine, sample)
-		return took, err
-	})
-	ours, ourErr := b.ours(oneCore, c.book, c.flags()...)
-	_, exact, exactErr := quantLib(peer, c.exact, sample)
-	ourPrices, priceErr := b.prices(sample, c.flags()...)
-	if err := errors.Join(theirErr, ourErr, exactErr, priceErr); err != nil {
-		return err
-	}
-	us, them := 1e6*ours.seconds/float64(c.book.rows), 1e6*theirs.seconds/checkedRows
-	fmt.Printf("| %s | %d | %.2f | %.1e | %.0f | %.1e | %.0f |\n", c.name, c.book.rows, us, worstError(ourPrices, exact), them, worstError(theirPrices, exact), them/us)
-	return nil
-}
-
-func quantLib(peer, engine, path string) (seconds float64, prices []float64, err error) {
+func quantLib(peer, engine, path string) (cost, []float64) {
 	return runPeer(peer, engine, path, strconv.Itoa(checkedRows))
 }
 
 // runPeer runs a program that prints its own seconds, and then its prices.
-func runPeer(command ...string) (seconds float64, prices []float64, err error) {
-	_, out, err := timed(oneCore, command...)
-	if err != nil {
-		return 0, nil, err
-	}
+func runPeer(command ...string) (cost, []float64) {
+	_, out := timed(oneCore, command...)
+	var numbers []float64
 	for field := range strings.FieldsSeq(string(out)) {
-		x, err := strconv.ParseFloat(field, 64)
-		if err != nil {
-			return 0, nil, err
-		}
-		prices = append(prices, x)
+		numbers = append(numbers, must(strconv.ParseFloat(field, 64)))
 	}
-	return prices[0], prices[1:], nil
+	return cost{seconds: numbers[0]}, numbers[1:]
 }
