@@ -4,17 +4,20 @@
 
 #include "textflag.h"
 
-// func expAVX2(dst []float64, x []float64)
-// Requires: AVX, AVX2, FMA3
-TEXT ·expAVX2(SB), NOSPLIT, $0-48
-	MOVQ x_base+24(FP), AX
-	MOVQ dst_base+0(FP), CX
-	MOVQ x_len+32(FP), DX
-	XORQ BX, BX
+// func expVector(dst []float64, x []float64, wide bool)
+// Requires: AVX, AVX2, AVX512F, FMA3
+TEXT ·expVector(SB), NOSPLIT, $0-49
+	MOVB  wide+48(FP), AL
+	TESTB AL, AL
+	JNZ   startAVX512
+	MOVQ  x_base+24(FP), AX
+	MOVQ  dst_base+0(FP), CX
+	MOVQ  x_len+32(FP), DX
+	XORQ  BX, BX
 
-whole:
+wholeAVX2:
 	CMPQ         DX, $0x04
-	JL           partial
+	JL           partialAVX2
 	VMOVUPD      (AX)(BX*8), Y0
 	VBROADCASTSD constants<>+120(SB), Y1
 	VCMPPD       $0x11, Y1, Y0, Y2
@@ -61,11 +64,11 @@ whole:
 	VMOVUPD      Y0, (CX)(BX*8)
 	ADDQ         $0x04, BX
 	SUBQ         $0x04, DX
-	JMP          whole
+	JMP          wholeAVX2
 
-partial:
+partialAVX2:
 	TESTQ        DX, DX
-	JZ           done
+	JZ           doneAVX2
 	LEAQ         constants<>+32(SB), SI
 	NEGQ         DX
 	VMOVUPD      (SI)(DX*8), Y0
@@ -114,21 +117,19 @@ partial:
 	VBLENDVPD    Y3, Y1, Y2, Y1
 	VMASKMOVPD   Y1, Y0, (CX)(BX*8)
 
-done:
+doneAVX2:
 	VZEROUPPER
 	RET
 
-// func expAVX512(dst []float64, x []float64)
-// Requires: AVX, AVX512F
-TEXT ·expAVX512(SB), NOSPLIT, $0-48
+startAVX512:
 	MOVQ x_base+24(FP), AX
 	MOVQ dst_base+0(FP), CX
 	MOVQ x_len+32(FP), DX
 	XORQ BX, BX
 
-whole:
+wholeAVX512:
 	CMPQ         DX, $0x08
-	JL           partial
+	JL           partialAVX512
 	VMOVUPD      (AX)(BX*8), Z0
 	VBROADCASTSD constants<>+120(SB), Z1
 	VCMPPD       $0x11, Z1, Z0, K1
@@ -175,11 +176,11 @@ whole:
 	VMOVUPD      Z3, (CX)(BX*8)
 	ADDQ         $0x08, BX
 	SUBQ         $0x08, DX
-	JMP          whole
+	JMP          wholeAVX512
 
-partial:
+partialAVX512:
 	TESTQ        DX, DX
-	JZ           done
+	JZ           doneAVX512
 	XORQ         SI, SI
 	BTSQ         DX, SI
 	DECQ         SI
@@ -229,21 +230,24 @@ partial:
 	VBLENDMPD    Z0, Z1, K2, Z4
 	VMOVUPD      Z4, K1, (CX)(BX*8)
 
-done:
+doneAVX512:
 	VZEROUPPER
 	RET
 
-// func logAVX2(dst []float64, x []float64)
-// Requires: AVX, AVX2, FMA3
-TEXT ·logAVX2(SB), NOSPLIT, $0-48
-	MOVQ x_base+24(FP), AX
-	MOVQ dst_base+0(FP), CX
-	MOVQ x_len+32(FP), DX
-	XORQ BX, BX
+// func logVector(dst []float64, x []float64, wide bool)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
+TEXT ·logVector(SB), NOSPLIT, $0-49
+	MOVB  wide+48(FP), AL
+	TESTB AL, AL
+	JNZ   startAVX512
+	MOVQ  x_base+24(FP), AX
+	MOVQ  dst_base+0(FP), CX
+	MOVQ  x_len+32(FP), DX
+	XORQ  BX, BX
 
-whole:
+wholeAVX2:
 	CMPQ         DX, $0x04
-	JL           partial
+	JL           partialAVX2
 	VMOVUPD      (AX)(BX*8), Y0
 	VBROADCASTSD constants<>+168(SB), Y1
 	VCMPPD       $0x11, Y1, Y0, Y1
@@ -304,11 +308,11 @@ whole:
 	VMOVUPD      Y0, (CX)(BX*8)
 	ADDQ         $0x04, BX
 	SUBQ         $0x04, DX
-	JMP          whole
+	JMP          wholeAVX2
 
-partial:
+partialAVX2:
 	TESTQ        DX, DX
-	JZ           done
+	JZ           doneAVX2
 	LEAQ         constants<>+32(SB), SI
 	NEGQ         DX
 	VMOVUPD      (SI)(DX*8), Y0
@@ -371,21 +375,19 @@ partial:
 	VBLENDVPD    Y1, Y3, Y2, Y1
 	VMASKMOVPD   Y1, Y0, (CX)(BX*8)
 
-done:
+doneAVX2:
 	VZEROUPPER
 	RET
 
-// func logAVX512(dst []float64, x []float64)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·logAVX512(SB), NOSPLIT, $0-48
+startAVX512:
 	MOVQ x_base+24(FP), AX
 	MOVQ dst_base+0(FP), CX
 	MOVQ x_len+32(FP), DX
 	XORQ BX, BX
 
-whole:
+wholeAVX512:
 	CMPQ         DX, $0x08
-	JL           partial
+	JL           partialAVX512
 	VMOVUPD      (AX)(BX*8), Z0
 	VBROADCASTSD constants<>+168(SB), Z1
 	VCMPPD       $0x11, Z1, Z0, K1
@@ -446,11 +448,11 @@ whole:
 	VMOVUPD      Z6, (CX)(BX*8)
 	ADDQ         $0x08, BX
 	SUBQ         $0x08, DX
-	JMP          whole
+	JMP          wholeAVX512
 
-partial:
+partialAVX512:
 	TESTQ        DX, DX
-	JZ           done
+	JZ           doneAVX512
 	XORQ         SI, SI
 	BTSQ         DX, SI
 	DECQ         SI
@@ -514,21 +516,24 @@ partial:
 	VBLENDMPD    Z0, Z10, K2, Z11
 	VMOVUPD      Z11, K1, (CX)(BX*8)
 
-done:
+doneAVX512:
 	VZEROUPPER
 	RET
 
-// func normCDFAVX2(dst []float64, x []float64)
-// Requires: AVX, AVX2, FMA3
-TEXT ·normCDFAVX2(SB), NOSPLIT, $0-48
-	MOVQ x_base+24(FP), AX
-	MOVQ dst_base+0(FP), CX
-	MOVQ x_len+32(FP), DX
-	XORQ BX, BX
+// func normCDFVector(dst []float64, x []float64, wide bool)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
+TEXT ·normCDFVector(SB), NOSPLIT, $0-49
+	MOVB  wide+48(FP), AL
+	TESTB AL, AL
+	JNZ   startAVX512
+	MOVQ  x_base+24(FP), AX
+	MOVQ  dst_base+0(FP), CX
+	MOVQ  x_len+32(FP), DX
+	XORQ  BX, BX
 
-whole:
+wholeAVX2:
 	CMPQ         DX, $0x04
-	JL           partial
+	JL           partialAVX2
 	VMOVUPD      (AX)(BX*8), Y0
 	VBROADCASTSD constants<>+288(SB), Y1
 	VBROADCASTSD constants<>+296(SB), Y2
@@ -633,11 +638,11 @@ whole:
 	VMOVUPD      Y0, (CX)(BX*8)
 	ADDQ         $0x04, BX
 	SUBQ         $0x04, DX
-	JMP          whole
+	JMP          wholeAVX2
 
-partial:
+partialAVX2:
 	TESTQ        DX, DX
-	JZ           done
+	JZ           doneAVX2
 	LEAQ         constants<>+32(SB), SI
 	NEGQ         DX
 	VMOVUPD      (SI)(DX*8), Y0
@@ -744,21 +749,19 @@ partial:
 	VBLENDVPD    Y1, Y2, Y3, Y1
 	VMASKMOVPD   Y1, Y0, (CX)(BX*8)
 
-done:
+doneAVX2:
 	VZEROUPPER
 	RET
 
-// func normCDFAVX512(dst []float64, x []float64)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·normCDFAVX512(SB), NOSPLIT, $0-48
+startAVX512:
 	MOVQ x_base+24(FP), AX
 	MOVQ dst_base+0(FP), CX
 	MOVQ x_len+32(FP), DX
 	XORQ BX, BX
 
-whole:
+wholeAVX512:
 	CMPQ         DX, $0x08
-	JL           partial
+	JL           partialAVX512
 	VMOVUPD      (AX)(BX*8), Z0
 	VBROADCASTSD constants<>+288(SB), Z1
 	VBROADCASTSD constants<>+296(SB), Z2
@@ -863,11 +866,11 @@ whole:
 	VMOVUPD      Z4, (CX)(BX*8)
 	ADDQ         $0x08, BX
 	SUBQ         $0x08, DX
-	JMP          whole
+	JMP          wholeAVX512
 
-partial:
+partialAVX512:
 	TESTQ        DX, DX
-	JZ           done
+	JZ           doneAVX512
 	XORQ         SI, SI
 	BTSQ         DX, SI
 	DECQ         SI
@@ -975,22 +978,25 @@ partial:
 	VBLENDMPD    Z1, Z0, K2, Z6
 	VMOVUPD      Z6, K1, (CX)(BX*8)
 
-done:
+doneAVX512:
 	VZEROUPPER
 	RET
 
-// func sinCosAVX2(sin []float64, cos []float64, x []float64)
-// Requires: AVX, AVX2, FMA3
-TEXT ·sinCosAVX2(SB), NOSPLIT, $0-72
-	MOVQ x_base+48(FP), AX
-	MOVQ sin_base+0(FP), CX
-	MOVQ cos_base+24(FP), DX
-	MOVQ x_len+56(FP), BX
-	XORQ SI, SI
+// func sinCosVector(sin []float64, cos []float64, x []float64, wide bool)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
+TEXT ·sinCosVector(SB), NOSPLIT, $0-73
+	MOVB  wide+72(FP), AL
+	TESTB AL, AL
+	JNZ   startAVX512
+	MOVQ  x_base+48(FP), AX
+	MOVQ  sin_base+0(FP), CX
+	MOVQ  cos_base+24(FP), DX
+	MOVQ  x_len+56(FP), BX
+	XORQ  SI, SI
 
-whole:
+wholeAVX2:
 	CMPQ         BX, $0x04
-	JL           partial
+	JL           partialAVX2
 	VMOVUPD      (AX)(SI*8), Y0
 	VBROADCASTSD constants<>+312(SB), Y1
 	VBROADCASTSD constants<>+320(SB), Y2
@@ -1046,11 +1052,11 @@ whole:
 	VMOVUPD      Y0, (DX)(SI*8)
 	ADDQ         $0x04, SI
 	SUBQ         $0x04, BX
-	JMP          whole
+	JMP          wholeAVX2
 
-partial:
+partialAVX2:
 	TESTQ        BX, BX
-	JZ           done
+	JZ           doneAVX2
 	LEAQ         constants<>+32(SB), DI
 	NEGQ         BX
 	VMOVUPD      (DI)(BX*8), Y0
@@ -1108,22 +1114,20 @@ partial:
 	VMASKMOVPD   Y5, Y0, (CX)(SI*8)
 	VMASKMOVPD   Y1, Y0, (DX)(SI*8)
 
-done:
+doneAVX2:
 	VZEROUPPER
 	RET
 
-// func sinCosAVX512(sin []float64, cos []float64, x []float64)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·sinCosAVX512(SB), NOSPLIT, $0-72
+startAVX512:
 	MOVQ x_base+48(FP), AX
 	MOVQ sin_base+0(FP), CX
 	MOVQ cos_base+24(FP), DX
 	MOVQ x_len+56(FP), BX
 	XORQ SI, SI
 
-whole:
+wholeAVX512:
 	CMPQ         BX, $0x08
-	JL           partial
+	JL           partialAVX512
 	VMOVUPD      (AX)(SI*8), Z0
 	VBROADCASTSD constants<>+312(SB), Z1
 	VBROADCASTSD constants<>+320(SB), Z2
@@ -1180,11 +1184,11 @@ whole:
 	VMOVUPD      Z0, (DX)(SI*8)
 	ADDQ         $0x08, SI
 	SUBQ         $0x08, BX
-	JMP          whole
+	JMP          wholeAVX512
 
-partial:
+partialAVX512:
 	TESTQ        BX, BX
-	JZ           done
+	JZ           doneAVX512
 	XORQ         DI, DI
 	BTSQ         BX, DI
 	DECQ         DI
@@ -1244,22 +1248,25 @@ partial:
 	VMOVUPD      Z2, K1, (CX)(SI*8)
 	VMOVUPD      Z0, K1, (DX)(SI*8)
 
-done:
+doneAVX512:
 	VZEROUPPER
 	RET
 
-// func atan2AVX2(dst []float64, y []float64, x []float64)
-// Requires: AVX, FMA3
-TEXT ·atan2AVX2(SB), NOSPLIT, $0-72
-	MOVQ y_base+24(FP), AX
-	MOVQ x_base+48(FP), CX
-	MOVQ dst_base+0(FP), DX
-	MOVQ y_len+32(FP), BX
-	XORQ SI, SI
+// func atan2Vector(dst []float64, y []float64, x []float64, wide bool)
+// Requires: AVX, AVX512DQ, AVX512F, FMA3
+TEXT ·atan2Vector(SB), NOSPLIT, $0-73
+	MOVB  wide+72(FP), AL
+	TESTB AL, AL
+	JNZ   startAVX512
+	MOVQ  y_base+24(FP), AX
+	MOVQ  x_base+48(FP), CX
+	MOVQ  dst_base+0(FP), DX
+	MOVQ  y_len+32(FP), BX
+	XORQ  SI, SI
 
-whole:
+wholeAVX2:
 	CMPQ         BX, $0x04
-	JL           partial
+	JL           partialAVX2
 	VMOVUPD      (AX)(SI*8), Y0
 	VMOVUPD      (CX)(SI*8), Y1
 	VBROADCASTSD constants<>+296(SB), Y2
@@ -1320,11 +1327,11 @@ whole:
 	VMOVUPD      Y0, (DX)(SI*8)
 	ADDQ         $0x04, SI
 	SUBQ         $0x04, BX
-	JMP          whole
+	JMP          wholeAVX2
 
-partial:
+partialAVX2:
 	TESTQ        BX, BX
-	JZ           done
+	JZ           doneAVX2
 	LEAQ         constants<>+32(SB), DI
 	NEGQ         BX
 	VMOVUPD      (DI)(BX*8), Y0
@@ -1387,22 +1394,20 @@ partial:
 	VXORPD       Y1, Y2, Y1
 	VMASKMOVPD   Y1, Y0, (DX)(SI*8)
 
-done:
+doneAVX2:
 	VZEROUPPER
 	RET
 
-// func atan2AVX512(dst []float64, y []float64, x []float64)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·atan2AVX512(SB), NOSPLIT, $0-72
+startAVX512:
 	MOVQ y_base+24(FP), AX
 	MOVQ x_base+48(FP), CX
 	MOVQ dst_base+0(FP), DX
 	MOVQ y_len+32(FP), BX
 	XORQ SI, SI
 
-whole:
+wholeAVX512:
 	CMPQ         BX, $0x08
-	JL           partial
+	JL           partialAVX512
 	VMOVUPD      (AX)(SI*8), Z0
 	VMOVUPD      (CX)(SI*8), Z1
 	VBROADCASTSD constants<>+296(SB), Z2
@@ -1464,11 +1469,11 @@ whole:
 	VMOVUPD      Z0, (DX)(SI*8)
 	ADDQ         $0x08, SI
 	SUBQ         $0x08, BX
-	JMP          whole
+	JMP          wholeAVX512
 
-partial:
+partialAVX512:
 	TESTQ        BX, BX
-	JZ           done
+	JZ           doneAVX512
 	XORQ         DI, DI
 	BTSQ         BX, DI
 	DECQ         DI
@@ -1533,43 +1538,44 @@ partial:
 	VXORPD       Z0, Z12, Z0
 	VMOVUPD      Z0, K1, (DX)(SI*8)
 
-done:
+doneAVX512:
 	VZEROUPPER
 	RET
 
-// func combineAVX2(dst []float64, columns []float64, weights []float64)
-// Requires: AVX, FMA3
-TEXT ·combineAVX2(SB), NOSPLIT, $0-72
-	MOVQ dst_base+0(FP), AX
-	MOVQ dst_len+8(FP), CX
-	SHLQ $0x03, CX
-	MOVQ columns_base+24(FP), DX
-	MOVQ weights_base+48(FP), BX
-	MOVQ weights_len+56(FP), SI
-	XORQ DI, DI
+// func combineVector(dst []float64, columns []float64, weights []float64, wide bool)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·combineVector(SB), NOSPLIT, $0-73
+	MOVB  wide+72(FP), AL
+	TESTB AL, AL
+	JNZ   startAVX512
+	MOVQ  dst_base+0(FP), AX
+	MOVQ  dst_len+8(FP), CX
+	SHLQ  $0x03, CX
+	MOVQ  columns_base+24(FP), DX
+	MOVQ  weights_base+48(FP), BX
+	MOVQ  weights_len+56(FP), SI
+	XORQ  DI, DI
 
-register:
+registerAVX2:
 	VBROADCASTSD constants<>+32(SB), Y0
 	LEAQ         (DX)(DI*1), R8
 	XORQ         R9, R9
 
-column:
+columnAVX2:
 	VBROADCASTSD (BX)(R9*8), Y1
 	VFMADD231PD  (R8), Y1, Y0
 	ADDQ         CX, R8
 	ADDQ         $0x01, R9
 	CMPQ         R9, SI
-	JL           column
+	JL           columnAVX2
 	VMOVUPD      Y0, (AX)(DI*1)
 	ADDQ         $0x20, DI
 	CMPQ         DI, CX
-	JL           register
+	JL           registerAVX2
 	VZEROUPPER
 	RET
 
-// func combineAVX512(dst []float64, columns []float64, weights []float64)
-// Requires: AVX, AVX512F
-TEXT ·combineAVX512(SB), NOSPLIT, $0-72
+startAVX512:
 	MOVQ dst_base+0(FP), AX
 	MOVQ dst_len+8(FP), CX
 	SHLQ $0x03, CX
@@ -1578,37 +1584,40 @@ TEXT ·combineAVX512(SB), NOSPLIT, $0-72
 	MOVQ weights_len+56(FP), SI
 	XORQ DI, DI
 
-register:
+registerAVX512:
 	VBROADCASTSD constants<>+32(SB), Z0
 	LEAQ         (DX)(DI*1), R8
 	XORQ         R9, R9
 
-column:
+columnAVX512:
 	VBROADCASTSD (BX)(R9*8), Z1
 	VFMADD231PD  (R8), Z1, Z0
 	ADDQ         CX, R8
 	ADDQ         $0x01, R9
 	CMPQ         R9, SI
-	JL           column
+	JL           columnAVX512
 	VMOVUPD      Z0, (AX)(DI*1)
 	ADDQ         $0x40, DI
 	CMPQ         DI, CX
-	JL           register
+	JL           registerAVX512
 	VZEROUPPER
 	RET
 
-// func solveAVX2(system []float64, n int)
-// Requires: AVX, AVX2, FMA3
-TEXT ·solveAVX2(SB), NOSPLIT, $0-32
-	MOVQ system_base+0(FP), AX
-	MOVQ n+24(FP), CX
-	SHLQ $0x03, CX
-	MOVQ system_len+8(FP), DX
-	SHLQ $0x03, DX
-	LEAQ (AX)(DX*1), DX
-	XORQ BX, BX
+// func solveVector(system []float64, n int, wide bool)
+// Requires: AVX, AVX2, AVX512F, FMA3
+TEXT ·solveVector(SB), NOSPLIT, $0-33
+	MOVB  wide+32(FP), AL
+	TESTB AL, AL
+	JNZ   startAVX512
+	MOVQ  system_base+0(FP), AX
+	MOVQ  n+24(FP), CX
+	SHLQ  $0x03, CX
+	MOVQ  system_len+8(FP), DX
+	SHLQ  $0x03, DX
+	LEAQ  (AX)(DX*1), DX
+	XORQ  BX, BX
 
-pivot:
+pivotAVX2:
 	VBROADCASTSD constants<>+232(SB), Y0
 	VBROADCASTSD (AX)(BX*1), Y1
 	VDIVPD       Y1, Y0, Y0
@@ -1618,13 +1627,13 @@ pivot:
 	VPSUBQ       Y2, Y1, Y1
 	LEAQ         (AX)(CX*1), SI
 
-later:
+laterAVX2:
 	VBROADCASTSD (SI)(BX*1), Y2
 	VMULPD       Y2, Y0, Y2
 	VMOVUPD      Y1, Y3
 	XORQ         DI, DI
 
-register:
+registerAVX2:
 	VMOVUPD      (SI)(DI*1), Y4
 	VFNMADD231PD (AX)(DI*1), Y2, Y4
 	VBROADCASTSD constants<>+32(SB), Y5
@@ -1635,20 +1644,18 @@ register:
 	VPADDQ       Y4, Y3, Y3
 	ADDQ         $0x20, DI
 	CMPQ         DI, CX
-	JL           register
+	JL           registerAVX2
 	ADDQ         CX, SI
 	CMPQ         SI, DX
-	JL           later
+	JL           laterAVX2
 	ADDQ         CX, AX
 	ADDQ         $0x08, BX
 	CMPQ         BX, CX
-	JL           pivot
+	JL           pivotAVX2
 	VZEROUPPER
 	RET
 
-// func solveAVX512(system []float64, n int)
-// Requires: AVX, AVX512F
-TEXT ·solveAVX512(SB), NOSPLIT, $0-32
+startAVX512:
 	MOVQ system_base+0(FP), AX
 	MOVQ n+24(FP), CX
 	SHLQ $0x03, CX
@@ -1657,7 +1664,7 @@ TEXT ·solveAVX512(SB), NOSPLIT, $0-32
 	LEAQ (AX)(DX*1), DX
 	XORQ BX, BX
 
-pivot:
+pivotAVX512:
 	VBROADCASTSD constants<>+232(SB), Z0
 	VBROADCASTSD (AX)(BX*1), Z1
 	VDIVPD       Z1, Z0, Z0
@@ -1667,13 +1674,13 @@ pivot:
 	VPSUBQ       Z3, Z1, Z1
 	LEAQ         (AX)(CX*1), SI
 
-later:
+laterAVX512:
 	VBROADCASTSD (SI)(BX*1), Z3
 	VMULPD       Z3, Z0, Z3
 	VMOVUPD      Z1, Z4
 	XORQ         DI, DI
 
-register:
+registerAVX512:
 	VMOVUPD      (SI)(DI*1), Z5
 	VFNMADD231PD (AX)(DI*1), Z3, Z5
 	VPTESTNMQ    Z4, Z4, K1
@@ -1683,20 +1690,23 @@ register:
 	VPADDQ       Z5, Z4, Z4
 	ADDQ         $0x40, DI
 	CMPQ         DI, CX
-	JL           register
+	JL           registerAVX512
 	ADDQ         CX, SI
 	CMPQ         SI, DX
-	JL           later
+	JL           laterAVX512
 	ADDQ         CX, AX
 	ADDQ         $0x08, BX
 	CMPQ         BX, CX
-	JL           pivot
+	JL           pivotAVX512
 	VZEROUPPER
 	RET
 
-// func pastingAVX2(residual []float64, jacobian []float64, depth []float64, grid []float64, basis []float64, work []float64, market *[7]float64)
-// Requires: AVX, AVX2, FMA3
-TEXT ·pastingAVX2(SB), NOSPLIT, $0-152
+// func pastingVector(residual []float64, jacobian []float64, depth []float64, grid []float64, basis []float64, work []float64, market *[7]float64, wide bool)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
+TEXT ·pastingVector(SB), NOSPLIT, $0-153
+	MOVB   wide+152(FP), AL
+	TESTB  AL, AL
+	JNZ    startAVX512
 	MOVQ   depth_len+56(FP), AX
 	SHLQ   $0x03, AX
 	XORQ   CX, CX
@@ -1708,7 +1718,7 @@ TEXT ·pastingAVX2(SB), NOSPLIT, $0-152
 	MOVQ   BX, SI
 	SUBQ   AX, SI
 
-node:
+nodeAVX2:
 	MOVQ         depth_base+48(FP), DI
 	VMOVUPD      (DI)(CX*1), Y0
 	MOVQ         grid_base+72(FP), DI
@@ -1720,7 +1730,7 @@ node:
 	VBROADCASTSD constants<>+32(SB), Y4
 	MOVQ         CX, R10
 
-point:
+pointAVX2:
 	VMOVUPD      (R8)(R10*1), Y5
 	VBROADCASTSD 24(DX), Y6
 	VBROADCASTSD constants<>+120(SB), Y7
@@ -1898,7 +1908,7 @@ point:
 	VMOVUPD      Y5, (R8)(R10*1)
 	ADDQ         AX, R10
 	CMPQ         R10, SI
-	JL           point
+	JL           pointAVX2
 	LEAQ         (DI)(R10*1), DI
 	VBROADCASTSD 32(DX), Y5
 	VSUBPD       Y0, Y5, Y0
@@ -2102,14 +2112,14 @@ point:
 	VFNMADD231PD Y0, Y3, Y6
 	MOVQ         CX, DI
 
-slope:
+slopeAVX2:
 	VMOVUPD      (R8)(DI*1), Y3
 	VMULPD       Y3, Y1, Y3
 	VFMADD231PD  (R9)(DI*1), Y6, Y3
 	VMOVUPD      Y3, (R8)(DI*1)
 	ADDQ         AX, DI
 	CMPQ         DI, SI
-	JL           slope
+	JL           slopeAVX2
 	VMULPD       Y4, Y1, Y1
 	VMOVUPD      Y1, Y1
 	VFNMADD231PD Y2, Y6, Y1
@@ -2125,16 +2135,16 @@ slope:
 	VPADDQ       Y2, Y0, Y0
 	XORQ         R10, R10
 
-column:
+columnAVX2:
 	VBROADCASTSD constants<>+32(SB), Y2
 	MOVQ         CX, R11
 
-sum:
+sumAVX2:
 	VMOVUPD      (DI)(R11*1), Y3
 	VFMADD231PD  (R8)(R11*1), Y3, Y2
 	ADDQ         AX, R11
 	CMPQ         R11, SI
-	JL           sum
+	JL           sumAVX2
 	VBROADCASTSD constants<>+32(SB), Y3
 	VPCMPEQQ     Y3, Y0, Y3
 	VADDPD       Y1, Y2, Y4
@@ -2146,16 +2156,14 @@ sum:
 	ADDQ         AX, R9
 	ADDQ         $0x08, R10
 	CMPQ         R10, AX
-	JL           column
+	JL           columnAVX2
 	ADDQ         $0x20, CX
 	CMPQ         CX, AX
-	JL           node
+	JL           nodeAVX2
 	VZEROUPPER
 	RET
 
-// func pastingAVX512(residual []float64, jacobian []float64, depth []float64, grid []float64, basis []float64, work []float64, market *[7]float64)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·pastingAVX512(SB), NOSPLIT, $0-152
+startAVX512:
 	MOVQ   depth_len+56(FP), AX
 	SHLQ   $0x03, AX
 	XORQ   CX, CX
@@ -2167,7 +2175,7 @@ TEXT ·pastingAVX512(SB), NOSPLIT, $0-152
 	MOVQ   BX, SI
 	SUBQ   AX, SI
 
-node:
+nodeAVX512:
 	MOVQ         depth_base+48(FP), DI
 	VMOVUPD      (DI)(CX*1), Z0
 	MOVQ         grid_base+72(FP), DI
@@ -2179,7 +2187,7 @@ node:
 	VBROADCASTSD constants<>+32(SB), Z4
 	MOVQ         CX, R10
 
-point:
+pointAVX512:
 	VMOVUPD      (R8)(R10*1), Z5
 	VBROADCASTSD 24(DX), Z6
 	VBROADCASTSD constants<>+120(SB), Z7
@@ -2357,7 +2365,7 @@ point:
 	VMOVUPD      Z5, (R8)(R10*1)
 	ADDQ         AX, R10
 	CMPQ         R10, SI
-	JL           point
+	JL           pointAVX512
 	LEAQ         (DI)(R10*1), DI
 	VBROADCASTSD 32(DX), Z5
 	VSUBPD       Z0, Z5, Z0
@@ -2561,14 +2569,14 @@ point:
 	VFNMADD231PD Z5, Z3, Z6
 	MOVQ         CX, DI
 
-slope:
+slopeAVX512:
 	VMOVUPD      (R8)(DI*1), Z3
 	VMULPD       Z3, Z1, Z3
 	VFMADD231PD  (R9)(DI*1), Z6, Z3
 	VMOVUPD      Z3, (R8)(DI*1)
 	ADDQ         AX, DI
 	CMPQ         DI, SI
-	JL           slope
+	JL           slopeAVX512
 	VMULPD       Z4, Z1, Z1
 	VMOVUPD      Z1, Z1
 	VFNMADD231PD Z2, Z6, Z1
@@ -2584,16 +2592,16 @@ slope:
 	VPADDQ       Z2, Z0, Z0
 	XORQ         R10, R10
 
-column:
+columnAVX512:
 	VBROADCASTSD constants<>+32(SB), Z2
 	MOVQ         CX, R11
 
-sum:
+sumAVX512:
 	VMOVUPD      (DI)(R11*1), Z3
 	VFMADD231PD  (R8)(R11*1), Z3, Z2
 	ADDQ         AX, R11
 	CMPQ         R11, SI
-	JL           sum
+	JL           sumAVX512
 	VPTESTNMQ    Z0, Z0, K1
 	VADDPD       Z1, Z2, Z3
 	VBLENDMPD    Z3, Z2, K1, Z21
@@ -2604,16 +2612,19 @@ sum:
 	ADDQ         AX, R9
 	ADDQ         $0x08, R10
 	CMPQ         R10, AX
-	JL           column
+	JL           columnAVX512
 	ADDQ         $0x40, CX
 	CMPQ         CX, AX
-	JL           node
+	JL           nodeAVX512
 	VZEROUPPER
 	RET
 
-// func payoffsAVX2(even []float64, odd []float64, blocks []float64, lanes []float64, up float64, floor float64)
-// Requires: AVX, FMA3
-TEXT ·payoffsAVX2(SB), NOSPLIT, $0-112
+// func payoffsVector(even []float64, odd []float64, blocks []float64, lanes []float64, up float64, floor float64, wide bool)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·payoffsVector(SB), NOSPLIT, $0-113
+	MOVB         wide+112(FP), AL
+	TESTB        AL, AL
+	JNZ          startAVX512
 	MOVQ         even_base+0(FP), AX
 	MOVQ         odd_base+24(FP), CX
 	MOVQ         blocks_base+48(FP), DX
@@ -2625,7 +2636,7 @@ TEXT ·payoffsAVX2(SB), NOSPLIT, $0-112
 	VBROADCASTSD floor+104(FP), Y1
 	VBROADCASTSD constants<>+232(SB), Y2
 
-block:
+blockAVX2:
 	VBROADCASTSD (DX), Y3
 	VMOVUPD      (BX), Y4
 	VMULPD       Y4, Y3, Y4
@@ -2648,13 +2659,11 @@ block:
 	ADDQ         $0x08, DX
 	ADDQ         $0x40, DI
 	CMPQ         DI, SI
-	JL           block
+	JL           blockAVX2
 	VZEROUPPER
 	RET
 
-// func payoffsAVX512(even []float64, odd []float64, blocks []float64, lanes []float64, up float64, floor float64)
-// Requires: AVX, AVX512F
-TEXT ·payoffsAVX512(SB), NOSPLIT, $0-112
+startAVX512:
 	MOVQ         even_base+0(FP), AX
 	MOVQ         odd_base+24(FP), CX
 	MOVQ         blocks_base+48(FP), DX
@@ -2666,7 +2675,7 @@ TEXT ·payoffsAVX512(SB), NOSPLIT, $0-112
 	VBROADCASTSD floor+104(FP), Z1
 	VBROADCASTSD constants<>+232(SB), Z2
 
-block:
+blockAVX512:
 	VBROADCASTSD (DX), Z3
 	VMOVUPD      (BX), Z4
 	VMULPD       Z4, Z3, Z3
@@ -2680,13 +2689,16 @@ block:
 	ADDQ         $0x08, DX
 	ADDQ         $0x40, DI
 	CMPQ         DI, SI
-	JL           block
+	JL           blockAVX512
 	VZEROUPPER
 	RET
 
-// func rollBackAVX2(values []float64, first []float64, second []float64, up float64, down float64, passes int)
-// Requires: AVX, FMA3
-TEXT ·rollBackAVX2(SB), NOSPLIT, $0-96
+// func rollBackVector(values []float64, first []float64, second []float64, up float64, down float64, passes int, wide bool)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·rollBackVector(SB), NOSPLIT, $0-97
+	MOVB         wide+96(FP), AL
+	TESTB        AL, AL
+	JNZ          startAVX512
 	MOVQ         values_base+0(FP), AX
 	MOVQ         values_len+8(FP), CX
 	SHLQ         $0x03, CX
@@ -2696,7 +2708,7 @@ TEXT ·rollBackAVX2(SB), NOSPLIT, $0-96
 	VBROADCASTSD down+80(FP), Y1
 	MOVQ         passes+88(FP), SI
 
-pass:
+passAVX2:
 	VBROADCASTSD constants<>+32(SB), Y2
 	VBROADCASTSD constants<>+32(SB), Y3
 	VBROADCASTSD constants<>+32(SB), Y4
@@ -2704,7 +2716,7 @@ pass:
 	MOVQ         CX, DI
 	SUBQ         $0x20, DI
 
-register:
+registerAVX2:
 	VMOVUPD     (AX)(DI*1), Y6
 	VMULPD      Y6, Y1, Y7
 	VPERM2F128  $0x21, Y2, Y6, Y2
@@ -2732,17 +2744,15 @@ register:
 	VMAXPD      8(BX)(DI*1), Y7, Y6
 	VMOVUPD     Y6, (AX)(DI*1)
 	SUBQ        $0x20, DI
-	JGE         register
+	JGE         registerAVX2
 	ADDQ        $0x10, DX
 	ADDQ        $0x10, BX
 	DECQ        SI
-	JNZ         pass
+	JNZ         passAVX2
 	VZEROUPPER
 	RET
 
-// func rollBackAVX512(values []float64, first []float64, second []float64, up float64, down float64, passes int)
-// Requires: AVX, AVX512F
-TEXT ·rollBackAVX512(SB), NOSPLIT, $0-96
+startAVX512:
 	MOVQ         values_base+0(FP), AX
 	MOVQ         values_len+8(FP), CX
 	SHLQ         $0x03, CX
@@ -2752,7 +2762,7 @@ TEXT ·rollBackAVX512(SB), NOSPLIT, $0-96
 	VBROADCASTSD down+80(FP), Z1
 	MOVQ         passes+88(FP), SI
 
-pass:
+passAVX512:
 	VBROADCASTSD constants<>+32(SB), Z2
 	VBROADCASTSD constants<>+32(SB), Z3
 	VBROADCASTSD constants<>+32(SB), Z4
@@ -2760,7 +2770,7 @@ pass:
 	MOVQ         CX, DI
 	SUBQ         $0x40, DI
 
-register:
+registerAVX512:
 	VMOVUPD     (AX)(DI*1), Z6
 	VMULPD      Z6, Z1, Z7
 	VALIGNQ     $0x01, Z6, Z2, Z2
@@ -2784,17 +2794,20 @@ register:
 	VMAXPD      8(BX)(DI*1), Z7, Z6
 	VMOVUPD     Z6, (AX)(DI*1)
 	SUBQ        $0x40, DI
-	JGE         register
+	JGE         registerAVX512
 	ADDQ        $0x10, DX
 	ADDQ        $0x10, BX
 	DECQ        SI
-	JNZ         pass
+	JNZ         passAVX512
 	VZEROUPPER
 	RET
 
-// func sweepAVX2(nodes []float64, work []float64, cash *[8]float64, asset *[8]float64, cashGrowth float64, assetGrowth float64, weight float64, steps int)
-// Requires: AVX, FMA3
-TEXT ·sweepAVX2(SB), NOSPLIT, $0-96
+// func sweepVector(nodes []float64, work []float64, cash *[8]float64, asset *[8]float64, cashGrowth float64, assetGrowth float64, weight float64, steps int, wide bool)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·sweepVector(SB), NOSPLIT, $0-97
+	MOVB         wide+96(FP), AL
+	TESTB        AL, AL
+	JNZ          startAVX512
 	MOVQ         nodes_base+0(FP), AX
 	MOVQ         work_base+24(FP), CX
 	VBROADCASTSD cashGrowth+64(FP), Y0
@@ -2811,7 +2824,7 @@ TEXT ·sweepAVX2(SB), NOSPLIT, $0-96
 	XORQ         BX, BX
 	ADDQ         DX, DX
 
-level:
+levelAVX2:
 	VSUBPD       Y4, Y3, Y7
 	VMOVUPD      Y7, (CX)(BX*1)
 	VMULPD       Y0, Y3, Y3
@@ -2822,10 +2835,10 @@ level:
 	VMULPD       Y1, Y6, Y6
 	ADDQ         $0x40, BX
 	CMPQ         BX, DX
-	JL           level
+	JL           levelAVX2
 	MOVQ         steps+88(FP), BX
 	CMPQ         DX, $0x00000200
-	JNE          after4
+	JNE          after4AVX2
 	VBROADCASTSD constants<>+32(SB), Y7
 	VMAXPD       (CX), Y7, Y8
 	VMOVUPD      Y8, (AX)
@@ -2844,7 +2857,7 @@ level:
 	VMAXPD       416(CX), Y7, Y7
 	VMOVUPD      Y7, 224(AX)
 
-step4:
+step4AVX2:
 	VSUBPD       Y4, Y3, Y7
 	VMOVUPD      Y7, 512(CX)
 	VMULPD       Y0, Y3, Y3
@@ -2896,11 +2909,11 @@ step4:
 	VMAXPD       416(CX), Y7, Y7
 	VMOVUPD      Y7, 224(AX)
 	DECQ         BX
-	JNZ          step4
+	JNZ          step4AVX2
 
-after4:
+after4AVX2:
 	CMPQ         DX, $0x00000300
-	JNE          after6
+	JNE          after6AVX2
 	VBROADCASTSD constants<>+32(SB), Y7
 	VMAXPD       (CX), Y7, Y8
 	VMOVUPD      Y8, (AX)
@@ -2927,7 +2940,7 @@ after4:
 	VMAXPD       672(CX), Y7, Y7
 	VMOVUPD      Y7, 352(AX)
 
-step6:
+step6AVX2:
 	VSUBPD       Y4, Y3, Y7
 	VMOVUPD      Y7, 768(CX)
 	VMULPD       Y0, Y3, Y3
@@ -2995,11 +3008,11 @@ step6:
 	VMAXPD       672(CX), Y7, Y7
 	VMOVUPD      Y7, 352(AX)
 	DECQ         BX
-	JNZ          step6
+	JNZ          step6AVX2
 
-after6:
+after6AVX2:
 	CMPQ         DX, $0x00000380
-	JNE          after7
+	JNE          after7AVX2
 	VBROADCASTSD constants<>+32(SB), Y7
 	VMAXPD       (CX), Y7, Y8
 	VMOVUPD      Y8, (AX)
@@ -3030,7 +3043,7 @@ after6:
 	VMAXPD       800(CX), Y7, Y7
 	VMOVUPD      Y7, 416(AX)
 
-step7:
+step7AVX2:
 	VSUBPD       Y4, Y3, Y7
 	VMOVUPD      Y7, 896(CX)
 	VMULPD       Y0, Y3, Y3
@@ -3106,11 +3119,11 @@ step7:
 	VMAXPD       800(CX), Y7, Y7
 	VMOVUPD      Y7, 416(AX)
 	DECQ         BX
-	JNZ          step7
+	JNZ          step7AVX2
 
-after7:
+after7AVX2:
 	CMPQ         DX, $0x00000400
-	JNE          after8
+	JNE          after8AVX2
 	VBROADCASTSD constants<>+32(SB), Y7
 	VMAXPD       (CX), Y7, Y8
 	VMOVUPD      Y8, (AX)
@@ -3145,7 +3158,7 @@ after7:
 	VMAXPD       928(CX), Y7, Y7
 	VMOVUPD      Y7, 480(AX)
 
-step8:
+step8AVX2:
 	VSUBPD       Y4, Y3, Y7
 	VMOVUPD      Y7, 1024(CX)
 	VMULPD       Y0, Y3, Y3
@@ -3229,11 +3242,11 @@ step8:
 	VMAXPD       928(CX), Y7, Y7
 	VMOVUPD      Y7, 480(AX)
 	DECQ         BX
-	JNZ          step8
+	JNZ          step8AVX2
 
-after8:
+after8AVX2:
 	CMPQ         DX, $0x00000500
-	JNE          after10
+	JNE          after10AVX2
 	VBROADCASTSD constants<>+32(SB), Y7
 	VMAXPD       (CX), Y7, Y8
 	VMOVUPD      Y8, (AX)
@@ -3276,7 +3289,7 @@ after8:
 	VMAXPD       1184(CX), Y7, Y7
 	VMOVUPD      Y7, 608(AX)
 
-step10:
+step10AVX2:
 	VSUBPD       Y4, Y3, Y7
 	VMOVUPD      Y7, 1280(CX)
 	VMULPD       Y0, Y3, Y3
@@ -3376,11 +3389,11 @@ step10:
 	VMAXPD       1184(CX), Y7, Y7
 	VMOVUPD      Y7, 608(AX)
 	DECQ         BX
-	JNZ          step10
+	JNZ          step10AVX2
 
-after10:
+after10AVX2:
 	CMPQ         DX, $0x00000680
-	JNE          after13
+	JNE          after13AVX2
 	VBROADCASTSD constants<>+32(SB), Y7
 	VMAXPD       (CX), Y7, Y8
 	VMOVUPD      Y8, (AX)
@@ -3435,7 +3448,7 @@ after10:
 	VMAXPD       1568(CX), Y7, Y7
 	VMOVUPD      Y7, 800(AX)
 
-step13:
+step13AVX2:
 	VSUBPD       Y4, Y3, Y7
 	VMOVUPD      Y7, 1664(CX)
 	VMULPD       Y0, Y3, Y3
@@ -3559,15 +3572,13 @@ step13:
 	VMAXPD       1568(CX), Y7, Y7
 	VMOVUPD      Y7, 800(AX)
 	DECQ         BX
-	JNZ          step13
+	JNZ          step13AVX2
 
-after13:
+after13AVX2:
 	VZEROUPPER
 	RET
 
-// func sweepAVX512(nodes []float64, work []float64, cash *[8]float64, asset *[8]float64, cashGrowth float64, assetGrowth float64, weight float64, steps int)
-// Requires: AVX, AVX512F
-TEXT ·sweepAVX512(SB), NOSPLIT, $0-96
+startAVX512:
 	MOVQ         nodes_base+0(FP), AX
 	MOVQ         work_base+24(FP), CX
 	VBROADCASTSD cashGrowth+64(FP), Z0
@@ -3582,24 +3593,24 @@ TEXT ·sweepAVX512(SB), NOSPLIT, $0-96
 	XORQ         BX, BX
 	ADDQ         DX, DX
 
-level:
+levelAVX512:
 	VSUBPD       Z4, Z3, Z5
 	VMOVUPD      Z5, (CX)(BX*1)
 	VMULPD       Z0, Z3, Z3
 	VMULPD       Z1, Z4, Z4
 	ADDQ         $0x40, BX
 	CMPQ         BX, DX
-	JL           level
+	JL           levelAVX512
 	MOVQ         steps+88(FP), BX
 	CMPQ         DX, $0x00000200
-	JNE          after4
+	JNE          after4AVX512
 	VBROADCASTSD constants<>+32(SB), Z5
 	VMAXPD       (CX), Z5, Z6
 	VMAXPD       128(CX), Z5, Z7
 	VMAXPD       256(CX), Z5, Z8
 	VMAXPD       384(CX), Z5, Z5
 
-step4:
+step4AVX512:
 	VSUBPD       Z4, Z3, Z9
 	VMOVUPD      Z9, 512(CX)
 	VMULPD       Z0, Z3, Z3
@@ -3616,15 +3627,15 @@ step4:
 	VFMADD231PD  Z9, Z2, Z5
 	VMAXPD       384(CX), Z5, Z5
 	DECQ         BX
-	JNZ          step4
+	JNZ          step4AVX512
 	VMOVUPD      Z6, (AX)
 	VMOVUPD      Z7, 64(AX)
 	VMOVUPD      Z8, 128(AX)
 	VMOVUPD      Z5, 192(AX)
 
-after4:
+after4AVX512:
 	CMPQ         DX, $0x00000300
-	JNE          after6
+	JNE          after6AVX512
 	VBROADCASTSD constants<>+32(SB), Z5
 	VMAXPD       (CX), Z5, Z6
 	VMAXPD       128(CX), Z5, Z7
@@ -3633,7 +3644,7 @@ after4:
 	VMAXPD       512(CX), Z5, Z10
 	VMAXPD       640(CX), Z5, Z5
 
-step6:
+step6AVX512:
 	VSUBPD       Z4, Z3, Z11
 	VMOVUPD      Z11, 768(CX)
 	VMULPD       Z0, Z3, Z3
@@ -3654,7 +3665,7 @@ step6:
 	VFMADD231PD  Z11, Z2, Z5
 	VMAXPD       640(CX), Z5, Z5
 	DECQ         BX
-	JNZ          step6
+	JNZ          step6AVX512
 	VMOVUPD      Z6, (AX)
 	VMOVUPD      Z7, 64(AX)
 	VMOVUPD      Z8, 128(AX)
@@ -3662,9 +3673,9 @@ step6:
 	VMOVUPD      Z10, 256(AX)
 	VMOVUPD      Z5, 320(AX)
 
-after6:
+after6AVX512:
 	CMPQ         DX, $0x00000380
-	JNE          after7
+	JNE          after7AVX512
 	VBROADCASTSD constants<>+32(SB), Z5
 	VMAXPD       (CX), Z5, Z6
 	VMAXPD       128(CX), Z5, Z7
@@ -3674,7 +3685,7 @@ after6:
 	VMAXPD       640(CX), Z5, Z11
 	VMAXPD       768(CX), Z5, Z5
 
-step7:
+step7AVX512:
 	VSUBPD       Z4, Z3, Z12
 	VMOVUPD      Z12, 896(CX)
 	VMULPD       Z0, Z3, Z3
@@ -3697,7 +3708,7 @@ step7:
 	VFMADD231PD  Z12, Z2, Z5
 	VMAXPD       768(CX), Z5, Z5
 	DECQ         BX
-	JNZ          step7
+	JNZ          step7AVX512
 	VMOVUPD      Z6, (AX)
 	VMOVUPD      Z7, 64(AX)
 	VMOVUPD      Z8, 128(AX)
@@ -3706,9 +3717,9 @@ step7:
 	VMOVUPD      Z11, 320(AX)
 	VMOVUPD      Z5, 384(AX)
 
-after7:
+after7AVX512:
 	CMPQ         DX, $0x00000400
-	JNE          after8
+	JNE          after8AVX512
 	VBROADCASTSD constants<>+32(SB), Z5
 	VMAXPD       (CX), Z5, Z6
 	VMAXPD       128(CX), Z5, Z7
@@ -3719,7 +3730,7 @@ after7:
 	VMAXPD       768(CX), Z5, Z12
 	VMAXPD       896(CX), Z5, Z5
 
-step8:
+step8AVX512:
 	VSUBPD       Z4, Z3, Z13
 	VMOVUPD      Z13, 1024(CX)
 	VMULPD       Z0, Z3, Z3
@@ -3744,7 +3755,7 @@ step8:
 	VFMADD231PD  Z13, Z2, Z5
 	VMAXPD       896(CX), Z5, Z5
 	DECQ         BX
-	JNZ          step8
+	JNZ          step8AVX512
 	VMOVUPD      Z6, (AX)
 	VMOVUPD      Z7, 64(AX)
 	VMOVUPD      Z8, 128(AX)
@@ -3754,9 +3765,9 @@ step8:
 	VMOVUPD      Z12, 384(AX)
 	VMOVUPD      Z5, 448(AX)
 
-after8:
+after8AVX512:
 	CMPQ         DX, $0x00000500
-	JNE          after10
+	JNE          after10AVX512
 	VBROADCASTSD constants<>+32(SB), Z5
 	VMAXPD       (CX), Z5, Z6
 	VMAXPD       128(CX), Z5, Z7
@@ -3769,7 +3780,7 @@ after8:
 	VMAXPD       1024(CX), Z5, Z14
 	VMAXPD       1152(CX), Z5, Z5
 
-step10:
+step10AVX512:
 	VSUBPD       Z4, Z3, Z15
 	VMOVUPD      Z15, 1280(CX)
 	VMULPD       Z0, Z3, Z3
@@ -3798,7 +3809,7 @@ step10:
 	VFMADD231PD  Z15, Z2, Z5
 	VMAXPD       1152(CX), Z5, Z5
 	DECQ         BX
-	JNZ          step10
+	JNZ          step10AVX512
 	VMOVUPD      Z6, (AX)
 	VMOVUPD      Z7, 64(AX)
 	VMOVUPD      Z8, 128(AX)
@@ -3810,9 +3821,9 @@ step10:
 	VMOVUPD      Z14, 512(AX)
 	VMOVUPD      Z5, 576(AX)
 
-after10:
+after10AVX512:
 	CMPQ         DX, $0x00000680
-	JNE          after13
+	JNE          after13AVX512
 	VBROADCASTSD constants<>+32(SB), Z5
 	VMAXPD       (CX), Z5, Z6
 	VMAXPD       128(CX), Z5, Z7
@@ -3828,7 +3839,7 @@ after10:
 	VMAXPD       1408(CX), Z5, Z17
 	VMAXPD       1536(CX), Z5, Z5
 
-step13:
+step13AVX512:
 	VSUBPD       Z4, Z3, Z18
 	VMOVUPD      Z18, 1664(CX)
 	VMULPD       Z0, Z3, Z3
@@ -3863,7 +3874,7 @@ step13:
 	VFMADD231PD  Z18, Z2, Z5
 	VMAXPD       1536(CX), Z5, Z5
 	DECQ         BX
-	JNZ          step13
+	JNZ          step13AVX512
 	VMOVUPD      Z6, (AX)
 	VMOVUPD      Z7, 64(AX)
 	VMOVUPD      Z8, 128(AX)
@@ -3878,13 +3889,16 @@ step13:
 	VMOVUPD      Z17, 704(AX)
 	VMOVUPD      Z5, 768(AX)
 
-after13:
+after13AVX512:
 	VZEROUPPER
 	RET
 
-// func stepAVX2(dst []float64, below []float64, above []float64, levels []float64, up float64, down float64, fixed float64, slope float64)
-// Requires: AVX, FMA3
-TEXT ·stepAVX2(SB), NOSPLIT, $0-128
+// func stepVector(dst []float64, below []float64, above []float64, levels []float64, up float64, down float64, fixed float64, slope float64, wide bool)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·stepVector(SB), NOSPLIT, $0-129
+	MOVB         wide+128(FP), AL
+	TESTB        AL, AL
+	JNZ          startAVX512
 	VBROADCASTSD up+96(FP), Y0
 	VBROADCASTSD down+104(FP), Y1
 	VBROADCASTSD fixed+112(FP), Y2
@@ -3896,9 +3910,9 @@ TEXT ·stepAVX2(SB), NOSPLIT, $0-128
 	MOVQ         below_len+32(FP), SI
 	XORQ         DI, DI
 
-whole:
+wholeAVX2:
 	CMPQ        SI, $0x04
-	JL          partial
+	JL          partialAVX2
 	VMOVUPD     (AX)(DI*8), Y4
 	VMOVUPD     (CX)(DI*8), Y5
 	VMOVUPD     (DX)(DI*8), Y6
@@ -3910,11 +3924,11 @@ whole:
 	VMOVUPD     Y4, (BX)(DI*8)
 	ADDQ        $0x04, DI
 	SUBQ        $0x04, SI
-	JMP         whole
+	JMP         wholeAVX2
 
-partial:
+partialAVX2:
 	TESTQ       SI, SI
-	JZ          done
+	JZ          doneAVX2
 	LEAQ        constants<>+32(SB), R8
 	NEGQ        SI
 	VMOVUPD     (R8)(SI*8), Y4
@@ -3928,13 +3942,11 @@ partial:
 	VMAXPD      Y0, Y1, Y0
 	VMASKMOVPD  Y0, Y4, (BX)(DI*8)
 
-done:
+doneAVX2:
 	VZEROUPPER
 	RET
 
-// func stepAVX512(dst []float64, below []float64, above []float64, levels []float64, up float64, down float64, fixed float64, slope float64)
-// Requires: AVX, AVX512F
-TEXT ·stepAVX512(SB), NOSPLIT, $0-128
+startAVX512:
 	VBROADCASTSD up+96(FP), Z0
 	VBROADCASTSD down+104(FP), Z1
 	VBROADCASTSD fixed+112(FP), Z2
@@ -3946,9 +3958,9 @@ TEXT ·stepAVX512(SB), NOSPLIT, $0-128
 	MOVQ         below_len+32(FP), SI
 	XORQ         DI, DI
 
-whole:
+wholeAVX512:
 	CMPQ        SI, $0x08
-	JL          partial
+	JL          partialAVX512
 	VMOVUPD     (AX)(DI*8), Z4
 	VMOVUPD     (CX)(DI*8), Z5
 	VMOVUPD     (DX)(DI*8), Z6
@@ -3960,11 +3972,11 @@ whole:
 	VMOVUPD     Z4, (BX)(DI*8)
 	ADDQ        $0x08, DI
 	SUBQ        $0x08, SI
-	JMP         whole
+	JMP         wholeAVX512
 
-partial:
+partialAVX512:
 	TESTQ       SI, SI
-	JZ          done
+	JZ          doneAVX512
 	XORQ        R8, R8
 	BTSQ        SI, R8
 	DECQ        R8
@@ -3979,13 +3991,16 @@ partial:
 	VMAXPD      Z0, Z1, Z0
 	VMOVUPD     Z0, K1, (BX)(DI*8)
 
-done:
+doneAVX512:
 	VZEROUPPER
 	RET
 
-// func diffuseAVX2(values []float64, weight float64, steps int)
-// Requires: AVX, FMA3
-TEXT ·diffuseAVX2(SB), NOSPLIT, $0-40
+// func diffuseVector(values []float64, weight float64, steps int, wide bool)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·diffuseVector(SB), NOSPLIT, $0-41
+	MOVB         wide+40(FP), AL
+	TESTB        AL, AL
+	JNZ          startAVX512
 	MOVQ         values_base+0(FP), AX
 	MOVQ         values_len+8(FP), CX
 	SHLQ         $0x03, CX
@@ -3994,18 +4009,18 @@ TEXT ·diffuseAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD constants<>+416(SB), Y1
 	MOVQ         steps+32(FP), DX
 
-step:
+stepAVX2:
 	XORQ         BX, BX
 	VBROADCASTSD (AX), Y2
 	VMOVUPD      8(AX), Y3
 
-register:
+registerAVX2:
 	LEAQ    32(BX), SI
 	CMPQ    SI, CX
-	JGE     edge
+	JGE     edgeAVX2
 	VMOVUPD 8(AX)(SI*1), Y4
 
-loaded:
+loadedAVX2:
 	VPERM2F128  $0x21, Y3, Y2, Y2
 	VSHUFPD     $0x05, Y3, Y2, Y2
 	VPERM2F128  $0x21, Y4, Y3, Y5
@@ -4019,22 +4034,20 @@ loaded:
 	VMOVUPD     Y4, Y3
 	MOVQ        SI, BX
 	CMPQ        BX, CX
-	JL          register
+	JL          registerAVX2
 	DECQ        DX
-	JNZ         step
-	JMP         done
+	JNZ         stepAVX2
+	JMP         doneAVX2
 
-edge:
+edgeAVX2:
 	VBROADCASTSD 8(AX)(SI*1), Y4
-	JMP          loaded
+	JMP          loadedAVX2
 
-done:
+doneAVX2:
 	VZEROUPPER
 	RET
 
-// func diffuseAVX512(values []float64, weight float64, steps int)
-// Requires: AVX, AVX512F
-TEXT ·diffuseAVX512(SB), NOSPLIT, $0-40
+startAVX512:
 	MOVQ         values_base+0(FP), AX
 	MOVQ         values_len+8(FP), CX
 	SHLQ         $0x03, CX
@@ -4043,18 +4056,18 @@ TEXT ·diffuseAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD constants<>+416(SB), Z1
 	MOVQ         steps+32(FP), DX
 
-step:
+stepAVX512:
 	XORQ         BX, BX
 	VBROADCASTSD (AX), Z2
 	VMOVUPD      8(AX), Z3
 
-register:
+registerAVX512:
 	LEAQ    64(BX), SI
 	CMPQ    SI, CX
-	JGE     edge
+	JGE     edgeAVX512
 	VMOVUPD 8(AX)(SI*1), Z4
 
-loaded:
+loadedAVX512:
 	VALIGNQ     $0x07, Z2, Z3, Z2
 	VALIGNQ     $0x01, Z3, Z4, Z5
 	VADDPD      Z5, Z2, Z2
@@ -4066,22 +4079,25 @@ loaded:
 	VMOVUPD     Z4, Z3
 	MOVQ        SI, BX
 	CMPQ        BX, CX
-	JL          register
+	JL          registerAVX512
 	DECQ        DX
-	JNZ         step
-	JMP         done
+	JNZ         stepAVX512
+	JMP         doneAVX512
 
-edge:
+edgeAVX512:
 	VBROADCASTSD 8(AX)(SI*1), Z4
-	JMP          loaded
+	JMP          loadedAVX512
 
-done:
+doneAVX512:
 	VZEROUPPER
 	RET
 
-// func diffuseAboveAVX2(values []float64, levels []float64, weight float64, steps int, gain *[8]float64)
-// Requires: AVX, FMA3
-TEXT ·diffuseAboveAVX2(SB), NOSPLIT, $16-72
+// func diffuseAboveVector(values []float64, levels []float64, weight float64, steps int, gain *[8]float64, wide bool)
+// Requires: AVX, AVX512DQ, AVX512F, FMA3
+TEXT ·diffuseAboveVector(SB), NOSPLIT, $32-73
+	MOVB         wide+72(FP), AL
+	TESTB        AL, AL
+	JNZ          startAVX512
 	MOVQ         levels_base+24(FP), AX
 	MOVQ         gain+64(FP), CX
 	VBROADCASTSD 8(CX), Y0
@@ -4095,7 +4111,7 @@ TEXT ·diffuseAboveAVX2(SB), NOSPLIT, $16-72
 	VBROADCASTSD constants<>+416(SB), Y2
 	MOVQ         steps+56(FP), SI
 
-step:
+stepAVX2:
 	VBROADCASTSD 8(SP), Y3
 	VBROADCASTSD 24(CX), Y4
 	VMULPD       Y4, Y3, Y3
@@ -4122,13 +4138,13 @@ step:
 	VBROADCASTSD (DX), Y3
 	VMOVUPD      8(DX), Y5
 
-register:
+registerAVX2:
 	LEAQ    32(DI), R8
 	CMPQ    R8, BX
-	JGE     edge
+	JGE     edgeAVX2
 	VMOVUPD 8(DX)(R8*1), Y7
 
-loaded:
+loadedAVX2:
 	VPERM2F128   $0x21, Y5, Y3, Y3
 	VSHUFPD      $0x05, Y5, Y3, Y3
 	VPERM2F128   $0x21, Y7, Y5, Y8
@@ -4141,7 +4157,7 @@ loaded:
 	VFMADD231PD  8(AX)(DI*1), Y6, Y9
 	VCMPPD       $0x11, Y9, Y8, Y9
 	VTESTPD      Y9, Y9
-	JZ           clear
+	JZ           clearAVX2
 	VBROADCASTSD (SP), Y10
 	VFMADD231PD  8(AX)(DI*1), Y0, Y10
 	VBROADCASTSD 8(SP), Y11
@@ -4156,7 +4172,7 @@ loaded:
 	VCMPPD       $0x11, Y8, Y13, Y12
 	VANDPD       Y9, Y12, Y12
 	VTESTPD      Y12, Y12
-	JZ           exercise
+	JZ           exerciseAVX2
 	VBROADCASTSD 56(CX), Y13
 	VMULPD       Y13, Y0, Y13
 	VMOVUPD      8(AX)(DI*1), Y14
@@ -4189,37 +4205,35 @@ loaded:
 	VBLENDVPD    Y12, Y3, Y8, Y3
 	VMOVUPD      Y3, Y8
 
-exercise:
+exerciseAVX2:
 	VMAXPD    Y10, Y8, Y3
 	VBLENDVPD Y9, Y3, Y8, Y3
 	VMOVUPD   Y3, Y8
 
-clear:
+clearAVX2:
 	VMOVUPD Y8, 8(DX)(DI*1)
 	VMOVUPD Y5, Y3
 	VMOVUPD Y7, Y5
 	MOVQ    R8, DI
 	CMPQ    DI, BX
-	JL      register
+	JL      registerAVX2
 	DECQ    SI
-	JNZ     step
-	JMP     done
+	JNZ     stepAVX2
+	JMP     doneAVX2
 
-edge:
+edgeAVX2:
 	VBROADCASTSD 8(DX)(R8*1), Y7
-	JMP          loaded
+	JMP          loadedAVX2
 
-done:
+doneAVX2:
 	VZEROUPPER
 	RET
 
-// func diffuseAboveAVX512(values []float64, levels []float64, weight float64, steps int, gain *[8]float64)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·diffuseAboveAVX512(SB), NOSPLIT, $16-72
+startAVX512:
 	MOVQ         levels_base+24(FP), AX
 	MOVQ         gain+64(FP), CX
 	VBROADCASTSD 8(CX), Z0
-	VMOVSD       X0, 8(SP)
+	VMOVSD       X0, 24(SP)
 	VBROADCASTSD 16(CX), Z0
 	MOVQ         values_base+0(FP), DX
 	MOVQ         values_len+8(FP), BX
@@ -4229,14 +4243,14 @@ TEXT ·diffuseAboveAVX512(SB), NOSPLIT, $16-72
 	VBROADCASTSD constants<>+416(SB), Z4
 	MOVQ         steps+56(FP), SI
 
-step:
-	VBROADCASTSD 8(SP), Z5
+stepAVX512:
+	VBROADCASTSD 24(SP), Z5
 	VBROADCASTSD 24(CX), Z6
 	VMULPD       Z6, Z5, Z5
 	VBROADCASTSD (CX), Z6
 	VADDPD       Z5, Z6, Z6
-	VMOVSD       X5, 8(SP)
-	VMOVSD       X6, (SP)
+	VMOVSD       X5, 24(SP)
+	VMOVSD       X6, 16(SP)
 	VBROADCASTSD 32(CX), Z7
 	VMULPD       Z7, Z0, Z0
 	VBROADCASTSD constants<>+424(SB), Z7
@@ -4256,13 +4270,13 @@ step:
 	VBROADCASTSD (DX), Z5
 	VMOVUPD      8(DX), Z7
 
-register:
+registerAVX512:
 	LEAQ    64(DI), R8
 	CMPQ    R8, BX
-	JGE     edge
+	JGE     edgeAVX512
 	VMOVUPD 8(DX)(R8*1), Z9
 
-loaded:
+loadedAVX512:
 	VALIGNQ      $0x07, Z5, Z7, Z5
 	VALIGNQ      $0x01, Z7, Z9, Z10
 	VADDPD       Z10, Z5, Z5
@@ -4273,10 +4287,10 @@ loaded:
 	VFMADD231PD  8(AX)(DI*1), Z8, Z11
 	VCMPPD       $0x11, Z11, Z10, K1
 	KORTESTB     K1, K1
-	JZ           clear
-	VBROADCASTSD (SP), Z11
+	JZ           clearAVX512
+	VBROADCASTSD 16(SP), Z11
 	VFMADD231PD  8(AX)(DI*1), Z0, Z11
-	VBROADCASTSD 8(SP), Z12
+	VBROADCASTSD 24(SP), Z12
 	VBROADCASTSD 40(CX), Z13
 	VMULPD       Z13, Z12, Z12
 	VBROADCASTSD 48(CX), Z13
@@ -4288,7 +4302,7 @@ loaded:
 	VCMPPD       $0x11, Z10, Z14, K2
 	KANDB        K1, K2, K2
 	KORTESTB     K2, K2
-	JZ           exercise
+	JZ           exerciseAVX512
 	VBROADCASTSD 56(CX), Z13
 	VMULPD       Z13, Z0, Z13
 	VMOVUPD      8(AX)(DI*1), Z14
@@ -4321,41 +4335,44 @@ loaded:
 	VBLENDMPD    Z5, Z10, K2, Z1
 	VMOVUPD      Z1, Z10
 
-exercise:
+exerciseAVX512:
 	VMAXPD    Z11, Z10, Z5
 	VBLENDMPD Z5, Z10, K1, Z2
 	VMOVUPD   Z2, Z10
 
-clear:
+clearAVX512:
 	VMOVUPD Z10, 8(DX)(DI*1)
 	VMOVUPD Z7, Z5
 	VMOVUPD Z9, Z7
 	MOVQ    R8, DI
 	CMPQ    DI, BX
-	JL      register
+	JL      registerAVX512
 	DECQ    SI
-	JNZ     step
-	JMP     done
+	JNZ     stepAVX512
+	JMP     doneAVX512
 
-edge:
+edgeAVX512:
 	VBROADCASTSD 8(DX)(R8*1), Z9
-	JMP          loaded
+	JMP          loadedAVX512
 
-done:
+doneAVX512:
 	VZEROUPPER
 	RET
 
-// func interpolateAVX2(dst []float64, at []float64, values []float64, last float64)
-// Requires: AVX, FMA3
-TEXT ·interpolateAVX2(SB), NOSPLIT, $16-80
-	MOVQ dst_base+0(FP), AX
-	MOVQ at_base+24(FP), CX
-	MOVQ values_base+48(FP), DX
-	MOVQ at_len+32(FP), BX
-	SHLQ $0x03, BX
-	XORQ SI, SI
+// func interpolateVector(dst []float64, at []float64, values []float64, last float64, wide bool)
+// Requires: AVX, AVX512DQ, AVX512F, FMA3
+TEXT ·interpolateVector(SB), NOSPLIT, $48-81
+	MOVB  wide+80(FP), AL
+	TESTB AL, AL
+	JNZ   startAVX512
+	MOVQ  dst_base+0(FP), AX
+	MOVQ  at_base+24(FP), CX
+	MOVQ  values_base+48(FP), DX
+	MOVQ  at_len+32(FP), BX
+	SHLQ  $0x03, BX
+	XORQ  SI, SI
 
-register:
+registerAVX2:
 	VMOVUPD        (CX)(SI*1), Y0
 	VBROADCASTSD   constants<>+240(SB), Y1
 	VMAXPD         Y1, Y0, Y0
@@ -4435,13 +4452,11 @@ register:
 	VMOVUPD        Y0, (AX)(SI*1)
 	ADDQ           $0x20, SI
 	CMPQ           SI, BX
-	JL             register
+	JL             registerAVX2
 	VZEROUPPER
 	RET
 
-// func interpolateAVX512(dst []float64, at []float64, values []float64, last float64)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·interpolateAVX512(SB), NOSPLIT, $32-80
+startAVX512:
 	MOVQ dst_base+0(FP), AX
 	MOVQ at_base+24(FP), CX
 	MOVQ values_base+48(FP), DX
@@ -4449,7 +4464,7 @@ TEXT ·interpolateAVX512(SB), NOSPLIT, $32-80
 	SHLQ $0x03, BX
 	XORQ SI, SI
 
-register:
+registerAVX512:
 	VMOVUPD         (CX)(SI*1), Z0
 	VBROADCASTSD    constants<>+240(SB), Z1
 	VMAXPD          Z1, Z0, Z0
@@ -4457,37 +4472,37 @@ register:
 	VMINPD          Z1, Z0, Z0
 	VRNDSCALEPD     $0x09, Z0, Z1
 	VCVTTPD2DQ      Z1, Y2
-	VMOVDQU         Y2, (SP)
+	VMOVDQU         Y2, 16(SP)
 	VSUBPD          Z1, Z0, Z0
-	MOVLQSX         (SP), DI
+	MOVLQSX         16(SP), DI
 	VBROADCASTF64X2 -16(DX)(DI*8), Z1
 	VBROADCASTF64X2 (DX)(DI*8), Z2
 	VBROADCASTF64X2 16(DX)(DI*8), Z3
-	MOVLQSX         4(SP), DI
+	MOVLQSX         20(SP), DI
 	VBROADCASTF64X2 -16(DX)(DI*8), Z4
 	VBROADCASTF64X2 (DX)(DI*8), Z5
 	VBROADCASTF64X2 16(DX)(DI*8), Z6
-	MOVLQSX         8(SP), DI
+	MOVLQSX         24(SP), DI
 	VINSERTF64X2    $0x01, -16(DX)(DI*8), Z1, Z1
 	VINSERTF64X2    $0x01, (DX)(DI*8), Z2, Z2
 	VINSERTF64X2    $0x01, 16(DX)(DI*8), Z3, Z3
-	MOVLQSX         12(SP), DI
+	MOVLQSX         28(SP), DI
 	VINSERTF64X2    $0x01, -16(DX)(DI*8), Z4, Z4
 	VINSERTF64X2    $0x01, (DX)(DI*8), Z5, Z5
 	VINSERTF64X2    $0x01, 16(DX)(DI*8), Z6, Z6
-	MOVLQSX         16(SP), DI
+	MOVLQSX         32(SP), DI
 	VINSERTF64X2    $0x02, -16(DX)(DI*8), Z1, Z1
 	VINSERTF64X2    $0x02, (DX)(DI*8), Z2, Z2
 	VINSERTF64X2    $0x02, 16(DX)(DI*8), Z3, Z3
-	MOVLQSX         20(SP), DI
+	MOVLQSX         36(SP), DI
 	VINSERTF64X2    $0x02, -16(DX)(DI*8), Z4, Z4
 	VINSERTF64X2    $0x02, (DX)(DI*8), Z5, Z5
 	VINSERTF64X2    $0x02, 16(DX)(DI*8), Z6, Z6
-	MOVLQSX         24(SP), DI
+	MOVLQSX         40(SP), DI
 	VINSERTF64X2    $0x03, -16(DX)(DI*8), Z1, Z1
 	VINSERTF64X2    $0x03, (DX)(DI*8), Z2, Z2
 	VINSERTF64X2    $0x03, 16(DX)(DI*8), Z3, Z3
-	MOVLQSX         28(SP), DI
+	MOVLQSX         44(SP), DI
 	VINSERTF64X2    $0x03, -16(DX)(DI*8), Z4, Z4
 	VINSERTF64X2    $0x03, (DX)(DI*8), Z5, Z5
 	VINSERTF64X2    $0x03, 16(DX)(DI*8), Z6, Z6
@@ -4545,7 +4560,7 @@ register:
 	VMOVUPD         Z0, (AX)(SI*1)
 	ADDQ            $0x40, SI
 	CMPQ            SI, BX
-	JL              register
+	JL              registerAVX512
 	VZEROUPPER
 	RET
 

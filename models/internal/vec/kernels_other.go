@@ -6,122 +6,62 @@ package vec
 
 const absent = "vec: a kernel above Best"
 
-func expAVX2(dst, x []float64) {
+func expVector(dst, x []float64, wide bool) {
 	panic(absent)
 }
 
-func expAVX512(dst, x []float64) {
+func logVector(dst, x []float64, wide bool) {
 	panic(absent)
 }
 
-func logAVX2(dst, x []float64) {
+func normCDFVector(dst, x []float64, wide bool) {
 	panic(absent)
 }
 
-func logAVX512(dst, x []float64) {
+func sinCosVector(sin, cos, x []float64, wide bool) {
 	panic(absent)
 }
 
-func normCDFAVX2(dst, x []float64) {
+func atan2Vector(dst, y, x []float64, wide bool) {
 	panic(absent)
 }
 
-func normCDFAVX512(dst, x []float64) {
+func combineVector(dst, columns, weights []float64, wide bool) {
 	panic(absent)
 }
 
-func sinCosAVX2(sin, cos, x []float64) {
+func solveVector(system []float64, n int, wide bool) {
 	panic(absent)
 }
 
-func sinCosAVX512(sin, cos, x []float64) {
+func pastingVector(residual, jacobian, depth, grid, basis, work []float64, market *[7]float64, wide bool) {
 	panic(absent)
 }
 
-func atan2AVX2(dst, y, x []float64) {
+func payoffsVector(even, odd, blocks, lanes []float64, up, floor float64, wide bool) {
 	panic(absent)
 }
 
-func atan2AVX512(dst, y, x []float64) {
+func rollBackVector(values, first, second []float64, up, down float64, passes int, wide bool) {
 	panic(absent)
 }
 
-func combineAVX2(dst, columns, weights []float64) {
+func sweepVector(nodes, work []float64, cash, asset *[8]float64, cashGrowth, assetGrowth, weight float64, steps int, wide bool) {
 	panic(absent)
 }
 
-func combineAVX512(dst, columns, weights []float64) {
+func stepVector(dst, below, above, levels []float64, up, down, fixed, slope float64, wide bool) {
 	panic(absent)
 }
 
-func solveAVX2(system []float64, n int) {
+func diffuseVector(values []float64, weight float64, steps int, wide bool) {
 	panic(absent)
 }
 
-func solveAVX512(system []float64, n int) {
+func diffuseAboveVector(values, levels []float64, weight float64, steps int, gain *[8]float64, wide bool) {
 	panic(absent)
 }
 
-func pastingAVX2(residual, jacobian, depth, grid, basis, work []float64, market *[7]float64) {
-	panic(absent)
-}
-
-func pastingAVX512(residual, jacobian, depth, grid, basis, work []float64, market *[7]float64) {
-	panic(absent)
-}
-
-func payoffsAVX2(even, odd, blocks, lanes []float64, up, floor float64) {
-	panic(absent)
-}
-
-func payoffsAVX512(even, odd, blocks, lanes []float64, up, floor float64) {
-	panic(absent)
-}
-
-func rollBackAVX2(values, first, second []float64, up, down float64, passes int) {
-	panic(absent)
-}
-
-func rollBackAVX512(values, first, second []float64, up, down float64, passes int) {
-	panic(absent)
-}
-
-func sweepAVX2(nodes, work []float64, cash, asset *[8]float64, cashGrowth, assetGrowth, weight float64, steps int) {
-	panic(absent)
-}
-
-func sweepAVX512(nodes, work []float64, cash, asset *[8]float64, cashGrowth, assetGrowth, weight float64, steps int) {
-	panic(absent)
-}
-
-func stepAVX2(dst, below, above, levels []float64, up, down, fixed, slope float64) {
-	panic(absent)
-}
-
-func stepAVX512(dst, below, above, levels []float64, up, down, fixed, slope float64) {
-	panic(absent)
-}
-
-func diffuseAVX2(values []float64, weight float64, steps int) {
-	panic(absent)
-}
-
-func diffuseAVX512(values []float64, weight float64, steps int) {
-	panic(absent)
-}
-
-func diffuseAboveAVX2(values, levels []float64, weight float64, steps int, gain *[8]float64) {
-	panic(absent)
-}
-
-func diffuseAboveAVX512(values, levels []float64, weight float64, steps int, gain *[8]float64) {
-	panic(absent)
-}
-
-func interpolateAVX2(dst, at, values []float64, last float64) {
-	panic(absent)
-}
-
-func interpolateAVX512(dst, at, values []float64, last float64) {
+func interpolateVector(dst, at, values []float64, last float64, wide bool) {
 	panic(absent)
 }

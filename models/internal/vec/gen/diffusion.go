@@ -14,31 +14,31 @@ func (m machine) diffuse(begin func(), finish func(at reg.Register, weight, seco
 	weight, minusTwo := m.scalar("weight"), m.number(-2)
 	steps := build.Load(build.Param("steps"), build.GP64())
 
-	build.Label("step")
+	m.label("step")
 	begin()
 	at, previous, v := zero(), m.broadcast(inner.Offset(-8)), m.load(inner)
-	build.Label("register")
+	m.label("register")
 	next, nextAt := m.fresh(), build.GP64()
 	build.LEAQ(operand.Mem{Base: at, Disp: 8 * m.lanes}, nextAt)
 	build.CMPQ(nextAt, size)
-	build.JGE(operand.LabelRef("edge"))
+	build.JGE(m.to("edge"))
 	build.VMOVUPD(inner.Idx(nextAt, 1), next)
-	build.Label("loaded")
+	m.label("loaded")
 	second := m.accumulate(m.add(m.lowerNeighbours(v, previous), m.neighbours(v, next)), minusTwo, v)
 	m.store(inner.Idx(at, 1), finish(at, weight, second, m.fma(weight, second, v)))
 	build.VMOVUPD(v, previous)
 	build.VMOVUPD(next, v)
 	build.MOVQ(nextAt, at)
 	build.CMPQ(at, size)
-	build.JL(operand.LabelRef("register"))
+	build.JL(m.to("register"))
 	build.DECQ(steps)
-	build.JNZ(operand.LabelRef("step"))
-	build.JMP(operand.LabelRef("done"))
+	build.JNZ(m.to("step"))
+	build.JMP(m.to("done"))
 
-	build.Label("edge")
+	m.label("edge")
 	build.VBROADCASTSD(inner.Idx(nextAt, 1), next)
-	build.JMP(operand.LabelRef("loaded"))
-	build.Label("done")
+	build.JMP(m.to("loaded"))
+	m.label("done")
 }
 
 // lowerNeighbours is v moved up a lane, with the last lane of previous coming in below.
@@ -96,9 +96,9 @@ func emitDiffuseAbove(m machine) {
 		added := m.fms(weight, second, m.mul(m.mul(asset, term(gainBend)), m.load(level)))
 		limit := m.accumulate(m.add(added, added), m.number(-0.5), cost)
 		build.VMOVUPD(m.choose(beside, m.add(held, m.spared(m.sub(held, gain), cost, limit)), held), held)
-		build.Label("exercise")
+		m.label("exercise")
 		build.VMOVUPD(m.choose(near, m.greater(held, gain), held), held)
-		build.Label("clear")
+		m.label("clear")
 		return held
 	})
 }
@@ -114,7 +114,7 @@ func (m machine) spared(timeValue, cost, limit value) value {
 func emitInterpolate(m machine) {
 	dst, places, values, size, at := start("dst"), start("at"), start("values"), byteLength("at"), zero()
 	cells := build.AllocLocal(4 * m.lanes)
-	repeat("register", at, m.size(), size, func() {
+	m.repeat("register", at, m.size(), size, func() {
 		x := m.lesser(m.greater(m.load(places.Idx(at, 1)), m.number(2)), m.scalar("last"))
 		cell := m.floor(x)
 		m.storeIntegers(cells, cell)

@@ -44,13 +44,17 @@ func moved(address operand.Mem, by reg.Register) operand.Mem {
 	return operand.Mem{Base: base}
 }
 
+// label marks a place, and to refers to it. Both widths are in one function, so each has its own names.
+func (m machine) label(name string)               { build.Label(name + m.name) }
+func (m machine) to(name string) operand.LabelRef { return operand.LabelRef(name + m.name) }
+
 // repeat emits: do { body; i += step } while i < limit.
-func repeat(label string, i reg.Register, step operand.Op, limit reg.Register, body func()) {
-	build.Label(label)
+func (m machine) repeat(label string, i reg.Register, step operand.Op, limit reg.Register, body func()) {
+	m.label(label)
 	body()
 	build.ADDQ(step, i)
 	build.CMPQ(i, limit)
-	build.JL(operand.LabelRef(label))
+	build.JL(m.to(label))
 }
 
 func zero() reg.Register {
@@ -79,18 +83,18 @@ func (m machine) mapSlices(outputs, inputs []string, body func(in []value) []val
 			store(starts[outputs[n]].Idx(i, 8), result)
 		}
 	}
-	build.Label("whole")
+	m.label("whole")
 	build.CMPQ(left, operand.U8(m.lanes))
-	build.JL(operand.LabelRef("partial"))
+	build.JL(m.to("partial"))
 	pass(m.load, m.store)
 	build.ADDQ(operand.U8(m.lanes), i)
 	build.SUBQ(operand.U8(m.lanes), left)
-	build.JMP(operand.LabelRef("whole"))
-	build.Label("partial")
+	build.JMP(m.to("whole"))
+	m.label("partial")
 	build.TESTQ(left, left)
-	build.JZ(operand.LabelRef("done"))
+	build.JZ(m.to("done"))
 	pass(m.firstLanes(left))
-	build.Label("done")
+	m.label("done")
 }
 
 // firstLanes returns a load and a store that touch only the first count lanes.

@@ -31,23 +31,23 @@ func emitSweep(m machine) {
 	// The levels that expiry needs come first. Each step then adds one.
 	size, at := byteLength("nodes"), zero()
 	build.ADDQ(size, size)
-	repeat("level", at, operand.U8(rowBytes), size, func() { s.addLevel(s.work.Idx(at, 1)) })
+	m.repeat("level", at, operand.U8(rowBytes), size, func() { s.addLevel(s.work.Idx(at, 1)) })
 	steps := build.Load(build.Param("steps"), build.GP64())
 	for _, rows := range sweepRows {
 		loop, next := fmt.Sprint("step", rows), fmt.Sprint("after", rows)
 		build.CMPQ(size, operand.U32(2*rows*rowBytes))
-		build.JNE(operand.LabelRef(next))
+		build.JNE(m.to(next))
 		values := s.expire(rows)
-		build.Label(loop)
+		m.label(loop)
 		s.addLevel(s.work.Offset(2 * rows * rowBytes))
 		build.ADDQ(operand.U8(rowBytes), s.work.Base)
 		s.step(values)
 		build.DECQ(steps)
-		build.JNZ(operand.LabelRef(loop))
+		build.JNZ(m.to(loop))
 		for r := 0; r < rows && m.wide(); r++ {
 			build.VMOVUPD(values[r], s.nodes.Offset(r*rowBytes))
 		}
-		build.Label(next)
+		m.label(next)
 	}
 }
 
