@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/valuador/valuador/internal/message"
+	"github.com/valuador/valuador/internal/scratch"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/writers/internal/decimal"
 	"github.com/valuador/valuador/writers/internal/field"
@@ -19,7 +20,7 @@ type fixedVector struct {
 	day models.Date
 	// records is w, or the spool when the header has to wait for the count or a total.
 	w, records io.Writer
-	spool      *spool
+	spool      *scratch.File
 
 	count  int64
 	sums   []sum
@@ -35,7 +36,7 @@ func newFixed(w io.Writer, o *Options) (Writer, error) {
 	if !slices.ContainsFunc(l.header, func(s slot) bool { return s.numeric() }) {
 		return v, v.writeSummary(l.header)
 	}
-	if v.spool, err = newSpool(o.TempDir); err != nil {
+	if v.spool, err = scratch.New(o.TempDir); err != nil {
 		return nil, err
 	}
 	v.records = v.spool
@@ -138,7 +139,7 @@ func (v *fixedVector) Close() error {
 }
 
 func (v *fixedVector) Discard() {
-	v.spool.discard()
+	v.spool.Discard()
 	v.spool = nil
 }
 

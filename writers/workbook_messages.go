@@ -6,6 +6,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/valuador/valuador/internal/scratch"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/writers/internal/language"
 )
@@ -37,13 +38,13 @@ func newTranslation(english, translated string, rejected bool) translation {
 // only finished English. Every row may be rejected, so the rejections wait on disk. A nil one keeps nothing.
 type translations struct {
 	reasons map[string]string
-	spool   *spool
+	spool   *scratch.File
 	buffer  *bufio.Writer
 	encoder *gob.Encoder
 }
 
 func newTranslations(tempDir string) (*translations, error) {
-	spool, err := newSpool(tempDir)
+	spool, err := scratch.New(tempDir)
 	if err != nil {
 		return nil, err
 	}
@@ -92,6 +93,6 @@ func (t *translations) reason(english string) string {
 
 func (t *translations) discard() {
 	if t != nil {
-		t.spool.discard()
+		t.spool.Discard()
 	}
 }

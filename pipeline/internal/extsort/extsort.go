@@ -7,9 +7,10 @@ package extsort
 import (
 	"context"
 	"fmt"
-	"os"
 	"slices"
 	"unsafe"
+
+	"github.com/valuador/valuador/internal/scratch"
 )
 
 // Space is where a Sorter may write, and how many bytes of items it may hold. Sorting them takes as much again.
@@ -36,7 +37,7 @@ type Sorter[T any] struct {
 	items, spare []Item[T]
 
 	// file holds the sorted runs, each of runLength items, and runs counts them.
-	file *os.File
+	file *scratch.File
 	runs int
 	err  error
 }
@@ -73,11 +74,9 @@ func (s *Sorter[T]) makeRoom() {
 
 func (s *Sorter[T]) writeRun() (err error) {
 	if s.file == nil {
-		if s.file, err = os.CreateTemp(s.dir, ".extsort-*"); err != nil {
+		if s.file, err = scratch.New(s.dir); err != nil {
 			return err
 		}
-		// Unix lets an open file be removed, so that even a killed run leaves nothing behind.
-		_ = os.Remove(s.file.Name())
 	}
 	s.sort()
 	_, err = s.file.WriteAt(bytesOf(s.items), s.runStart(s.runs))
@@ -114,10 +113,7 @@ func (s *Sorter[T]) Drain(ctx context.Context, visit func(*Item[T]) error) error
 
 // Close frees the Sorter's memory and its file. It may be called again.
 func (s *Sorter[T]) Close() {
-	if s.file != nil {
-		_ = s.file.Close()
-		_ = os.Remove(s.file.Name())
-	}
+	s.file.Discard()
 	s.items, s.spare, s.file, s.runs = nil, nil, nil, 0
 }
 

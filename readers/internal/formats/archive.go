@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/valuador/valuador/internal/scratch"
 	"github.com/valuador/valuador/readers/internal/grid"
 )
 
@@ -55,7 +56,7 @@ func (f *File) allow(size uint64) error {
 func (f *File) openGzip(data *io.SectionReader, depth int) ([]grid.Sheet, error) {
 	packed, err := gzip.NewReader(data)
 	if err == nil {
-		data, err = f.spool.add(&bombGuard{unpacked: packed, packed: data})
+		data, err = f.unpack(&bombGuard{unpacked: packed, packed: data})
 	}
 	if err == nil {
 		err = f.allow(uint64(data.Size()))
@@ -110,42 +111,22 @@ func (f *File) openMember(member *zip.File, depth int) ([]grid.Sheet, error) {
 	if err != nil {
 		return nil, unpackError(err)
 	}
-	data, err := f.spool.add(packed)
+	data, err := f.unpack(packed)
 	if err = errors.Join(err, packed.Close()); err != nil {
 		return nil, unpackError(err)
 	}
 	return f.open(data, depth+1)
 }
 
-// spool is a temporary file of unpacked data. Workbooks and Parquet need random
-// access, and an archive's checksum, at its end, must pass before any row is used.
-type spool struct {
-	file *os.File
-	size int64
-	// linked says that the system would not remove the file while it was open.
-	linked bool
-}
-
-func (s *spool) add(source io.Reader) (*io.SectionReader, error) {
-	if s.file == nil {
-		file, err := os.CreateTemp("", "valuador-unpacked-")
-		if err != nil {
+// unpack adds data to the spool. Workbooks and Parquet need random access,
+// and an archive's checksum, at its end, must pass before any row is used.
+func (f *File) unpack(source io.Reader) (_ *io.SectionReader, err error) {
+	if f.spool == nil {
+		if f.spool, err = scratch.New(""); err != nil {
 			return nil, err
 		}
-		s.file, s.linked = file, os.Remove(file.Name()) != nil
 	}
-	n, err := io.Copy(s.file, source)
-	s.size += n
-	return io.NewSectionReader(s.file, s.size-n, n), err
-}
-
-func (s *spool) close() error {
-	if s.file == nil {
-		return nil
-	}
-	err := s.file.Close()
-	if s.linked {
-		err = errors.Join(err, os.Remove(s.file.Name()))
-	}
-	return err
+	n, err := io.Copy(f.spool, source)
+	f.spooled += n
+	return io.NewSectionReader(f.spool, f.spooled-n, n), err
 }

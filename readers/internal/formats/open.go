@@ -12,6 +12,7 @@ import (
 
 	"github.com/klauspost/compress/flate"
 
+	"github.com/valuador/valuador/internal/scratch"
 	"github.com/valuador/valuador/readers/internal/delimited"
 	"github.com/valuador/valuador/readers/internal/grid"
 	"github.com/valuador/valuador/readers/internal/parquet"
@@ -30,7 +31,9 @@ type File struct {
 	size int64
 	// unpacked counts the bytes that archives have grown to.
 	unpacked uint64
-	spool    spool
+	// spool holds what has been unpacked, in spooled bytes.
+	spool   *scratch.File
+	spooled int64
 }
 
 // notTable is the error for a sound file of another kind.
@@ -59,7 +62,10 @@ func Open(path string, text delimited.Options) (*File, error) {
 }
 
 // Close releases the file and anything unpacked from it.
-func (f *File) Close() error { return errors.Join(f.file.Close(), f.spool.close()) }
+func (f *File) Close() error {
+	f.spool.Discard()
+	return f.file.Close()
+}
 
 // others are the first bytes of formats that are sent by mistake in place of a table.
 var others = [][2]string{
