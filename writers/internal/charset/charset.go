@@ -53,7 +53,7 @@ func (c *Charset) IsUTF8() bool { return c.encode == nil }
 
 // Recode rewrites b[from:], which is UTF-8, in this encoding.
 func (c *Charset) Recode(b []byte, from int) ([]byte, error) {
-	if c.IsUTF8() || !c.Wide && isASCII(b[from:]) {
+	if c.IsUTF8() || !c.Wide && IsASCII(b[from:]) {
 		return b, nil
 	}
 	end := len(b)
@@ -68,7 +68,8 @@ func (c *Charset) Recode(b []byte, from int) ([]byte, error) {
 	return append(b[:from], b[end:]...), nil
 }
 
-func isASCII(b []byte) bool {
+// IsASCII reports whether b has no byte above 127.
+func IsASCII(b []byte) bool {
 	var seen uint64
 	for ; len(b) >= 8; b = b[8:] {
 		seen |= binary.LittleEndian.Uint64(b)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/writers/internal/charset"
 	"github.com/valuador/valuador/writers/internal/field"
 )
 
@@ -116,7 +117,7 @@ func (c *chunk) setTexts(f *field.Field, rows []*models.Row, sizes []int) {
 
 // checkTexts finds text that is not UTF-8. Nearly every chunk is ASCII throughout, which is much faster to see.
 func (c *chunk) checkTexts(f *field.Field, rows []*models.Row) error {
-	if f.Word || isASCII(c.values) {
+	if f.Word || charset.IsASCII(c.values) {
 		return nil
 	}
 	for _, r := range rows {
@@ -125,17 +126,6 @@ func (c *chunk) checkTexts(f *field.Field, rows []*models.Row) error {
 		}
 	}
 	return nil
-}
-
-func isASCII(b []byte) bool {
-	var seen uint64
-	for ; len(b) >= 8; b = b[8:] {
-		seen |= binary.LittleEndian.Uint64(b)
-	}
-	for _, c := range b {
-		seen |= uint64(c)
-	}
-	return seen&0x8080808080808080 == 0
 }
 
 func appendInt32(b []byte, n int32) []byte { return binary.LittleEndian.AppendUint32(b, uint32(n)) }

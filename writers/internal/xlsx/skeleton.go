@@ -3,6 +3,7 @@ package xlsx
 import (
 	"archive/zip"
 	"bytes"
+	"cmp"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -22,6 +23,8 @@ type skeleton struct {
 	parts *zip.Reader
 	// cellTags opens a cell of each column of the last sheet.
 	cellTags []string
+	// before and after are the XML of the last sheet on each side of its rows.
+	before, after []byte
 }
 
 // newSkeleton makes a workbook of the sheets. It holds the headers, and filters that reach as far as the rows will.
@@ -41,7 +44,16 @@ func newSkeleton(sheets []sheet) (s skeleton, err error) {
 	if err != nil {
 		return s, err
 	}
-	s.parts, err = zip.NewReader(bytes.NewReader(packed.Bytes()), int64(packed.Len()))
+	if s.parts, err = zip.NewReader(bytes.NewReader(packed.Bytes()), int64(packed.Len())); err != nil {
+		return s, err
+	}
+	last, err := fs.ReadFile(s.parts, sheetPart(len(sheets)-1))
+	last = dimension.ReplaceAll(last, nil)
+	at := bytes.Index(last, []byte("</sheetData>"))
+	if at < 0 {
+		return s, cmp.Or(err, errors.New("the workbook's skeleton has no place for rows"))
+	}
+	s.before, s.after = last[:at], last[at:]
 	return s, err
 }
 
@@ -98,17 +110,3 @@ func addSheet(book *excelize.File, s sheet) (cellTags []string, err error) {
 
 // dimension is optional, and comes before the rows that it counts. A wrong one would make some readers stop early.
 var dimension = regexp.MustCompile(`<dimension [^>]*(/>|></dimension>)`)
-
-// splitAtRows is the XML of a sheet before and after its rows.
-func (s *skeleton) splitAtRows(index int) (before, after []byte, err error) {
-	sheet, err := fs.ReadFile(s.parts, sheetPart(index))
-	if err != nil {
-		return nil, nil, err
-	}
-	sheet = dimension.ReplaceAll(sheet, nil)
-	at := bytes.Index(sheet, []byte("</sheetData>"))
-	if at < 0 {
-		return nil, nil, errors.New("the workbook's skeleton has no place for rows")
-	}
-	return sheet[:at], sheet[at:], nil
-}

@@ -101,16 +101,12 @@ func (x *Writer) nextSheet(next sheet) (skeleton, error) {
 	if err != nil {
 		return s, err
 	}
-	before, _, err := s.splitAtRows(len(x.sheets) - 1)
-	if err != nil {
-		return s, err
-	}
 	part, err := x.create(sheetPart(len(x.sheets) - 1))
 	if err != nil {
 		return s, err
 	}
 	x.sheet.Reset(part)
-	_, err = x.sheet.Write(before)
+	_, err = x.sheet.Write(s.before)
 	return s, err
 }
 
@@ -119,11 +115,7 @@ func (x *Writer) closeSheet() (skeleton, error) {
 	if err != nil {
 		return s, err
 	}
-	_, after, err := s.splitAtRows(len(x.sheets) - 1)
-	if err != nil {
-		return s, err
-	}
-	if _, err := x.sheet.Write(after); err != nil {
+	if _, err := x.sheet.Write(s.after); err != nil {
 		return s, err
 	}
 	return s, x.sheet.Flush()
