@@ -156,11 +156,15 @@ func (s *state) problem() *martingale.Problem {
 // quote turns u(z) into a price. Theta has the average take in today's spot as time passes.
 func (s *state) quote(v martingale.Value) option.Quote {
 	_, slope, curvature := s.start()
-	q := martingale.Holding(s.Terms, s.Spot*v.U, v.U+slope*v.Slope, (slope*slope*v.Curvature+(slope+curvature)*v.Slope)/s.Spot)
-	if !s.American || s.Fixed == 0 {
+	q := option.Quote{Price: s.Spot * v.U, Delta: v.U + slope*v.Slope, Known: option.DeltaGamma | option.Theta}
+	q.Gamma = (slope*slope*v.Curvature + (slope+curvature)*v.Slope) / s.Spot
+	// While the option is held it obeys the Black-Scholes equation.
+	q.Theta = s.Rate*q.Price - (s.Rate-s.Yield)*s.Spot*q.Delta - s.Vol*s.Vol*s.Spot*s.Spot*q.Gamma/2
+	now := option.Quote{Price: s.exerciseNow(), Delta: s.Sign, Known: q.Known}
+	stops := now.Price > 0 && q.Price <= now.Price*(1+1e-9) // to within the grid's noise at the edge of the stopping region
+	if !s.American || s.Fixed == 0 || !stops {
 		return q
 	}
-	now := option.Quote{Price: s.exerciseNow(), Delta: s.Sign}
 	if s.continuous() && s.Fixed < 1 {
 		gain := s.Spot - s.SoFar
 		if s.Geometric {
@@ -168,5 +172,5 @@ func (s *state) quote(v martingale.Value) option.Quote {
 		}
 		now.Theta = -s.Sign * gain * (1 - s.Fixed) / (s.Fixed * s.Years)
 	}
-	return martingale.Stopped(q, now)
+	return now
 }

@@ -2,7 +2,7 @@
 //
 //	∂u/∂t + ½·variance(t, z)·∂²u/∂z² = 0,
 //
-// with or without a right to stop early. Asian and shout options take this
+// with or without a right to stop early. Asian options take this
 // form once their drift and discounting are moved into the state and the unit
 // of value. With no first derivative, the grid is as good at a low volatility
 // as at a high one, and it is exact for a linear payoff, so parities hold.
