@@ -15,16 +15,18 @@ import (
 // Fit is a curve and the quotes that it was built from.
 type Fit struct {
 	quotes *readers.Quotes
-	// swaps says that the quotes are par rates, not zero rates.
-	swaps      bool
+	// kind is what the quotes are, and implied gives the curve's own quote for a term.
+	kind       string
+	implied    func(c *market.Curve, days float64) float64
 	Curve      *market.Curve
 	parameters string
 }
 
 // Build bootstraps the quotes if they are swaps and, if smooth, fits Nelson-Siegel-Svensson to the result.
 func Build(name string, quotes *readers.Quotes, swaps, smooth bool) (c *Fit, err error) {
-	c = &Fit{quotes: quotes, swaps: swaps, Curve: &quotes.Curve}
-	if c.swaps {
+	c = &Fit{quotes: quotes, kind: "zero rate", implied: (*market.Curve).Rate, Curve: &quotes.Curve}
+	if swaps {
+		c.kind, c.implied = "par rate", (*market.Curve).ParRate
 		if c.Curve, err = market.Bootstrap(c.quotes.Days, c.quotes.Rates); err != nil {
 			return nil, err
 		}
@@ -51,28 +53,13 @@ func everyPeriod(quoted []float64) []float64 {
 	return slices.Compact(days)
 }
 
-// implied is the quote that the curve gives for a term.
-func (c *Fit) implied(days float64) float64 {
-	if c.swaps {
-		return c.Curve.ParRate(days)
-	}
-	return c.Curve.Rate(days)
-}
-
-func (c *Fit) kind() string {
-	if c.swaps {
-		return "par rate"
-	}
-	return "zero rate"
-}
-
 // Report lists each quote's error.
 func (c *Fit) Report() string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "%6s %12s %12s %12s\n", "days", c.kind()+" %", "from curve %", "error bp")
+	fmt.Fprintf(&b, "%6s %12s %12s %12s\n", "days", c.kind+" %", "from curve %", "error bp")
 	worst, squares := 0.0, 0.0
 	for i, days := range c.quotes.Days {
-		quote, implied := c.quotes.Rates[i], c.implied(days)
+		quote, implied := c.quotes.Rates[i], c.implied(c.Curve, days)
 		miss := 1e4 * (implied - quote)
 		worst, squares = max(worst, math.Abs(miss)), squares+miss*miss
 		fmt.Fprintf(&b, "%6g %12.6f %12.6f %12.6f\n", days, 100*quote, 100*implied, math.Round(miss*1e6)/1e6+0) // adding 0 clears a negative zero
@@ -95,9 +82,9 @@ func (c *Fit) Chart() *writers.Chart {
 	return &writers.Chart{
 		Title: c.Curve.Name + " curve", XLabel: "Years", YLabel: "Rate, % act/360",
 		Lines: []writers.Line{
-			line(c.kind(), terms, c.implied),
+			line(c.kind, terms, func(days float64) float64 { return c.implied(c.Curve, days) }),
 			line("continuous zero rate", terms, func(days float64) float64 { return -math.Log(c.Curve.Discount(days)) * 360 / days }),
 		},
-		Points: []writers.Line{line(c.kind(), c.quotes.Days, c.quotes.Rate)},
+		Points: []writers.Line{line(c.kind, c.quotes.Days, c.quotes.Rate)},
 	}
 }

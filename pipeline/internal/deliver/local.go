@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 )
@@ -25,13 +26,7 @@ func (local) list(dir string) (names []string, err error) {
 	return names, err
 }
 
-func (local) size(name string) (int64, error) {
-	info, err := os.Stat(name)
-	if err != nil {
-		return 0, err
-	}
-	return info.Size(), nil
-}
+func (local) stat(name string) (fs.FileInfo, error) { return os.Stat(name) }
 
 func (local) read(name string, to io.Writer) error {
 	file, err := os.Open(name)

@@ -27,7 +27,7 @@ func isRefusal(err error) bool {
 
 // mkdirAll cannot tell a folder that is there from one that it may not make, if the server denies stat. It fails for both.
 func (r remote) mkdirAll(dir string) error {
-	if info, err := r.client.Stat(dir); err == nil && info.IsDir() {
+	if info, err := r.stat(dir); err == nil && info.IsDir() {
 		return nil
 	}
 	if parent := path.Dir(dir); parent != "." && parent != "/" {
@@ -46,13 +46,7 @@ func (r remote) list(dir string) (names []string, err error) {
 	return names, err
 }
 
-func (r remote) size(name string) (int64, error) {
-	info, err := r.client.Stat(name)
-	if err != nil {
-		return 0, err
-	}
-	return info.Size(), nil
-}
+func (r remote) stat(name string) (fs.FileInfo, error) { return r.client.Stat(name) }
 
 func (r remote) read(name string, to io.Writer) error {
 	file, err := r.client.Open(name)
@@ -60,7 +54,7 @@ func (r remote) read(name string, to io.Writer) error {
 		return err
 	}
 	var from io.Reader = file
-	if _, err := r.size(name); err != nil {
+	if _, err := r.stat(name); err != nil {
 		from = struct{ io.Reader }{file} // hides WriteTo, which is faster but needs stat
 	}
 	_, err = io.Copy(to, from)
@@ -90,7 +84,7 @@ func (r remote) rename(from, to string) error {
 	if err := r.client.Rename(from, to); err == nil || errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	if _, err := r.size(from); errors.Is(err, fs.ErrNotExist) {
+	if _, err := r.stat(from); errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
 	_ = r.remove(to)

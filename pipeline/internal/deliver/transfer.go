@@ -16,7 +16,7 @@ import (
 type destination interface {
 	mkdirAll(dir string) error
 	list(dir string) ([]string, error)
-	size(name string) (int64, error)
+	stat(name string) (fs.FileInfo, error)
 	read(name string, to io.Writer) error
 	// write creates or replaces a file and makes it durable.
 	write(name string, from io.Reader) error
@@ -107,7 +107,7 @@ func (t *transfer) prepare(dir string) error {
 
 // hasCopy compares contents, since two fixed-width vectors have the same size. In any doubt the file is sent again.
 func (t *transfer) hasCopy(final string, it *item) bool {
-	if size, err := t.to.size(final); errors.Is(err, fs.ErrNotExist) || err == nil && size != it.size {
+	if info, err := t.to.stat(final); errors.Is(err, fs.ErrNotExist) || err == nil && info.Size() != it.size {
 		return false
 	}
 	source, err := t.source.Open(it.name)

@@ -64,12 +64,12 @@ func (t *transfer) write(name string, it *item) (err error) {
 	if err := t.to.write(name, io.TeeReader(source, t)); err != nil {
 		return err
 	}
-	switch size, err := t.to.size(name); {
+	switch info, err := t.to.stat(name); {
 	case isRefusal(err): // a drop box, which has acknowledged every byte and the close
 	case err != nil:
 		return err
-	case size != it.size:
-		return fmt.Errorf("%d of its %d bytes arrived. Check the target's free space", size, it.size)
+	case info.Size() != it.size:
+		return fmt.Errorf("%d of its %d bytes arrived. Check the target's free space", info.Size(), it.size)
 	}
 	_, err = t.Write(nil)
 	return err
