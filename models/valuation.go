@@ -66,6 +66,7 @@ const (
 	Mismatch    = fault.Mismatch    // a vector read back gives another price than it shows
 	Override    = fault.Override    // warning: the price was set by hand
 	Doubtful    = fault.Doubtful    // warning: an input of the price failed a check
+	OffQuote    = fault.OffQuote    // warning: the fit overruled the series' own quote, and may be the one that is wrong
 )
 
 // Faultf returns a Fault with formatted text.

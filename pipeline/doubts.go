@@ -25,7 +25,7 @@ func (r *run) inputFindings(b *book.Book, absent []message.Text, vanished int) [
 		if i < loggedDoubts {
 			r.env.Log.Warn(f.Text().String(), "control", f.Control.String())
 		}
-		if f.Control != checks.LostFile && f.Control != checks.Override {
+		if f.Control != checks.LostFile && f.Control != checks.Override && f.Control != checks.MarketQuote {
 			r.sayPair(f.Kind, f.Name)
 			r.day.Doubts = append(r.day.Doubts, writers.Doubt{Control: f.Control.String(), Input: string(f.Kind), Name: f.Name, Series: f.Touched.Series, Message: r.say(f.Message)})
 		}

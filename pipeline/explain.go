@@ -151,7 +151,7 @@ func (e *explanation) valuation(standing *event) {
 	}
 	for _, note := range notes {
 		for _, d := range note.Findings {
-			if v.Fault == nil || d.Message.String() != v.Fault.Text {
+			if v.Fault == nil || !strings.HasSuffix(d.Message.String(), v.Fault.Text) {
 				e.Line("Doubt", d.Message.String())
 			}
 		}
@@ -166,6 +166,9 @@ func (e *explanation) valuation(standing *event) {
 	}
 	e.Line("Model", describeModel(s.Product, v.Model))
 	e.Line("Model's value", describeValue(v))
+	if v.RaisedBy > 0 {
+		e.Line("Raised", fmt.Sprintf("by %.6f, to the value of the same option with %g days left, since an American option is worth no less than an earlier one", v.RaisedBy, v.RaisedToDays))
+	}
 	e.volModel()
 	if second, ok := e.pricer.SecondOpinion(s, v); ok {
 		e.Line("Second method", fmt.Sprintf("%s gives %s, a difference of %.2g", second.Model, describeValue(&second), second.Price-v.Price))

@@ -30,6 +30,7 @@ const (
 	VolModels                          // An exotic may be valued on the whole surface, and not at one flat volatility.
 	InputChecks                        // Inputs are checked against each other and against earlier days.
 	OwnFutures                         // Each future of a strip has its own variance, which need not grow with the expiry.
+	OffQuotes                          // A price far from a quote that may be true is off-quote, and not doubtful.
 )
 
 // added lists the conventions that each format added to those of the one before.
@@ -39,7 +40,7 @@ var added = [Current + 1][]Convention{
 		SmoothSurfaces, Twins, ExDateExercise, TrinomialDefault, VolModels, InputChecks,
 	},
 	3: {
-		OwnFutures,
+		OwnFutures, OffQuotes,
 	},
 }
 

@@ -64,7 +64,7 @@ func (b *Bound) joinFit() {
 	case e != nil && e.OtherHour:
 		b.Warn(fault.New(fault.Doubtful, col.None, "The quotes of this expiry imply another spot for %s than the other expiries' do, so they were moved to the same one. Check that they are of one time.", u.Name))
 	case e != nil && e.Disputed:
-		b.Warn(fault.New(fault.Doubtful, col.None, "The fit of %s left out over a third of the quotes of this expiry. "+CheckTheFit, u.Name))
+		b.Warn(fault.New(fault.Doubtful, col.None, "The fit of %s left out over a third of the quotes of this expiry. "+checkTheFit, u.Name))
 	case own.Vol == nil && !b.Fit.IsQuoted() && b.Fit.ShapeAt(b.Term.Days) == market.ShapePrevious:
 		b.Warn(fault.New(fault.Stale, col.Vol, "%s has no quote and no vols table today, so its last published surface was moved to today's forward.", u.Name))
 	}
@@ -100,5 +100,5 @@ func (b *Bound) keepOwnCarry() error {
 	return b.LayTerms()
 }
 
-// CheckTheFit is the advice that ends a doubt about a fit.
-const CheckTheFit = "Check its spot and dividends, and that the quotes are of one time."
+// checkTheFit is the advice that ends a doubt about a fit.
+const checkTheFit = "Check its spot and dividends, and that the quotes are of one time."

@@ -31,6 +31,7 @@ const (
 	Mismatch    Code = "mismatch"
 	Override    Code = "override"
 	Doubtful    Code = "doubtful"
+	OffQuote    Code = "off-quote"
 )
 
 // Fault is what is wrong with a series.

@@ -18,19 +18,18 @@ import (
 // arbitrage does not ensure that, since each expiry is valued at its own flat volatility and yield.
 
 // floorByEarlier raises a price that came from a smooth surface to the highest among the market's
-// earlier expiries. If one is higher, it returns that expiry's terms, which then give the Greeks too.
-func (p *pricing) floorByEarlier(price float64) *option.Terms {
+// earlier expiries. If one is higher, it returns that expiry's terms, which then give the Greeks too, and its days.
+func (p *pricing) floorByEarlier(price float64) (best *option.Terms, days float64) {
 	own := p.Terms
 	if !own.American || p.payoff != nil || p.Asset.VolFrom != col.FromSurface || p.model.Research || p.volModel != flat || p.Market.Conventions().Linear {
-		return nil
+		return nil, 0
 	}
 	today := cmp.Or(p.unshocked, &p.Bound)
 	smooth := today.SmoothSurface(&today.Asset)
 	if smooth == nil || p.Asset.Surface.IsTimeless() {
-		return nil
+		return nil, 0
 	}
 	defer func(model *Model) { p.Terms, p.model = own, model }(p.model)
-	var best *option.Terms
 	onFutures := today.Needs.OnFuture || market.IsVolatilityIndex(today.Asset.Underlying.Name)
 	// An earlier price counts only if it is higher by more than the methods' own error.
 	price += 2e-6 * own.Strike
@@ -48,10 +47,10 @@ func (p *pricing) floorByEarlier(price float64) *option.Terms {
 		// An earlier expiry that the method refuses has no published price, and sets no floor.
 		earlier, err := p.priceOfEarlier(earlierKey{e, t.Sign, t.Strike, p.Options.Model, p.Options.Steps, p.Options.Nodes}, t)
 		if err == nil && earlier > price {
-			price, best = earlier, new(t)
+			price, best, days = earlier, new(t), e.days
 		}
 	}
-	return best
+	return best, days
 }
 
 // sameFuture is how far two expiries' forwards may be apart, as a share of either, and be one future's.

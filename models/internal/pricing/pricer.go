@@ -1,12 +1,9 @@
 package pricing
 
 import (
-	"cmp"
 	"math"
-	"slices"
 	"strconv"
 
-	"github.com/valuador/valuador/models/contract"
 	"github.com/valuador/valuador/models/internal/binding"
 	"github.com/valuador/valuador/models/internal/col"
 	"github.com/valuador/valuador/models/internal/fault"
@@ -69,13 +66,14 @@ func (p *pricing) value(v *Valuation, greeks bool) error {
 	if err != nil {
 		return err
 	}
-	if earlier := p.floorByEarlier(q.Price); earlier != nil {
-		own, model := p.Terms, p.model
+	if earlier, days := p.floorByEarlier(q.Price); earlier != nil {
+		own, model, ownPrice := p.Terms, p.model, q.Price
 		p.adopt(earlier)
 		if q, err = p.quoteWithGreeks(greeks); err != nil {
 			return err
 		}
 		p.Terms, p.model = own, model
+		v.RaisedBy, v.RaisedToDays = float32(q.Price-ownPrice), float32(days)
 	}
 	p.record(v, &q, greeks)
 	if sum := v.Price + v.Delta + v.Gamma + v.Vega + v.Theta + v.Rho + v.RhoYield; math.IsNaN(sum) || math.IsInf(sum, 0) {
@@ -94,8 +92,11 @@ func (p *pricing) value(v *Valuation, greeks bool) error {
 	if err == nil {
 		p.addRange(v)
 	}
-	if p.Fit != nil && p.payoff == nil && v.Fault == nil && p.overrulesQuotes(v.Price) {
-		v.Warn(fault.New(fault.Doubtful, col.None, "The fit of %s left out this series' quote and its neighbour's. "+binding.CheckTheFit, p.Asset.Underlying.Name))
+	if p.Fit != nil {
+		var far *fault.Fault
+		if far, v.QuoteJudged = p.JudgeQuote(v.Price); far != nil && v.Fault == nil {
+			v.Warn(far)
+		}
 	}
 	return err
 }
@@ -197,25 +198,4 @@ func formatPrice(price float64) string {
 		return col.FormatNumber(rounded)
 	}
 	return strconv.FormatFloat(price, 'f', 6, 64)
-}
-
-// overrulesQuotes reports whether a price is far from its own quote, which was left out together with the
-// next strike's. A typing error is isolated, so neighbouring outliers suggest that the fit is wrong.
-func (p *pricing) overrulesQuotes(price float64) bool {
-	e, put := p.Fit.Expiry(p.Term.Days), p.Contract.Type == contract.Put
-	if e == nil {
-		return false
-	}
-	at, _ := slices.BinarySearchFunc(e.Quotes, p.Contract.Strike, func(q market.FittedQuote, strike float64) int { return cmp.Compare(q.Strike, strike) })
-	var far, neighbourLeftOut bool
-	for _, q := range e.Quotes[max(at-2, 0):min(at+4, len(e.Quotes))] {
-		switch {
-		case q.Put != put || !q.Use.LeftOut() || q.Bid == 0 || q.Ask < q.Bid:
-		case q.Strike == p.Contract.Strike:
-			far = max(q.Bid-price, price-q.Ask) > max(q.Ask-q.Bid, 1e-3*p.Terms.Spot)
-		default:
-			neighbourLeftOut = true
-		}
-	}
-	return far && neighbourLeftOut
 }

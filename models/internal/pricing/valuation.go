@@ -51,6 +51,8 @@ type Valuation struct {
 	Implied bool
 	// Fitted says that its market is the one fitted to its underlying's quotes.
 	Fitted bool
+	// QuoteJudged says that the fit weighed its own quote, so that a price far from it is either off-quote or rightly so.
+	QuoteJudged bool
 	// Research says that the model is not one to book a price from.
 	Research bool
 	// VolFrom is where Vol came from. It is the default for a model that takes none.
@@ -62,6 +64,8 @@ type Valuation struct {
 	PreviousSpot float64
 	// MethodError is how far a sound price by this method may be from its model's exact value.
 	MethodError float64
+	// RaisedBy is what an American price gained by being raised to that of an earlier expiry, which is RaisedToDays away.
+	RaisedBy, RaisedToDays float32
 }
 
 // Rejected reports whether there is no price.

@@ -50,7 +50,8 @@ func (cs *Causes) Take(rows []models.Row, notes []Note) {
 		}
 		var counted []*merged
 		for _, f := range note.Findings {
-			if note.Applied || !cs.On(f.Control) {
+			// No setting silences the cause of a series that is doubtful all the same.
+			if note.Applied || !cs.On(f.Control) && row.Valuation.Code() != models.Doubtful {
 				continue
 			}
 			if c := cs.merge(f); !slices.Contains(counted, c) {

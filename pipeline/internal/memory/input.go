@@ -36,6 +36,9 @@ const (
 	State  Kind = "state"
 )
 
+// Cells is a column of a file, which may have been misread. It is not remembered.
+const Cells Kind = "cells"
+
 // Key names an input.
 type Key struct {
 	Kind Kind   `json:"kind"`

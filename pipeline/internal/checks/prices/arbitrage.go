@@ -28,7 +28,8 @@ type leeway struct{ below, above float32 }
 // leewayOf is the method's error. If the price is the series' own midpoint, it adds the distances to the bid and the ask.
 func (c *Checker) leewayOf(s *models.Series, v *models.Valuation) leeway {
 	allowance := c.allowance(s, v) + unpaidDividends(s, v)
-	below, above := allowance, allowance
+	// Parity holds between the prices of one expiry, so one that was raised to an earlier expiry's counts from its own.
+	below, above := allowance+float64(v.RaisedBy), allowance
 	if s.Has(models.ColQuoteBid) && s.Has(models.ColQuoteAsk) && v.Code() != models.Override {
 		// An implied price counts as the midpoint even if it was raised to its no-arbitrage floor.
 		mid := (s.QuoteBid + s.QuoteAsk) / 2

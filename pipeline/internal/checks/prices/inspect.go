@@ -75,7 +75,7 @@ func (c *Checker) Inspect(rows []models.Row) Batch {
 
 // checkQuote passes a price that lies between the bid and the ask, however wide they are.
 func (c *Checker) checkQuote(f *Batch, s *models.Series, v *models.Valuation, quote float64, offset int64) {
-	fitted := v.Implied && v.Years > 0 && v.Code() != models.Override
+	fitted := (v.Implied && v.Years > 0 || v.QuoteJudged) && v.Code() != models.Override
 	inSpread := s.Has(models.ColQuoteBid) && s.Has(models.ColQuoteAsk) && v.Price >= s.QuoteBid && v.Price <= s.QuoteAsk
 	t := &c.settings.Tolerances
 	tolerance := t.Quote*math.Abs(v.Spot) + t.QuoteShare*quote + standardErrors*v.StdErr
