@@ -2,6 +2,7 @@ package binding
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/valuador/valuador/internal/format"
@@ -32,7 +33,7 @@ func (b *Bound) JudgeQuote(price float64) (warning *fault.Fault, judged bool) {
 	if spread == 0 { // a settlement price, which says nothing of how far it may be missed
 		spread = leastMiss * b.Asset.Spot
 	}
-	if miss > spread && mayBeTrue(quotes, at, b.Forward) {
+	if miss > spread && b.mayBeTrue(quotes, at) {
 		warning = fault.New(fault.OffQuote, col.None, "The fit of %s overruled this series' quote, and may be the one that is wrong. "+checkTheFit, name)
 	}
 	return warning, true
@@ -58,18 +59,24 @@ func (b *Bound) fittedQuote() (quotes []market.FittedQuote, at int) {
 	return nil, -1
 }
 
-// mayBeTrue is false for a missed quote that is plainly at fault: one that no volatility could meet, one
-// in the money whose strike is met on its other side, or a lone slip that was left out between quotes that are met.
-func mayBeTrue(quotes []market.FittedQuote, at int, forward float64) bool {
+// deep is how many standard deviations in the money a quote says nothing more of the smile.
+const deep = 1.5
+
+// mayBeTrue is false for a missed quote that is plainly at fault: one that no volatility could meet, one in the money
+// that the other side of its strike does not bear out, or a lone slip that was left out between quotes that are met.
+func (b *Bound) mayBeTrue(quotes []market.FittedQuote, at int) bool {
 	q := quotes[at]
 	if q.Use.LeftOut() && q.Use != market.Contradicted {
 		return false
 	}
-	inTheMoney := q.Put == (q.Strike > forward)
-	isMetTwin := func(twin market.FittedQuote) bool {
-		return twin.Strike == q.Strike && twin.Put != q.Put && twin.Use != market.Silent && !isMissed(twin)
-	}
-	if inTheMoney && slices.ContainsFunc(around(quotes, at), isMetTwin) {
+	near := around(quotes, at)
+	twin := slices.IndexFunc(near, func(t market.FittedQuote) bool { return t.Strike == q.Strike && t.Put != q.Put && t.Use != market.Silent })
+	inTheMoney := q.Put == (q.Strike > b.Forward)
+	isDeep := math.Abs(math.Log(q.Strike/b.Forward)) > deep*float64(q.Vol)*math.Sqrt(b.Term.Years)
+	switch {
+	case twin >= 0 && isMissed(near[twin]):
+		return true
+	case inTheMoney && (twin >= 0 || isDeep):
 		return false
 	}
 	isBent := q.Ask > q.Bid && !q.Use.LeftOut()
