@@ -19,6 +19,7 @@ import (
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/publication"
 )
 
 func orPanic[T any](value T, err error) T {
@@ -234,11 +235,16 @@ func (d *desk) read(o *Outcome, err error) *result {
 	for _, row := range records(filepath.Join(o.Folder, rejectedName)) {
 		r.flagged = append(r.flagged, row["id"]+":"+row["code"])
 	}
+	withCause := 0
 	for _, row := range records(filepath.Join(o.Folder, exceptionsName)) {
 		if m := touched.FindStringSubmatch(row["message"]); m != nil {
 			row["control"] += ":" + m[1]
+			withCause += orPanic(strconv.Atoi(m[1]))
 		}
 		r.exceptions = append(r.exceptions, row["control"])
+	}
+	if doubtful := orPanic(publication.ReadManifest(o.Folder)).Counts.Doubtful; withCause < doubtful {
+		d.Errorf("%s: %d series are doubtful, and the exceptions give the cause of %d", o.Date, doubtful, withCause)
 	}
 	return r
 }

@@ -222,7 +222,7 @@ func TestAnyQuotesGiveSoundPrices(t *testing.T) {
 			for strike := step; strike < 3*w.spot; strike += step {
 				v := value(w.contract(&fit.Series{Term: calendar.Term{Days: days}, Strike: strike, Put: true}))
 				slope := (v.Price - lastPut) / step
-				if v.Status != models.OK && v.Code() != models.Doubtful || slope < lastSlope-1e-9 {
+				if v.Status != models.OK && v.Code() != models.Doubtful && v.Code() != models.OffQuote || slope < lastSlope-1e-9 {
 					t.Fatalf("round %d, %g days, strike %g: %s %v, with a slope of %g after %g", round, days, strike, v.Status, v.Fault, slope, lastSlope)
 				}
 				lastPut, lastSlope = v.Price, slope
@@ -304,7 +304,7 @@ func TestAnExpiryThatLosesManyQuotesIsDoubtful(t *testing.T) {
 	}
 }
 
-func TestQuotesLeftOutSideBySideAreDoubtful(t *testing.T) {
+func TestQuotesLeftOutSideBySideAreOffQuote(t *testing.T) {
 	w := world{spot: 100, rate: 0.04, vol: 0.2, skew: -0.6}
 	c, _ := w.chain(t, w, []float64{200}, 21)
 	const first, second, lone = 10, 12, 25
@@ -313,7 +313,7 @@ func TestQuotesLeftOutSideBySideAreDoubtful(t *testing.T) {
 	}
 	_, value := fitted(t, c, nil, nil)
 	for i, s := range c.Series {
-		if v := value(w.contract(&s)); (v.Code() == models.Doubtful) != (i == first || i == second) {
+		if v := value(w.contract(&s)); (v.Code() == models.OffQuote) != (i == first || i == second) {
 			t.Errorf("series %d: got %s (%v)", i, v.Status, v.Fault)
 		}
 	}

@@ -61,3 +61,10 @@ func (l *Limits) OfDividend(old, now, spot float64) float64 {
 	}
 	return min(old, now) * 2
 }
+
+// ofFits returns what two days' fits add to the limit of a move at each of today's terms: a value that was hardly known may move far when a quote comes.
+func ofFits(old, now *memory.Input) func(days float64) float64 {
+	const standardErrors = 3
+	before, today, elapsed := old.ErrorsByDays(), now.ErrorsByDays(), float64(now.Date-old.Date)
+	return func(days float64) float64 { return standardErrors * math.Hypot(before(days+elapsed), today(days)) }
+}

@@ -88,9 +88,10 @@ func (n *Night) compareVols(old, now *memory.Input, implied bool) {
 	if n.findings[memory.Key{Kind: memory.Spot, Name: name}] != nil {
 		spotMove = min(spotMove, n.Limits.Spot)
 	}
+	unknown := ofFits(old, now)
 	for _, s := range slicesOf(now) {
 		was := nearestSlice(before, s.days+elapsed)
-		limit := n.Limits.OfVol(s.days, countWeekdays(old.Date, n.date), spotMove)
+		limit := math.Hypot(n.Limits.OfVol(s.days, countWeekdays(old.Date, n.date), spotMove), unknown(s.days))
 		add := func(old, now float64) {
 			moves.add(s.days, old, now, volDistance(old, now), limit, old*math.Expm1(limit))
 		}

@@ -211,10 +211,10 @@ func (n *Night) compareForwards(old, now *memory.Input) {
 		growth, limit = growth*n.SpotOf(old.Name)/ex, n.Limits.Forward*widening(weekdays)+n.spotMoveSince(old.Name)
 	}
 	var moves tableMoves
-	before := market.Forwards{Days: old.Days, Prices: old.Values}
+	before, unknown := market.Forwards{Days: old.Days, Prices: old.Values}, ofFits(old, now)
 	for i, days := range now.Days {
 		was, beyond := before.At(days+elapsed), max(days+elapsed-old.Days[len(old.Days)-1], 0)
-		allowed := limit + n.Limits.Rate*days/365 + 0.2*beyond/365 // the carry beyond the old terms is not known
+		allowed := math.Hypot(limit, unknown(days)) + n.Limits.Rate*days/365 + 0.2*beyond/365 // the carry beyond the old terms is not known
 		if old.IsImplied() && days+elapsed < old.Days[0] {
 			allowed += 0.2 * (old.Days[0] - days) / 365
 		}

@@ -3,6 +3,7 @@ package memory
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -67,6 +68,8 @@ type Input struct {
 	Values []float64 `json:"values,omitempty"`
 	// Deltas has each point's convention, if At holds deltas.
 	Deltas []market.DeltaType `json:"deltas,omitempty"`
+	// Errors has, for each term of a fitted surface or forwards, the standard error of its logarithm at the money.
+	Errors []float32 `json:"errors,omitempty"`
 
 	// Nights counts the published days since Date, on which the input was doubtful or absent.
 	Nights int `json:"nights,omitempty"`
@@ -165,6 +168,33 @@ func (m *Market) observe(u *market.Underlying) {
 	case u.Smile != nil:
 		m.Add(Vol, u.Name, pointsOf(u.Smile, FromQuotes))
 	}
+	if u.Fit != nil {
+		m.Input(Vol, u.Name).noteErrors(u.Fit, func(at market.Uncertainty) float64 { return at.Vol })
+		m.Input(Forward, u.Name).noteErrors(u.Fit, func(at market.Uncertainty) float64 { return at.Forward })
+	}
+}
+
+// noteErrors sets Errors, unless the input is nil or its fit is of a format that kept none.
+func (in *Input) noteErrors(f *market.Fit, pick func(market.Uncertainty) float64) {
+	if in == nil || len(f.Expiries) == 0 || f.Expiries[0].VolErr == nil {
+		return
+	}
+	for _, days := range slices.Compact(slices.Clone(in.Days)) {
+		// Three decimals are enough for a limit, and keep the file small.
+		in.Errors = append(in.Errors, float32(math.Round(1e3*pick(f.Uncertainty(in.Date, 0, days/365)))/1e3))
+	}
+}
+
+// ErrorsByDays returns the standard error at any term. It is 0 for an input that was not fitted.
+func (in *Input) ErrorsByDays() func(days float64) float64 {
+	curve := market.Curve{Days: slices.Compact(slices.Clone(in.Days))}
+	if len(in.Errors) == 0 || len(in.Errors) != len(curve.Days) {
+		return func(float64) float64 { return 0 }
+	}
+	for _, err := range in.Errors {
+		curve.Rates = append(curve.Rates, float64(err))
+	}
+	return curve.Rate
 }
 
 func pointsOf(s *market.Surface, source string) Input {
