@@ -307,13 +307,15 @@ func TestAnExpiryThatLosesManyQuotesIsDoubtful(t *testing.T) {
 func TestQuotesLeftOutSideBySideAreOffQuote(t *testing.T) {
 	w := world{spot: 100, rate: 0.04, vol: 0.2, skew: -0.6}
 	c, _ := w.chain(t, w, []float64{200}, 21)
-	const first, second, lone = 10, 12, 25
+	const first, second, lone = 11, 13, 25
 	for _, i := range []int{first, second, lone} {
 		c.Series[i].Bid, c.Series[i].Ask = 2*c.Series[i].Bid, 2*c.Series[i].Ask
 	}
-	_, value := fitted(t, c, nil, nil)
+	f, _ := fitted(t, c, nil, nil)
+	day := snapshot(t, today, &market.Data{Fits: map[string]*market.Fit{"X": f}})
 	for i, s := range c.Series {
-		if v := value(w.contract(&s)); (v.Code() == models.OffQuote) != (i == first || i == second) {
+		own := market.Inputs{Quote: market.Quote{Bid: &s.Bid, Ask: &s.Ask}}
+		if v := models.Price(w.contract(&s), day, models.Options{Inputs: own, NoGreeks: true}); (v.Code() == models.OffQuote) != (i == first || i == second) {
 			t.Errorf("series %d: got %s (%v)", i, v.Status, v.Fault)
 		}
 	}
