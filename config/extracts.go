@@ -20,6 +20,8 @@ type Extract struct {
 	Language string   `json:"language,omitempty"`
 	CSV      CSV      `json:"csv,omitzero"`
 	Fixed    Fixed    `json:"fixed,omitzero"`
+	// ExtraColumns may be an empty list, for a client that takes the standard columns alone.
+	ExtraColumns []string `json:"extra_columns,omitzero"`
 }
 
 // WholeDay is the [Target.Extract] of a target that may see every series.
@@ -30,6 +32,9 @@ func (m Method) For(e *Extract) *Method {
 	m.Extracts, m.Language = nil, cmp.Or(e.Language, m.Language)
 	if len(e.Format) > 0 {
 		m.Format = slices.Compact(slices.Sorted(slices.Values(e.Format)))
+	}
+	if e.ExtraColumns != nil {
+		m.ExtraColumns = e.ExtraColumns
 	}
 	if len(e.CSV.Columns) > 0 {
 		m.CSV.Columns = e.CSV.Columns

@@ -41,6 +41,8 @@ type Method struct {
 	Language string    `json:"language,omitempty"`
 	Extracts []Extract `json:"extracts,omitempty"`
 	Clients  []Client  `json:"clients,omitempty"`
+	// ExtraColumns are the fields that follow the vector's standard ones, in every format whose layout is not declared.
+	ExtraColumns []string `json:"extra_columns,omitempty"`
 }
 
 // Operation is the settings that say where and how a run happens, and leave its prices alone.

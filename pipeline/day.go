@@ -63,7 +63,7 @@ func (r *run) value(ctx context.Context) error {
 		return err
 	}
 	n := newNight(&r.Method, files, r.Settings, r.env)
-	n.engine = engineFor(r.Settings, r.env, r.Greeks)
+	n.engine = engineFor(r.Settings, r.env, wantedBy(&r.Method))
 	defer n.engine.Close(false)                 // in case the night fails between its fit and its valuing
 	n.pool.Fitter, _ = n.engine.(engine.Fitter) // a cluster makes the fits too
 	n.correct = func(e *edition) error { return r.writeCorrections(ctx, e) }

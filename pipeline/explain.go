@@ -36,7 +36,9 @@ func Explain(ctx context.Context, s *config.Settings, env *Env, dir, id string) 
 	}
 	e := &explanation{&tabulate.Printer{To: env.Stdout, Aligned: true}, day.book, day.book.Pool.Pricer(), row}
 	if !row.Valuation.Rejected() {
+		e.pricer.NoExoticRange = false
 		row.Valuation = e.pricer.Value(&row.Series, day.Settings.Greeks)
+		e.pricer.NoExoticRange = true
 	}
 	reviewed := []models.Row{*row}
 	if err := day.book.CheckMisreads(ctx, reviewed); err != nil {
@@ -160,6 +162,9 @@ func (e *explanation) valuation(standing *event) {
 		e.Line("Status", standing.reason)
 	} else if v.Fault != nil {
 		e.Line("Status", fmt.Sprintf("%s (%s): %s", v.Status, v.Code(), e.row.Message()))
+	}
+	if !final.Rejected() && standing.kind != wasRejected {
+		e.priceRange(final)
 	}
 	if v.Rejected() {
 		return

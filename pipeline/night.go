@@ -46,7 +46,7 @@ type night struct {
 
 // newNight values in this process.
 func newNight(m *config.Method, files book.Files, s *config.Settings, env *Env) *night {
-	return &night{method: m, files: files, pool: poolFor(s), engine: engine.Local{Greeks: m.Greeks}, log: env.Log, progress: env.Progress}
+	return &night{method: m, files: files, pool: poolFor(s), engine: wantedBy(m), log: env.Log, progress: env.Progress}
 }
 
 // results are a valued night's. The caller closes the book, which holds the day's market and what the checks found.

@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"cmp"
+	"io"
 	"slices"
 	"sync"
 
@@ -129,8 +130,12 @@ func (o *outputs) finish(correct func(*edition) error) error {
 	if o.fit == nil {
 		return nil
 	}
-	entry, err := o.folder.Finish(o.fit)
-	o.priced = append(o.priced, entry)
+	list, err := o.folder.Finish(o.fit)
+	if err != nil {
+		return err
+	}
+	surfaces, err := o.folder.Write(fitted.SurfacesName, func(w io.Writer) error { return fitted.WriteSurfaces(w, o.market) })
+	o.priced = append(o.priced, list, surfaces)
 	return err
 }
 

@@ -65,7 +65,18 @@ func prepare(given *config.Settings, from *Env) (*config.Settings, *Env, error) 
 }
 
 func writerOptions(m *config.Method, tempDir string) *writers.Options {
-	return &writers.Options{Date: m.Date, CSV: writers.CSVOptions(m.CSV), Fixed: writers.FixedOptions(m.Fixed), TempDir: tempDir, Language: m.Language}
+	return &writers.Options{
+		Date: m.Date, CSV: writers.CSVOptions(m.CSV), Fixed: writers.FixedOptions(m.Fixed), ExtraColumns: m.ExtraColumns, TempDir: tempDir, Language: m.Language,
+	}
+}
+
+// wantedBy is what a night must compute for the vector and its extracts, beyond the prices.
+func wantedBy(m *config.Method) engine.Local {
+	wanted := engine.Local{Greeks: m.Greeks, ExoticRanges: writerOptions(m, "").ShowsRange()}
+	for i := range m.Extracts {
+		wanted.ExoticRanges = wanted.ExoticRanges || writerOptions(m.For(&m.Extracts[i]), "").ShowsRange()
+	}
+	return wanted
 }
 
 func poolFor(s *config.Settings) engine.Pool {

@@ -43,7 +43,7 @@ func Risk(ctx context.Context, s *config.Settings, env *Env, r *RiskRequest) (pl
 	if err != nil {
 		return nil, 0, err
 	}
-	a := &risk.Analysis{Positions: positions, Log: env.Log, Engine: func(greeks bool) engine.Engine { return engineFor(s, env, greeks) }}
+	a := &risk.Analysis{Positions: positions, Log: env.Log, Engine: func(greeks bool) engine.Engine { return engineFor(s, env, engine.Local{Greeks: greeks}) }}
 	var holdings *risk.Holdings
 	err = withDay(ctx, s, env, r.Folder, func(day *risk.Day) error { holdings, err = a.On(ctx, day); return err })
 	shocked, p := len(r.Spot)+len(r.Vol)+len(r.Rate)+len(r.Days) > 0, env.printer()

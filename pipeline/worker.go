@@ -21,12 +21,12 @@ func Worker(ctx context.Context, s *config.Settings, env *Env) error {
 	return cluster.Serve(ctx, new(clusterOptions(s, env)), poolFor(s))
 }
 
-// engineFor picks where one book is valued.
-func engineFor(s *config.Settings, env *Env, greeks bool) engine.Engine {
+// engineFor picks where one book is valued. A cluster computes what the local engine would.
+func engineFor(s *config.Settings, env *Env, wanted engine.Local) engine.Engine {
 	if s.Temporal == "" {
-		return engine.Local{Greeks: greeks}
+		return wanted
 	}
-	return &cluster.Engine{Options: clusterOptions(s, env), Greeks: greeks, Progress: env.Progress}
+	return &cluster.Engine{Options: clusterOptions(s, env), Greeks: wanted.Greeks, ExoticRanges: wanted.ExoticRanges, Progress: env.Progress}
 }
 
 func clusterOptions(s *config.Settings, env *Env) cluster.Options {

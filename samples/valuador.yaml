@@ -16,6 +16,7 @@ fit: true
 # Each day is published in out/YYYYMMDD/r001.
 out: out
 format: [csv, xlsx, parquet, html] # fixed adds a fixed-width file
+extra_columns: [price_low, price_high, level, source] # how well each price is known, after the 27 standard columns
 # language: es # of the report and the workbook, which gains sheets of rejections and corrections
 
 # For files that are not as valuador expects.

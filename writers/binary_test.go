@@ -105,7 +105,7 @@ func readSheet(t *testing.T, workbook *excelize.File, sheet string) [][]string {
 	must(t, err)
 	for _, cells := range table[1:] {
 		for i, cell := range cells {
-			if field.Standard[i].Date != nil && cell != "" {
+			if i < len(field.Standard) && field.Standard[i].Date != nil && cell != "" {
 				serial, err := strconv.ParseFloat(cell, 64)
 				must(t, err)
 				day, err := excelize.ExcelDateToTime(serial, false)
@@ -120,7 +120,7 @@ func readSheet(t *testing.T, workbook *excelize.File, sheet string) [][]string {
 func TestWorkbookSpillsOntoFurtherSheets(t *testing.T) {
 	for ids, want := range map[string][]string{"ABCD": {"AB", "CD"}, "ABCDE": {"AB", "CD", "E"}} {
 		var out bytes.Buffer
-		w, err := newWorkbook(&out, &Options{Date: today}, 2)
+		w, err := newWorkbook(&out, &Options{Date: today}, field.Standard, 2)
 		must(t, err)
 		must(t, feed(w, rowsNamed(strings.Split(ids, "")), 3))
 		workbook := openWorkbook(t, out.Bytes())
@@ -197,7 +197,7 @@ func TestExcelJSReadsTheWorkbook(t *testing.T) {
 		t.Skip("ExcelJS is not installed")
 	}
 	var content bytes.Buffer
-	w, err := newWorkbook(&content, &Options{Date: today}, 11)
+	w, err := newWorkbook(&content, &Options{Date: today}, field.Standard, 11)
 	must(t, err)
 	rows := append(rowsNamed(strings.Split("ABCDEFGHIJK", "")), overridden("=1+1"))
 	must(t, feed(w, rows, 5))

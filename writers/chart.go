@@ -26,6 +26,8 @@ type Chart struct {
 
 	// used and leftOut are quotes, each drawn from its bid to its ask.
 	used, leftOut []Range
+	// trades are drawn as dots and estimates as rings, and band is shaded under all else.
+	trades, estimates, band []Range
 	// leastHeight is the smallest range that the Y axis may cover.
 	leastHeight float64
 }
@@ -68,6 +70,9 @@ var (
 	faint = color.RGBA{0xc8, 0xce, 0xd6, 0xff}
 	amber = color.RGBA{0xe6, 0x9f, 0x00, 0xff}
 	red   = color.RGBA{0xb0, 0x23, 0x1b, 0xff}
+	green = color.RGBA{0x00, 0x7a, 0x55, 0xff}
+	// paleBlue lets the grid show through.
+	paleBlue = color.NRGBA{0x56, 0xb4, 0xe9, 0x50}
 	// The colours differ in lightness too, and after one round the lines are dashed.
 	palette = []color.RGBA{
 		{0x00, 0x5a, 0x9c, 0xff}, {0xd5, 0x5e, 0x00, 0xff}, {0x00, 0x9e, 0x73, 0xff}, {0xb0, 0x4a, 0x8f, 0xff},
@@ -109,7 +114,8 @@ func (c *Chart) draw(canvas draw.Canvas) {
 
 // addSeries plots the quotes, the lines and then the points, and returns their legend.
 func (c *Chart) addSeries(p *plot.Plot) *legend {
-	p.Add(bars{c.used, amber}, bars{c.leftOut, red})
+	p.Add(band{bars{c.band, paleBlue}}, bars{c.used, amber}, bars{c.leftOut, red})
+	p.Add(marks(c.estimates, muted, draw.RingGlyph{}), marks(c.trades, green, draw.CircleGlyph{}))
 	entries := new(legend)
 	for i, series := range c.Lines {
 		style := draw.LineStyle{Color: palette[i%len(palette)], Width: 1.5, Dashes: dashes[i/len(palette)%len(dashes)]}

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
@@ -39,4 +40,26 @@ func (b bars) DataRange() (left, right, bottom, top float64) {
 		left, right, bottom, top = min(left, r.X), max(right, r.X), min(bottom, r.Low), max(top, r.High)
 	}
 	return left, right, bottom, top
+}
+
+// band shades the area that its ranges sweep, from left to right.
+type band struct{ bars }
+
+// Plot implements plot.Plotter.
+func (b band) Plot(canvas draw.Canvas, p *plot.Plot) {
+	x, y := p.Transforms(&canvas)
+	outline := make([]vg.Point, 2*len(b.ranges))
+	for i, r := range b.ranges {
+		outline[i], outline[len(outline)-1-i] = vg.Point{X: x(r.X), Y: y(r.Low)}, vg.Point{X: x(r.X), Y: y(r.High)}
+	}
+	canvas.FillPolygon(b.colour, outline)
+}
+
+// marks plots the middle of each range.
+func marks(ranges []Range, colour color.Color, shape draw.GlyphDrawer) *plotter.Scatter {
+	points := make(plotter.XYs, len(ranges))
+	for i, r := range ranges {
+		points[i] = plotter.XY{X: r.X, Y: (r.Low + r.High) / 2}
+	}
+	return &plotter.Scatter{XYs: points, GlyphStyle: draw.GlyphStyle{Color: colour, Radius: 2, Shape: shape}}
 }

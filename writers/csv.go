@@ -38,9 +38,12 @@ type dialect struct {
 	header []byte
 }
 
-func (o *CSVOptions) dialect() (d dialect, err error) {
+// dialect takes the fields to write if the options name none.
+func (o *CSVOptions) dialect(standard []*field.Field) (d dialect, err error) {
 	if d.fields, err = fieldsNamed(o.Columns); err != nil {
 		return d, fmt.Errorf("csv.columns: %w", err)
+	} else if d.fields == nil {
+		d.fields = standard
 	}
 	if d.separator, err = separatorNamed(o.Separator); err != nil {
 		return d, fmt.Errorf("csv.separator: %w", err)
@@ -56,11 +59,7 @@ func (o *CSVOptions) dialect() (d dialect, err error) {
 	return d, err
 }
 
-func fieldsNamed(names []string) ([]*field.Field, error) {
-	if len(names) == 0 {
-		return field.Standard, nil
-	}
-	var fields []*field.Field
+func fieldsNamed(names []string) (fields []*field.Field, _ error) {
 	for _, name := range names {
 		f, err := field.Named(name)
 		if err != nil {
@@ -125,8 +124,8 @@ type csvVector struct {
 	blocks blockPool
 }
 
-func newCSV(w io.Writer, o *Options) (Writer, error) {
-	d, err := o.CSV.dialect()
+func newCSV(w io.Writer, o *Options, standard []*field.Field) (Writer, error) {
+	d, err := o.CSV.dialect(standard)
 	if err != nil {
 		return nil, err
 	}

@@ -153,6 +153,10 @@ type FittedSmile struct {
 	Curve   Line
 	// Used and LeftOut run from a bid's volatility to an ask's.
 	Used, LeftOut []Range
+	// Band is where a fresh quote's volatility would fall nine times in ten, at each point of Curve.
+	Band []Range
+	// Trades are the last trades that were used, and Estimates an exchange's prices for series that did not trade.
+	Trades, Estimates []Range
 }
 
 // Range is a vertical bar in a plot, from Low to High at X.

@@ -27,8 +27,8 @@ type fixedVector struct {
 	blocks blockPool
 }
 
-func newFixed(w io.Writer, o *Options) (Writer, error) {
-	l, err := o.Fixed.layout()
+func newFixed(w io.Writer, o *Options, extra []*field.Field) (Writer, error) {
+	l, err := o.Fixed.layout(extra)
 	if err != nil {
 		return nil, err
 	}

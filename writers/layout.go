@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/valuador/valuador/writers/internal/charset"
+	"github.com/valuador/valuador/writers/internal/field"
 )
 
 // FixedOptions is the layout of the fixed-width vector.
@@ -73,7 +74,8 @@ type layout struct {
 	lineEnd                 string
 }
 
-func (o *FixedOptions) layout() (l layout, err error) {
+// layout takes the fields that end the built-in record.
+func (o *FixedOptions) layout(extra []*field.Field) (l layout, err error) {
 	if l.charset, err = charset.Named(o.Encoding); err != nil || l.charset.Mark != "" {
 		return l, fmt.Errorf("fixed.encoding: %q is not an encoding for fixed widths. Use utf-8, windows-1252, iso-8859-1 or ascii", o.Encoding)
 	}
@@ -81,7 +83,11 @@ func (o *FixedOptions) layout() (l layout, err error) {
 	if l.lineEnd, ok = lineEndNamed(o.LineEnd); !ok && !strings.EqualFold(o.LineEnd, "none") {
 		return l, fmt.Errorf("fixed.line_end: %q is not a line end. Use lf, crlf or none", o.LineEnd)
 	}
-	if l.record, err = l.compile("record", orElse(o.Record, builtInRecord)); err != nil {
+	builtIn := slices.Clip(builtInRecord)
+	for _, f := range extra {
+		builtIn = append(builtIn, Slot{Field: f.Name, Width: int(f.Width)})
+	}
+	if l.record, err = l.compile("record", orElse(o.Record, builtIn)); err != nil {
 		return l, err
 	}
 	if !slices.ContainsFunc(l.record, func(s slot) bool { return s.field != nil }) {

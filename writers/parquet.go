@@ -4,21 +4,23 @@ import (
 	"io"
 
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/writers/internal/field"
 	"github.com/valuador/valuador/writers/internal/parquet"
 )
 
 type parquetVector struct {
 	file   *parquet.Writer
+	fields []*field.Field
 	day    models.Date
 	blocks blockPool
 }
 
-func newParquet(w io.Writer, day models.Date) (Writer, error) {
-	file, err := parquet.NewWriter(w)
+func newParquet(w io.Writer, day models.Date, fields []*field.Field) (Writer, error) {
+	file, err := parquet.NewWriter(w, fields)
 	if err != nil {
 		return nil, err
 	}
-	return &parquetVector{file: file, day: day}, nil
+	return &parquetVector{file: file, fields: fields, day: day}, nil
 }
 
 func (v *parquetVector) Encode(rows []models.Row) (Block, error) {
@@ -27,7 +29,7 @@ func (v *parquetVector) Encode(rows []models.Row) (Block, error) {
 	if err != nil {
 		return b, err
 	}
-	return b, b.columns.Set(valued, v.day)
+	return b, b.columns.Set(v.fields, valued, v.day)
 }
 
 func (v *parquetVector) Write(b Block) error {

@@ -11,6 +11,7 @@ import (
 var priceHeader = [...]string{
 	"id", "status", "price", "delta", "gamma", "vega", "theta", "rho", "rho_yield",
 	"model", "spot", "vol", "rate", "yield", "years", "code", "message",
+	"price_low", "price_high", "level", "source",
 }
 
 // NewPrices starts the output of the price command: a line for each row,
@@ -29,6 +30,8 @@ type priceLine struct {
 	model         string
 	inputs        [5]float64
 	code, message string
+	ends          [2]float64
+	level, source string
 }
 
 func priceLineOf(r *models.Row) priceLine {
@@ -40,6 +43,8 @@ func priceLineOf(r *models.Row) priceLine {
 			field.Spot(r), field.Vol(r), field.If(v.HasInputs, v.Rate), field.If(v.HasInputs, v.Yield), field.If(v.HasInputs, v.Years),
 		},
 	}
+	line.ends = [...]float64{field.If(v.HasRange, v.Low), field.If(v.HasRange, v.High)}
+	line.level, line.source = [...]string{"", "1", "2", "3"}[min(v.Level, 3)], string(v.Source)
 	greeks := line.results[1:]
 	for i, greek := range greeks {
 		greeks[i] = field.If(v.HasGreeks, greek)
@@ -61,8 +66,17 @@ func (p *priceCSV) Encode(rows []models.Row) (Block, error) {
 	record := Record{Bytes: b.bytes}
 	for i := range rows {
 		line := priceLineOf(&rows[i])
-		record.Text(line.id, line.status).Number(-1, line.results[:]...).Text(line.model).
-			Number(-1, line.inputs[:]...).Text(line.code, line.message).End()
+		start := len(record.Text(line.id, line.status).Bytes)
+		price := record.Number(-1, line.results[0]).Bytes[start:]
+		record.Number(-1, line.results[1:]...).Text(line.model).Number(-1, line.inputs[:]...).Text(line.code, line.message)
+		for _, end := range line.ends {
+			if end == line.results[0] { // as for most plain rows, and copying digits is far faster than finding them
+				record.Bytes = append(record.Bytes, price...)
+			} else {
+				record.Number(-1, end)
+			}
+		}
+		record.Text(line.level, line.source).End()
 	}
 	b.bytes = record.Bytes
 	return Block{b}, nil

@@ -48,7 +48,9 @@ func fittedSmilePlot(s *FittedSmile, lang language.Language) (p picture, err err
 	}
 	room := max(high-low, 0.2*high) / 2
 	chart.leastHeight = 100 * 0.2 * high
-	chart.used, chart.leftOut = percentBars(s.Used, low-room, high+room), percentBars(s.LeftOut, low-room, high+room)
+	cut := func(ranges []Range) []Range { return percentBars(ranges, low-room, high+room) }
+	chart.used, chart.leftOut, chart.trades, chart.estimates = cut(s.Used), cut(s.LeftOut), cut(s.Trades), cut(s.Estimates)
+	chart.band = percentBars(s.Band, 0, 2*high)
 
 	notes := []string{lang.Sprintf("forward %s", figure(s.Forward))}
 	if s.Shape != market.ShapeOwn {

@@ -20,7 +20,7 @@ const (
 	// maxCellWidth keeps one long id from pushing every other line off the screen.
 	maxCellWidth = 48
 	// messageColumn is printed under its row, where it has room.
-	messageColumn = len(priceHeader) - 1
+	messageColumn = 16
 )
 
 // priceTable lays prices out for a terminal. In a block, tabs separate cells and line feeds end rows.
@@ -39,7 +39,8 @@ func (*priceTable) Encode(rows []models.Row) (Block, error) {
 		b = appendReadable(b, line.results[:])
 		b = append(b, Printable(line.model)+"\t"...)
 		b = appendReadable(b, line.inputs[:])
-		b = append(b, line.code+"\t"+Printable(line.message)+"\n"...)
+		b = append(b, line.code+"\t"+Printable(line.message)+"\t"...)
+		b = append(appendReadable(b, line.ends[:]), line.level+"\t"+line.source+"\n"...)
 	}
 	return Block{&block{bytes: b}}, nil
 }
@@ -89,7 +90,7 @@ func (t *priceTable) flush() error {
 
 // measure fits the columns to the first rows. If those are all the rows, empty columns are hidden.
 func (t *priceTable) measure() {
-	t.widths = make([]int, messageColumn)
+	t.widths = make([]int, len(priceHeader))
 	for column := range t.widths {
 		widest := 0
 		for _, cells := range t.waiting[:min(len(t.waiting), measuredRows)] {
@@ -99,6 +100,7 @@ func (t *priceTable) measure() {
 			t.widths[column] = min(max(widest, len(priceHeader[column])), maxCellWidth)
 		}
 	}
+	t.widths[messageColumn] = 0
 }
 
 func (t *priceTable) print(out *strings.Builder, cells []string) {
@@ -109,7 +111,7 @@ func (t *priceTable) print(out *strings.Builder, cells []string) {
 		}
 		gap := strings.Repeat(" ", max(0, room-screenWidth(cells[column])))
 		switch priceHeader[column] {
-		case "id", "status", "model", "code":
+		case "id", "status", "model", "code", "source":
 			line = append(line, cells[column]+gap)
 		default:
 			line = append(line, gap+cells[column])

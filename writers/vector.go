@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/valuador/valuador/models"
@@ -38,6 +39,8 @@ type Options struct {
 	Date  models.Date
 	CSV   CSVOptions
 	Fixed FixedOptions
+	// ExtraColumns names the fields that follow the standard ones, in every format whose layout is not declared.
+	ExtraColumns []string
 	// TempDir holds what has to wait for the end of a file, such as records that a header counts. Empty means the system's.
 	TempDir string
 
@@ -49,14 +52,42 @@ type Options struct {
 
 // Validate reports the first setting that cannot work, by its key in the settings file.
 func (o *Options) Validate() error {
-	if _, err := o.CSV.dialect(); err != nil {
+	fields, err := o.fields()
+	if err != nil {
 		return err
 	}
-	if _, err := o.Fixed.layout(); err != nil {
+	if _, err := o.CSV.dialect(fields); err != nil {
 		return err
 	}
-	_, err := language.Named(o.Language)
+	if _, err := o.Fixed.layout(fields[len(field.Standard):]); err != nil {
+		return err
+	}
+	_, err = language.Named(o.Language)
 	return err
+}
+
+// fields are the standard ones and then the extra ones.
+func (o *Options) fields() ([]*field.Field, error) {
+	extra, err := fieldsNamed(o.ExtraColumns)
+	if err != nil {
+		return nil, fmt.Errorf("extra_columns: %w", err)
+	}
+	if i := slices.IndexFunc(extra, func(f *field.Field) bool { return slices.Contains(field.Standard, f) }); i >= 0 {
+		return nil, fmt.Errorf("extra_columns: %s is one of the standard columns. Remove it", extra[i].Name)
+	}
+	return slices.Concat(field.Standard, extra), nil
+}
+
+// ShowsRange reports whether a layout has price_low or price_high, for which an exotic needs further valuations.
+func (o *Options) ShowsRange() bool {
+	names := slices.Concat(o.ExtraColumns, o.CSV.Columns)
+	for _, s := range o.Fixed.Record {
+		names = append(names, s.Field)
+	}
+	return slices.ContainsFunc(names, func(name string) bool {
+		f, _ := field.Named(name)
+		return f == field.Low || f == field.High
+	})
 }
 
 // FileName is the vector's name in a published folder.
@@ -69,15 +100,19 @@ func FileName(format string, date models.Date) string {
 
 // NewVector starts a vector in the format "csv", "xlsx", "parquet" or "fixed".
 func NewVector(format string, w io.Writer, o *Options) (Writer, error) {
+	fields, err := o.fields()
+	if err != nil {
+		return nil, err
+	}
 	switch format {
 	case "csv":
-		return newCSV(w, o)
+		return newCSV(w, o, fields)
 	case "xlsx":
-		return newWorkbook(w, o, xlsx.SheetRows)
+		return newWorkbook(w, o, fields, xlsx.SheetRows)
 	case "parquet":
-		return newParquet(w, o.Date)
+		return newParquet(w, o.Date, fields)
 	case "fixed":
-		return newFixed(w, o)
+		return newFixed(w, o, fields[len(field.Standard):])
 	}
 	return nil, fmt.Errorf("%q is not a format of the vector. Use csv, xlsx, parquet or fixed", format)
 }

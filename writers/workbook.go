@@ -7,6 +7,7 @@ import (
 	"io/fs"
 
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/writers/internal/field"
 	"github.com/valuador/valuador/writers/internal/language"
 	"github.com/valuador/valuador/writers/internal/xlsx"
 )
@@ -20,12 +21,12 @@ type workbookVector struct {
 	translated *translations
 }
 
-func newWorkbook(w io.Writer, o *Options, sheetRows int) (_ Writer, err error) {
+func newWorkbook(w io.Writer, o *Options, fields []*field.Field, sheetRows int) (_ Writer, err error) {
 	v := &workbookVector{options: *o}
 	if v.lang, err = language.Named(o.Language); err != nil {
 		return nil, err
 	}
-	if v.book, err = xlsx.NewWriter(w, sheetRows, v.lang); err != nil {
+	if v.book, err = xlsx.NewWriter(w, fields, sheetRows, v.lang); err != nil {
 		return nil, err
 	}
 	if o.Language == "es" {

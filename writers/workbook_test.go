@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/writers/internal/field"
 )
 
 func TestALanguageGivesTheWorkbookItsRejectionsAndCorrections(t *testing.T) {
@@ -25,7 +26,7 @@ func TestALanguageGivesTheWorkbookItsRejectionsAndCorrections(t *testing.T) {
 	sheetsIn := func(language string) (text string) {
 		var out bytes.Buffer
 		o.Language = language
-		w, err := newWorkbook(&out, &o, 2)
+		w, err := newWorkbook(&out, &o, field.Standard, 2)
 		must(t, err)
 		must(t, feed(w, []models.Row{refused, indexCall("A"), refused, refused}, 1))
 		workbook := openWorkbook(t, out.Bytes())

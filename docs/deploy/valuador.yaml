@@ -2,6 +2,7 @@ inputs: ["/var/lib/valuador/drop/{yyyymmdd}/series"]
 market: /var/lib/valuador/drop/{yyyymmdd}/market
 out: /var/lib/valuador/out
 format: [csv, xlsx, html]
+extra_columns: [price_low, price_high, level, source]
 fit: true
 controls:
   require: {tables: [spots, curves]} # add each file and table that a night must have, so that the run waits for it

@@ -69,3 +69,12 @@ func statedUncertainty(atQuotes, wing, term, years float64) Uncertainty {
 	wing, term = wingError*min(wing, farthestWing), volBeyond*term
 	return Uncertainty{Vol: math.Sqrt(atQuotes*atQuotes + wing*wing + term*term), Forward: carryError * years}
 }
+
+// NineInTen is how many standard deviations, on each side, hold nine draws in ten.
+const NineInTen = 1.645
+
+// VolRange is where a fresh quote's volatility would fall nine times in ten, around the one that was read.
+func (u Uncertainty) VolRange(vol float64) (low, high float64) {
+	factor := math.Exp(NineInTen * u.Vol)
+	return vol / factor, vol * factor
+}

@@ -8,9 +8,6 @@ import (
 	"github.com/valuador/valuador/models/market"
 )
 
-// nineInTen is how many standard deviations, on each side, hold nine draws in ten.
-const nineInTen = 1.645
-
 // addRange says how well a finished price is known: its source, its level and its range. None depends on the Greeks.
 func (p *pricing) addRange(v *Valuation) {
 	if p.Shock != (Shock{}) {
@@ -67,14 +64,14 @@ func (p *pricing) vanillaMoves(u market.Uncertainty) (down, up float64) {
 	if cash < asset {
 		outOfMoney = option.Put
 	}
-	factor := math.Exp(nineInTen * u.Vol)
+	lower, higher := u.VolRange(stdDev)
 	timeValue := analytic.Black(outOfMoney, asset, cash, stdDev)
-	least, most := analytic.Black(outOfMoney, asset, cash, stdDev/factor), analytic.Black(outOfMoney, asset, cash, stdDev*factor)
+	least, most := analytic.Black(outOfMoney, asset, cash, lower), analytic.Black(outOfMoney, asset, cash, higher)
 	delta := paidIf(t.Sign != outOfMoney, 1)
 	if stdDev > 0 {
 		delta = analytic.CDF(t.Sign * (math.Log(asset/cash)/stdDev + stdDev/2))
 	}
-	other := math.Hypot(nineInTen*u.Forward*asset*delta, u.Price)
+	other := math.Hypot(market.NineInTen*u.Forward*asset*delta, u.Price)
 	up = math.Hypot(most-timeValue, other)
 	switch {
 	case t.Sign != outOfMoney:

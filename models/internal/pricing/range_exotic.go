@@ -64,7 +64,7 @@ func (p *pricing) exoticMoves(price float64, exposures []market.Uncertainty) (do
 		return 0
 	}
 	// The volatility moves both ways, since a price may peak in it.
-	for _, z := range [...]float64{-nineInTen, nineInTen} {
+	for _, z := range [...]float64{-market.NineInTen, market.NineInTen} {
 		change := move(func(moved *pricing) {
 			moved.Terms.Vol *= math.Exp(z * exposures[0].Vol)
 			for i := range moved.Others {
@@ -74,7 +74,7 @@ func (p *pricing) exoticMoves(price float64, exposures []market.Uncertainty) (do
 		down, up = max(down, -change), max(up, change)
 	}
 	var other float64
-	if shift := nineInTen * exposures[0].Forward; shift > 0 && p.Terms.Years > 0 {
+	if shift := market.NineInTen * exposures[0].Forward; shift > 0 && p.Terms.Years > 0 {
 		// The yield moves the forward, and leaves the spot on its side of any barrier.
 		other = move(func(moved *pricing) { moved.Terms.Yield -= shift / p.Terms.Years })
 	}
@@ -87,7 +87,7 @@ func (p *pricing) exoticMoves(price float64, exposures []market.Uncertainty) (do
 		}))
 	}
 	if slices.ContainsFunc(p.fields, isBarrier) && !p.isTouched() {
-		other = math.Hypot(other, move(func(moved *pricing) { moved.widenBarriers(nineInTen * p.exposure(p.monitored()).Vol / 2) }))
+		other = math.Hypot(other, move(func(moved *pricing) { moved.widenBarriers(market.NineInTen * p.exposure(p.monitored()).Vol / 2) }))
 	}
 	return math.Hypot(down, other), math.Hypot(up, other)
 }

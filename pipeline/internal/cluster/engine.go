@@ -25,7 +25,7 @@ import (
 // Engine is an engine.Engine for one book.
 type Engine struct {
 	Options
-	Greeks bool
+	Greeks, ExoticRanges bool
 	// Progress, if set, hears of the share of the shards and the rows that are done.
 	Progress func(share float64, rows int)
 
@@ -68,7 +68,7 @@ func (e *Engine) run(ctx context.Context, m markets, addShards func(*job) error)
 	id := "valuador-" + e.job.name + "-" + storage
 	run, err := c.ExecuteWorkflow(starting, client.StartWorkflowOptions{
 		ID: id, TaskQueue: e.queue(build, storage), WorkflowIDConflictPolicy: joinUnlessCancelled(starting, c, id),
-	}, workflowName, order{Job: e.job.name, Build: build, Greeks: e.Greeks, Fit: e.fitting, Shards: e.job.shards(), Heartbeat: e.Sharding.Heartbeat})
+	}, workflowName, order{Job: e.job.name, Build: build, Greeks: e.Greeks, ExoticRanges: e.ExoticRanges, Fit: e.fitting, Shards: e.job.shards(), Heartbeat: e.Sharding.Heartbeat})
 	if err != nil {
 		return fmt.Errorf("cannot start the workflow in namespace %s at %s: %w", e.Sharding.Namespace, e.Temporal, err)
 	}
@@ -91,7 +91,7 @@ func (e *Engine) cut(build string, m markets, addShards func(*job) error) error 
 		return err
 	}
 	tidy(root)
-	draft := &job{root, "cutting-" + rand.Text(), indexStart(build, e.Greeks, e.fitting)}
+	draft := &job{root, "cutting-" + rand.Text(), indexStart(build, e.Greeks, e.ExoticRanges, e.fitting)}
 	e.job = draft
 	defer root.RemoveAll(draft.name) //nolint:errcheck // tidy takes what is left
 	if err := root.Mkdir(draft.name, 0o777); err != nil {

@@ -41,8 +41,8 @@ func hashOf(parts ...[]byte) []byte {
 	return hash.Sum(nil)
 }
 
-func indexStart(build string, greeks, fit bool) []byte {
-	return hashOf(fmt.Append(nil, build, greeks, fit))
+func indexStart(build string, greeks, exoticRanges, fit bool) []byte {
+	return hashOf(fmt.Append(nil, build, greeks, exoticRanges, fit))
 }
 
 func jobName(index []byte) string { return hex.EncodeToString(hashOf(index)) }

@@ -113,7 +113,7 @@ func (s *server) valueShard(ctx context.Context, o order) error {
 	if err != nil {
 		return err
 	}
-	if o.Shard < 0 || o.Shard >= j.shards() || !bytes.HasPrefix(j.index, indexStart(o.Build, o.Greeks, o.Fit)) {
+	if o.Shard < 0 || o.Shard >= j.shards() || !bytes.HasPrefix(j.index, indexStart(o.Build, o.Greeks, o.ExoticRanges, o.Fit)) {
 		return refusal("the order for shard %d does not fit job %s", o.Shard, o.Job)
 	}
 	m, err := s.marketOf(j)
@@ -125,6 +125,7 @@ func (s *server) valueShard(ctx context.Context, o order) error {
 		return work(ctx, j, o.Shard, func(c *fit.Chain) fitResult { return fitResult{c.Underlying, fitter.Fit(c)} })
 	}
 	pricer := models.NewPricer(s.kernel).In(m.Today)
+	pricer.NoExoticRange = !o.ExoticRanges
 	return work(ctx, j, o.Shard, func(series *models.Series) models.Valuation { return pricer.Value(series, o.Greeks) })
 }
 

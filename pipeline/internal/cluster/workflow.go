@@ -24,7 +24,7 @@ const (
 type order struct {
 	Job, Build string
 	// Fit says that the shards hold chains, and not series.
-	Greeks, Fit bool
+	Greeks, ExoticRanges, Fit bool
 	// Shard is the one to do, for an activity, and the first that is left, for a workflow. Shards counts them all.
 	Shard, Shards int
 	Heartbeat     time.Duration

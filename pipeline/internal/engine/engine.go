@@ -30,7 +30,7 @@ type Engine interface {
 }
 
 // Local values series in the calling goroutine.
-type Local struct{ Greeks bool }
+type Local struct{ Greeks, ExoticRanges bool }
 
 // BatchSize implements Engine.
 func (Local) BatchSize() int { return 0 }
@@ -43,6 +43,8 @@ func (Local) Close(bool) {}
 
 // Value implements Engine.
 func (l Local) Value(ctx context.Context, p *models.Pricer, _ int, rows []models.Row) error {
+	defer func(was bool) { p.NoExoticRange = was }(p.NoExoticRange)
+	p.NoExoticRange = !l.ExoticRanges
 	for i := range rows {
 		if err := ctx.Err(); err != nil {
 			return err

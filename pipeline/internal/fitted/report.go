@@ -40,15 +40,16 @@ func ForReport(m *market.Snapshot) (fits []writers.Fit) {
 		terms := fit.Surface.Terms()
 		for j := range fit.Expiries {
 			if e := &fit.Expiries[j]; room > 0 && slices.Contains(terms, e.Days) {
-				f.Smiles, room = append(f.Smiles, smileOf(m, fit, e)), room-1
+				f.Smiles, room = append(f.Smiles, smileOf(m, fit, j)), room-1
 			}
 		}
 	}
 	return fits
 }
 
-// smileOf shows the quotes out of the money, as markets do, and one in the money only where its strike has no other.
-func smileOf(m *market.Snapshot, fit *market.Fit, e *market.FittedExpiry) writers.FittedSmile {
+// smileOf shows the quotes out of the money, as markets do, and one in the money only if it is a trade or its strike has no other.
+func smileOf(m *market.Snapshot, fit *market.Fit, at int) writers.FittedSmile {
+	e := &fit.Expiries[at]
 	forward := fit.Forwards.At(e.Days)
 	s := writers.FittedSmile{Expiry: dateAfter(m, e.Days), Forward: forward, Shape: e.Shape}
 	stdDev := fit.Surface.Vol(market.Point{Days: e.Days, Strike: forward}) * math.Sqrt(e.Days/365)
@@ -63,16 +64,28 @@ func smileOf(m *market.Snapshot, fit *market.Fit, e *market.FittedExpiry) writer
 	last, _ := slices.BinarySearch(strikes, high)
 	first, last = max(first-1, 0), min(last+1, len(strikes))
 	s.Curve = writers.Line{X: strikes[first:last], Y: vols[first:last]}
+	if fit.Smooth != nil && len(fit.Smooth.Slices) == len(fit.Expiries) {
+		years := fit.Smooth.Slices[at].Years
+		for i, strike := range s.Curve.X {
+			low, high := fit.Uncertainty(m.Date(), math.Log(strike/forward), years).VolRange(s.Curve.Y[i])
+			s.Band = append(s.Band, writers.Range{X: strike, Low: low, High: high})
+		}
+	}
 	for i, q := range e.Quotes {
 		hasOther := slices.ContainsFunc(e.Quotes[max(i-1, 0):min(i+2, len(e.Quotes))], func(other market.FittedQuote) bool {
 			return other.Strike == q.Strike && other.Put != q.Put && other.Use == market.Used
 		})
-		if q.Strike < low || q.Strike > high || q.BidVol == 0 || q.AskVol == 0 || q.Put != (q.Strike < forward) && hasOther {
+		if q.Strike < low || q.Strike > high || q.BidVol == 0 || q.AskVol == 0 || q.Put != (q.Strike < forward) && hasOther && !q.Trade {
 			continue
 		}
-		if bar := (writers.Range{X: q.Strike, Low: float64(q.BidVol), High: float64(q.AskVol)}); q.Use.LeftOut() {
+		switch bar := (writers.Range{X: q.Strike, Low: float64(q.BidVol), High: float64(q.AskVol)}); {
+		case q.Use.LeftOut():
 			s.LeftOut = append(s.LeftOut, bar)
-		} else {
+		case q.Trade:
+			s.Trades = append(s.Trades, bar)
+		case q.Estimate:
+			s.Estimates = append(s.Estimates, bar)
+		default:
 			s.Used = append(s.Used, bar)
 		}
 	}

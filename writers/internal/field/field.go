@@ -24,7 +24,7 @@ type Field struct {
 	// Word says that a text is one of the program's own, which needs no checks or quotes.
 	Word bool
 
-	// Display and Width are the column's number format and width in a workbook.
+	// Display and Width are the column's number format and width in a workbook. An extra column has that width in the built-in fixed layout too.
 	Display string
 	Width   float64
 }

@@ -47,12 +47,21 @@ var Standard = []*Field{
 	word("status", "ESTADO", 14, status),
 }
 
-// all is Standard plus the fields that only a declared layout can ask for.
+// The ends of a price's range.
+var (
+	Low  = price("price_low", "PRECIO INFERIOR", 18, func(r row) float64 { return If(r.Valuation.HasRange, r.Valuation.Low) })
+	High = price("price_high", "PRECIO SUPERIOR", 18, func(r row) float64 { return If(r.Valuation.HasRange, r.Valuation.High) })
+)
+
+// all is Standard plus the fields that the settings can ask for.
 var all = slices.Concat(Standard, []*Field{
-	number("rho_yield", "RHO DIVIDENDO", 8, "", 0, func(r row) float64 { return If(r.Valuation.HasGreeks, r.Valuation.RhoYield) }),
-	number("std_error", "ERROR ESTANDAR", 8, "", 0, func(r row) float64 { return If(r.Valuation.StdErr > 0, r.Valuation.StdErr) }),
-	text("contract_size", "TAMAÑO CONTRATO", 0, func(r row) string { return r.Series.ContractSize }),
-	text("code", "CODIGO", 0, func(r row) string { return string(r.Valuation.Code()) }),
+	Low, High,
+	number("level", "NIVEL JERARQUIA", 0, "0", 13, func(r row) float64 { return If(r.Valuation.Level > 0, float64(r.Valuation.Level)) }),
+	word("source", "FUENTE", 14, func(r row) string { return string(r.Valuation.Source) }),
+	number("rho_yield", "RHO DIVIDENDO", 8, sixPlaces, 18, func(r row) float64 { return If(r.Valuation.HasGreeks, r.Valuation.RhoYield) }),
+	number("std_error", "ERROR ESTANDAR", 8, sixPlaces, 18, func(r row) float64 { return If(r.Valuation.StdErr > 0, r.Valuation.StdErr) }),
+	text("contract_size", "TAMAÑO CONTRATO", 16, func(r row) string { return r.Series.ContractSize }),
+	text("code", "CODIGO", 16, func(r row) string { return string(r.Valuation.Code()) }),
 })
 
 // Number formats in a workbook.

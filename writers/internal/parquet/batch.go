@@ -13,7 +13,7 @@ import (
 	"github.com/valuador/valuador/writers/internal/field"
 )
 
-// Batch is rows of the standard vector, column by column, already in Parquet's plain encoding.
+// Batch is rows of the vector, column by column, already in Parquet's plain encoding.
 type Batch struct {
 	chunks []chunk
 	// textSizes is the bytes of text in each row.
@@ -28,9 +28,9 @@ type chunk struct {
 }
 
 // reset empties the batch and keeps its memory.
-func (b *Batch) reset() {
+func (b *Batch) reset(columns int) {
 	if b.chunks == nil {
-		b.chunks = make([]chunk, len(field.Standard))
+		b.chunks = make([]chunk, columns)
 	}
 	for i := range b.chunks {
 		c := &b.chunks[i]
@@ -42,10 +42,10 @@ func (b *Batch) reset() {
 var epoch = models.NewDate(1970, 1, 1)
 
 // Set fills the batch, with numbers rounded as the CSV prints them. An empty cell is a null.
-func (b *Batch) Set(rows []*models.Row, day models.Date) error {
-	b.reset()
+func (b *Batch) Set(fields []*field.Field, rows []*models.Row, day models.Date) error {
+	b.reset(len(fields))
 	b.textSizes = append(b.textSizes, make([]int, len(rows))...)
-	for i, f := range field.Standard {
+	for i, f := range fields {
 		c := &b.chunks[i]
 		c.present = append(c.present, make([]byte, len(rows))...)
 		switch {

@@ -31,6 +31,7 @@ const (
 
 // Writer gathers batches into row groups, each with one page a column.
 type Writer struct {
+	fields []*field.Field
 	sink   sink
 	footer *metadata.FileMetaDataBuilder
 
@@ -42,10 +43,10 @@ type Writer struct {
 }
 
 // NewWriter starts a file.
-func NewWriter(w io.Writer) (*Writer, error) {
+func NewWriter(w io.Writer, fields []*field.Field) (*Writer, error) {
 	var nodes schema.FieldList
 	properties := []parquet.WriterProperty{parquet.WithDictionaryDefault(false)}
-	for _, f := range field.Standard {
+	for _, f := range fields {
 		node, err := nodeOf(f)
 		if err != nil {
 			return nil, err
@@ -57,8 +58,8 @@ func NewWriter(w io.Writer) (*Writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Writer{sink: sink{w: w}, footer: metadata.NewFileMetadataBuilder(schema.NewSchema(root), parquet.NewWriterProperties(properties...), nil)}
-	p.group.reset()
+	p := &Writer{fields: fields, sink: sink{w: w}, footer: metadata.NewFileMetadataBuilder(schema.NewSchema(root), parquet.NewWriterProperties(properties...), nil)}
+	p.group.reset(len(p.fields))
 	_, err = io.WriteString(&p.sink, magic)
 	return p, err
 }
@@ -85,14 +86,14 @@ func codecOf(f *field.Field) compress.Compression {
 
 // Write adds a batch.
 func (p *Writer) Write(b *Batch) error {
-	var room [32]chunk
+	var room [40]chunk
 	rest := append(room[:0], b.chunks...)
 	for sizes := b.textSizes; len(sizes) > 0; {
 		taken := 0
 		for ; taken < len(sizes) && !p.full(); taken++ {
 			p.rows, p.textSize = p.rows+1, p.textSize+sizes[taken]
 		}
-		for i, f := range field.Standard {
+		for i, f := range p.fields {
 			p.group.chunks[i].move(&rest[i], taken, f)
 		}
 		if sizes = sizes[taken:]; p.full() {
@@ -109,7 +110,7 @@ func (p *Writer) full() bool { return p.rows == groupRows || p.textSize >= group
 func (p *Writer) writeGroup() error {
 	group, size := p.footer.AppendRowGroup(), int64(0)
 	group.SetNumRows(p.rows)
-	for i, f := range field.Standard {
+	for i, f := range p.fields {
 		p.page = p.group.chunks[i].appendPage(p.page[:0])
 		size += int64(len(p.page))
 		column := group.NextColumnChunk()
@@ -119,7 +120,7 @@ func (p *Writer) writeGroup() error {
 		}
 	}
 	err := group.Finish(size, p.groups)
-	p.group.reset()
+	p.group.reset(len(p.fields))
 	p.rows, p.textSize, p.groups = 0, 0, p.groups+1
 	return err
 }

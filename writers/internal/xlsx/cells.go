@@ -27,7 +27,7 @@ const rowMark = "\x00"
 
 // AppendCells adds a row's cells to b, and is safe to call concurrently. Empty cells are left out.
 func (x *Writer) AppendCells(b []byte, r *models.Row, day models.Date) ([]byte, error) {
-	for i, f := range field.Standard {
+	for i, f := range x.fields {
 		switch tag := x.cellTags[i]; {
 		case f.Number != nil:
 			b = appendNumber(b, tag, f, f.Number(r))

@@ -56,6 +56,7 @@ func (s sheet) name() string {
 // Writer streams rows into sheets, and adds the rest of the workbook at the end.
 type Writer struct {
 	archive  *zip.Writer
+	fields   []*field.Field
 	rowLimit int
 	lang     language.Language
 	// cellTags opens a cell of each column of the table that is being written.
@@ -69,11 +70,11 @@ type Writer struct {
 }
 
 // NewWriter starts a workbook with the vector's table. A sheet holds up to rowLimit rows.
-func NewWriter(w io.Writer, rowLimit int, lang language.Language) (*Writer, error) {
-	x := &Writer{archive: zip.NewWriter(w), rowLimit: rowLimit, lang: lang, sheet: bufio.NewWriterSize(nil, 1<<16)}
+func NewWriter(w io.Writer, fields []*field.Field, rowLimit int, lang language.Language) (*Writer, error) {
+	x := &Writer{archive: zip.NewWriter(w), fields: fields, rowLimit: rowLimit, lang: lang, sheet: bufio.NewWriterSize(nil, 1<<16)}
 	x.archive.RegisterCompressor(zip.Deflate, func(w io.Writer) (io.WriteCloser, error) { return flate.NewWriter(w, 2) })
 	vector := &Table{Name: "Vector"}
-	for _, f := range field.Standard {
+	for _, f := range fields {
 		c := Column{f.Spanish, f.Display, f.Width, f.Number != nil}
 		if f.Date != nil {
 			c.Display = lang.Pick(f.Display, "dd/mm/yyyy")
