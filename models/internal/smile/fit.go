@@ -28,11 +28,20 @@ const enoughStrikes = 5
 // HasShape reports whether the expiry has enough quotes to be checked against each other, and to give a smile by themselves.
 func (e *Expiry) HasShape() bool { return e.Strikes() >= enoughStrikes }
 
-// How far a smile may depart from a flat one, and from its prior.
+// How far a smile may depart from a flat one, and from its prior. Many quotes may move it far but only smoothly, so that their
+// noise leaves no ripples in the density. A few, or none, may bend it where they are, and leave the rest as it was expected.
 var (
-	fromFlat  = flexibility{of: [band]float64{1, 1, 0.7, 1}}
-	fromPrior = flexibility{[band]float64{0.3, 0.3, 0.5, 4}, true}
+	fromFlat   = flexibility{of: [band]float64{1, 1, 0.7, 1}}
+	manyQuotes = flexibility{of: [band]float64{0.3, 0.3, 0.3, 0.6}, keepsWings: true, blurs: true}
+	fewQuotes  = flexibility{of: [band]float64{0.05, 0.1, 0.3, 2}, keepsWings: true}
 )
+
+func (e *Expiry) flexibility() flexibility {
+	if len(e.Quotes) >= 2*enoughStrikes {
+		return manyQuotes
+	}
+	return fewQuotes
+}
 
 // Fit makes a sound surface with a slice for each expiry, of which there is at least one, in order of time.
 func Fit(expiries []*Expiry) *Surface {
@@ -48,7 +57,7 @@ func Fit(expiries []*Expiry) *Surface {
 	var later []*Expiry
 	for _, e := range slices.Backward(expiries) {
 		if len(e.Quotes) > 0 {
-			e.spline = e.cleaned(e.Prior, fromPrior)
+			e.spline = e.cleaned(e.Prior, e.flexibility())
 			e.leaveOutOutvoted(later)
 			later = append([]*Expiry{e}, later[:min(len(later), mostCeilings-1)]...)
 		}
@@ -125,7 +134,7 @@ func (e *Expiry) fit(floor *Slice, later []*Expiry) *Slice {
 		if e.Prior.isWithin(floor, m) && e.brokenCeilings(e.Prior, later, map[*Quote]bool{}) == nil {
 			return e.Prior
 		}
-		s = newSpline(e.Prior, fromPrior, nil, e.reach, nil)
+		s = newSpline(e.Prior, e.flexibility(), nil, e.reach, nil)
 	}
 	s.holdsBands = true
 	s.forbidArbitrage(floor, m)

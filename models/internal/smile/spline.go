@@ -44,8 +44,19 @@ type aim struct {
 	value float64
 }
 
-// detailKept is the share of a prior's finest wiggles that a smile keeps where its quotes do not ask for them.
-const detailKept = 0.7
+// blur averages each aim with its neighbours. On the third derivatives, it takes a prior's finest wiggles
+// away where the quotes do not ask for them; otherwise each day's noise would stay in the smile for good.
+func blur(aims []aim) {
+	values := make([]float64, len(aims))
+	for i := range aims {
+		for j, weight := range [...]float64{1, 2, 2, 2, 1} {
+			values[i] += weight / 8 * aims[min(max(i+j-2, 0), len(aims)-1)].value
+		}
+	}
+	for i := range aims {
+		aims[i].value = values[i]
+	}
+}
 
 type quoteTerm struct {
 	*Quote
@@ -76,8 +87,8 @@ type margins struct {
 // logarithm of the variance: the departure itself, and its first three derivatives.
 type flexibility struct {
 	of [band]float64
-	// followsPrior says that the prior is itself a fitted smile, whose wings are kept and whose finest wiggles fade.
-	followsPrior bool
+	// keepsWings lets the wings rise as the prior's do, and blurs lets its finest wiggles fade.
+	keepsWings, blurs bool
 }
 
 // newSpline lays knots over the quotes, and over the range of k in reach.
@@ -110,15 +121,14 @@ func newSpline(prior *Slice, flexible flexibility, quotes []*Quote, reach [2]flo
 			for j := range r.weights {
 				r.weights[j] /= flexible.of[order]
 			}
-			usual := r.of(s.prior)
-			if flexible.followsPrior && order == band-1 {
-				usual *= detailKept // or each day's noise would stay in the smile for good
-			}
-			s.roughness = append(s.roughness, aim{r, usual})
+			s.roughness = append(s.roughness, aim{r, r.of(s.prior)})
 		}
 	}
+	if flexible.blurs {
+		blur(s.roughness[len(s.roughness)-(n-band+1):])
+	}
 	s.addQuotes(quotes)
-	s.tameWings(places, quotes, flexible.followsPrior)
+	s.tameWings(places, quotes, flexible.keepsWings)
 	s.logs, s.coefficients = slices.Clone(s.prior), make([]float64, n)
 	s.normal, s.descent = make([]float64, n*band), make([]float64, n)
 	return s
@@ -126,7 +136,7 @@ func newSpline(prior *Slice, flexible flexibility, quotes []*Quote, reach [2]flo
 
 // tameWings keeps the variance from growing faster than k where nothing asks for that. A steep
 // wing would be a floor for every later expiry, and in the end lift them off their quotes.
-func (s *spline) tameWings(places []float64, quotes []*Quote, followsPrior bool) {
+func (s *spline) tameWings(places []float64, quotes []*Quote, keepsWings bool) {
 	low, high := -1.0, 1.0
 	for _, q := range quotes {
 		if !math.IsInf(q.Low, 0) {
@@ -139,7 +149,7 @@ func (s *spline) tameWings(places []float64, quotes []*Quote, followsPrior bool)
 			outward := math.Copysign(1/(places[j+1]-places[j]), places[j])
 			r.weights[j-r.first], r.weights[j-r.first+1] = -outward, outward
 			most := 1.0
-			if followsPrior {
+			if keepsWings {
 				most = min(max(r.of(s.prior), most), steepestKept)
 			}
 			s.rises = append(s.rises, aim{r, most})
