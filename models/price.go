@@ -49,8 +49,9 @@ func checkValues(r *pricing.Request) error {
 	fields = append(fields, col.Field{Column: ColType, Text: (*string)(&c.Type)}, col.Field{Column: ColStrike, Number: &c.Strike},
 		col.Field{Column: ColExerciseDates, Dates: &c.ExerciseDates},
 		col.Field{Column: ColSteps, Number: new(float64(m.Steps))}, col.Field{Column: ColNodes, Number: new(float64(m.Nodes))})
+	params := &Series{Params: &m.Params}
 	for column := range col.Parameters.All() {
-		fields = append(fields, (&Series{Params: &m.Params}).field(column))
+		fields = append(fields, params.field(column))
 	}
 	// Zero is a value where one is needed, and otherwise stands for none.
 	needs := product.Needs

@@ -20,7 +20,12 @@ func (f *fitting) weighEvidence() bool {
 	if !quoted && f.lender != market.ShapePrevious {
 		return false
 	}
-	smile.LeaveOutStrays(f.smiles())
+	smile.LeaveOutConflicts(f.smiles())
+	for _, e := range f.expiries {
+		for _, q := range e.quotes {
+			q.inConflict = q.variance.LeftOut
+		}
+	}
 	if f.lender == "" {
 		f.expectFlat()
 	}
@@ -93,7 +98,7 @@ func (f *fitting) step() (movedFar bool) {
 	f.spotGap = f.filter.Step(f.day, all)
 	for _, e := range f.expiries {
 		shift := e.filtered.Excess - f.excess(e)
-		if e.filtered.Settled || e.isStray() || math.Abs(shift) < 1e-7 {
+		if e.filtered.Settled || math.Abs(shift) < 1e-7 {
 			continue
 		}
 		movedFar = movedFar || e.quotes != nil && math.Abs(shift) > 0.15*e.filtered.Smile.StdDev()
@@ -101,11 +106,6 @@ func (f *fitting) step() (movedFar bool) {
 		e.convert(false)
 	}
 	return movedFar
-}
-
-// isStray reports whether the expiry's quotes were left out whole.
-func (e *expiry) isStray() bool {
-	return len(e.smile.Quotes) == 0 && slices.ContainsFunc(e.quotes, func(q *quote) bool { return q.variance.LeftOut })
 }
 
 // readyForSpline leaves out what the filter found wrong, except in an expiry whose firm quotes are enough to check each other.

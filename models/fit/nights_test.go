@@ -243,8 +243,14 @@ func TestAnExchangesEstimatesDoNotOutvoteATrade(t *testing.T) {
 }
 
 func TestThreeStalePutsDoNotOutvoteALiquidExpiry(t *testing.T) {
-	old := calm
-	old.vol = 0.32
+	for _, vol := range []float64{0.215, 0.23, 0.26, 0.32, 0.45} {
+		old := calm
+		old.vol = vol
+		t.Run(fmt.Sprint(vol), func(t *testing.T) { testStalePuts(t, old) })
+	}
+}
+
+func testStalePuts(t *testing.T, old world) {
 	for name, stale := range map[string]func(s *fit.Series) (quoted, isStale bool){
 		"alone in their expiry": func(s *fit.Series) (bool, bool) { return false, s.Put && s.Strike > 88 && s.Strike < 94 },
 		"in a wing":             func(s *fit.Series) (bool, bool) { return s.Strike > 96, s.Put && s.Strike < 83.5 },
@@ -261,7 +267,7 @@ func TestThreeStalePutsDoNotOutvoteALiquidExpiry(t *testing.T) {
 		}
 		_, value := fitted(t, c, nil, nil)
 		for i := 42; i < len(c.Series); i++ {
-			if s, v := c.Series[i], value(calm.contract(&c.Series[i])); v.Status != models.OK || math.Abs(v.Price-truth[i]) > (s.Ask-s.Bid)/2 {
+			if s, v := c.Series[i], value(calm.contract(&c.Series[i])); v.Status != models.OK || v.Price < s.Bid || v.Price > s.Ask {
 				t.Errorf("%s, %+v: got %v (%v), want %v", name, s, v.Price, v.Fault, truth[i])
 				break
 			}
@@ -347,6 +353,51 @@ func TestAContractBeyondTheQuotesKeepsItsOwnCarry(t *testing.T) {
 		v := models.Price(long, m, models.Options{Inputs: want.own})
 		if carry := math.Log(v.Forward/100) / 5; v.Status != models.OK || math.Abs(v.Rate-want.rate) > 0.001 || math.Abs(carry-want.carry) > 0.001 {
 			t.Errorf("got a rate of %.4f and a carry of %.4f (%v), want %v and %v", v.Rate, carry, v.Fault, want.rate, want.carry)
+		}
+	}
+}
+
+// However bad the nights, each leaves a state, a finite uncertainty and slices with no arbitrage. One sound night then mends it all.
+func TestAnyNightsLeaveASoundMarket(t *testing.T) {
+	draw := rand.New(rand.NewPCG(13, 14))
+	for round := range 12 {
+		w := world{spot: 20 + 500*draw.Float64(), rate: 0.12 * draw.Float64(), vol: 0.08 + 0.8*draw.Float64(), skew: 1.6*draw.Float64() - 0.8}
+		v := newVendor(t, 2, 9, 30, 31, 400, 1500)
+		for night := range 10 {
+			w.spot *= math.Exp(0.1 * draw.NormFloat64() * draw.Float64())
+			kept, spoilt, kind := math.Pow(draw.Float64(), 3), 0.5*draw.Float64(), draw.IntN(4)
+			v.night(w, func(s *fit.Series, truth float64) {
+				by := 1.0
+				if draw.Float64() < spoilt {
+					by = math.Exp(2 * draw.NormFloat64())
+				}
+				switch price := math.Round(100*truth*by) / 100; {
+				case draw.Float64() > kept && night > 0:
+					unquote(s)
+				case kind == 0:
+					s.Bid, s.Ask = by*s.Bid, by*s.Ask
+				case kind == 1:
+					s.Bid, s.Ask, s.Trade = 0, 0, price
+				default:
+					s.Bid, s.Ask, s.Price, s.Untraded = 0, 0, price, kind == 2
+				}
+			})
+			for i, slice := range v.fit.Smooth.Slices {
+				for z := -6.0; z < 6; z += 0.1 {
+					k := z * slice.StdDev()
+					at, u := slice.At(k), v.fit.Uncertainty(v.date, k, slice.Years)
+					isAbove := i == 0 || at.W >= v.fit.Smooth.Slices[i-1].At(k).W*(1-1e-9)
+					if !(at.Density() > -1e-6 && isAbove && u.Vol > 0 && u.Vol+u.Forward < 100) || v.fit.State == nil {
+						t.Fatalf("round %d, night %d, slice %d: %+v, %+v", round, night, i, at, u)
+					}
+				}
+			}
+		}
+		v.night(w, nil)
+		for _, expiry := range []int{2, 4} {
+			if got, want := v.put(expiry, w.spot), w.volAt(v.days(expiry), w.spot); got.Status != models.OK || math.Abs(got.Vol/want-1) > 0.02 {
+				t.Errorf("round %d: a volatility of %.4f (%v), want %.4f", round, got.Vol, got.Fault, want)
+			}
 		}
 	}
 }

@@ -32,6 +32,8 @@ type quote struct {
 	// outside says which bound of arbitrage it breaks at the present forward, if it breaks one.
 	outside  market.Use
 	variance smile.Quote
+	// inConflict says that another expiry's quotes have outvoted it.
+	inConflict bool
 }
 
 func (q *quote) isTwoSided() bool { return !q.crossed && q.low > 0 && !math.IsInf(q.high, 0) }
@@ -151,7 +153,7 @@ func (e *expiry) convert(onlyOutOfTheMoney bool) {
 		} else {
 			q.toVariance(unit, q.strike/e.forward)
 		}
-		if q.variance.Width > 0 && q.kind.IsFirm() {
+		if q.variance.LeftOut = q.inConflict; q.variance.Width > 0 && q.kind.IsFirm() && !q.inConflict {
 			e.smile.Quotes = append(e.smile.Quotes, &q.variance)
 		}
 	}

@@ -54,15 +54,9 @@ func Fit(expiries []*Expiry) *Surface {
 			e.reach = [2]float64{min(e.reach[0], expiries[i-1].reach[0]), max(e.reach[1], expiries[i-1].reach[1])}
 		}
 	}
-	var later []*Expiry
-	for _, e := range slices.Backward(expiries) {
+	for _, e := range expiries {
 		if len(e.Quotes) > 0 {
 			e.spline = e.cleaned(e.Prior, e.flexibility())
-			e.leaveOutOutvoted(later)
-			later = append([]*Expiry{e}, later[:min(len(later), mostCeilings-1)]...)
-		}
-		if e.Apart {
-			later = nil
 		}
 	}
 	s := new(Surface)
@@ -82,7 +76,12 @@ func (e *Expiry) Draft() *Slice {
 	if e.Strikes() == 0 {
 		return nil
 	}
-	return e.cleaned(Flat(e.Years, e.level()), fromFlat).slice()
+	// It works on copies, so that what it leaves out is its own affair.
+	own, copies := Expiry{Quotes: make([]*Quote, len(e.Quotes))}, make([]Quote, len(e.Quotes))
+	for i, q := range e.Quotes {
+		copies[i], own.Quotes[i] = *q, &copies[i]
+	}
+	return own.cleaned(Flat(e.Years, e.level()), fromFlat).slice()
 }
 
 // Strikes counts those that have a two-sided quote.

@@ -7,36 +7,59 @@ import (
 	"sync"
 )
 
+// LeaveOutConflicts drops the quotes that would make the variance fall with time: first whole expiries, and then single
+// quotes. Kept, they would lift every later expiry off its own quotes. It takes them out of the expiries' lists.
+func LeaveOutConflicts(expiries []*Expiry) {
+	all := make([]drafted, len(expiries))
+	for i, e := range expiries {
+		all[i] = drafted{e, e.Strikes(), sync.OnceValue(e.Draft)}
+	}
+	leaveOutStrays(slices.DeleteFunc(slices.Clone(all), func(e drafted) bool { return e.strikes < enoughStrikes }))
+	var next *drafted
+	for i, e := range slices.Backward(all) {
+		if next != nil && e.strikes <= next.strikes {
+			e.leaveOutAbove(next)
+		}
+		if e.Apart {
+			next = nil
+		} else if e.HasShape() {
+			next = &all[i]
+		}
+	}
+	for _, e := range expiries {
+		e.Quotes = slices.DeleteFunc(e.Quotes, func(q *Quote) bool { return q.LeftOut })
+	}
+}
+
+// drafted is an expiry whose draft is made only if its quotes seem to be in conflict.
+type drafted struct {
+	*Expiry
+	strikes int
+	draft   func() *Slice
+}
+
 // mostFall is how far the logarithm of the variance at the money may fall from one
 // expiry to the next, beyond their spreads, and still be settled by bending both.
 const mostFall = 0.1
 
-// LeaveOutStrays drops the quotes of whole expiries, such as one under the wrong date, until the variance grows with time. Kept, a
-// stray would lift every later expiry. Of two that conflict, it is the one whose volatility is further from the others'.
-func LeaveOutStrays(expiries []*Expiry) {
-	type candidate struct {
-		*Expiry
-		nearest *Quote
-		level   func() float64
-	}
-	var all []candidate
-	for _, e := range expiries {
-		if e.HasShape() {
-			all = append(all, candidate{e, AtTheMoney(e.Quotes), sync.OnceValue(func() float64 { return math.Log(e.Draft().At(0).W) })})
-		}
-	}
-	perYear := func(c candidate) float64 { return c.level() - math.Log(c.Years) }
-	// Quotes that are all in the wings say little of the money.
-	inWings := func(c candidate) bool { return math.Abs(c.nearest.K) > 2*math.Exp(c.level()/2) }
+// leaveOutStrays drops whole expiries, such as one under the wrong date. Of two that conflict, it is the one whose volatility is further from the others'.
+func leaveOutStrays(all []drafted) {
+	level := func(e drafted) float64 { return math.Log(e.draft().At(0).W) }
+	perYear := func(e drafted) float64 { return level(e) - math.Log(e.Years) }
 	for i := 0; i+1 < len(all) && len(all) > 2; i++ {
 		a, b := all[i], all[i+1]
-		if b.Apart || a.nearest.Mid < b.nearest.Mid || a.level()-b.level() <= mostFall+a.nearest.Width+b.nearest.Width || inWings(a) || inWings(b) {
+		nearA, nearB := AtTheMoney(a.Quotes), AtTheMoney(b.Quotes)
+		if b.Apart || nearA.Mid < nearB.Mid || level(a)-level(b) <= mostFall+nearA.Width+nearB.Width {
 			continue
 		}
-		distance := func(c candidate) (sum float64) {
+		// Quotes that are all in the wings say little of the money.
+		if math.Abs(nearA.K) > 2*a.draft().StdDev() || math.Abs(nearB.K) > 2*b.draft().StdDev() {
+			continue
+		}
+		distance := func(e drafted) (sum float64) {
 			for _, j := range [...]int{i - 1, i + 2} {
 				if j >= 0 && j < len(all) {
-					sum += math.Abs(perYear(c) - perYear(all[j]))
+					sum += math.Abs(perYear(e) - perYear(all[j]))
 				}
 			}
 			return sum
@@ -52,51 +75,17 @@ func LeaveOutStrays(expiries []*Expiry) {
 	}
 }
 
-// leaveOutOutvoted drops each quote whose bid is above the asks that a later expiry has around it, if those are more than
-// the expiry's own quotes there. Kept, a few stale quotes would lift a whole liquid expiry off its own.
-func (e *Expiry) leaveOutOutvoted(later []*Expiry) {
-	if later == nil {
-		return
-	}
-	found := false
+// leaveOutAbove drops each quote whose bid is above the smile of a later expiry that has at least as many strikes.
+func (e drafted) leaveOutAbove(later *drafted) {
 	for _, q := range e.Quotes {
-		// Most bids are well under the next expiry's smile, which spares the count.
-		if q.LeftOut || math.IsInf(q.Low, 0) || math.Exp(q.Low) < 0.9*later[0].Prior.At(q.K).W {
+		i, _ := slices.BinarySearchFunc(later.Quotes, q.K, func(other *Quote, k float64) int { return cmp.Compare(other.K, k) })
+		if i == 0 || i == len(later.Quotes) {
 			continue
 		}
-		// Around it is within a third of the way to the money, or of a standard deviation.
-		reach := max(math.Abs(q.K), e.spline.scale.stdDev) / 3
-		against := 0
-		for _, other := range later {
-			from := other.firstFrom(q.K)
-			nearest := other.Quotes[max(from-1, 0):min(from+1, len(other.Quotes))]
-			if slices.ContainsFunc(nearest, func(ask *Quote) bool { return !ask.LeftOut && ask.High >= q.Low }) {
-				continue
-			}
-			// A smile may fall towards the money, so only an ask that is further out bounds the quote.
-			against += other.count(q.K, reach, func(ask *Quote) bool { return math.Abs(ask.K) >= math.Abs(q.K) && ask.High+ask.Width < q.Low })
-		}
-		if against > 1 && against > e.count(q.K, reach, (*Quote).isTwoSided) {
-			q.LeftOut, found = true, true
+		around := later.Quotes[max(i-2, 0):min(i+2, len(later.Quotes))]
+		tightest := slices.MinFunc(around, func(a, b *Quote) int { return cmp.Compare(a.Width, b.Width) })
+		if isSuspect := slices.ContainsFunc(around, func(other *Quote) bool { return other.High < q.Low }); isSuspect {
+			q.LeftOut = q.Low > math.Log(later.draft().At(q.K).W)+tightest.Width+q.Width
 		}
 	}
-	if found {
-		e.spline.leaveOutSurprises()
-	}
-}
-
-// firstFrom is the index of the first quote at or above k.
-func (e *Expiry) firstFrom(k float64) int {
-	i, _ := slices.BinarySearchFunc(e.Quotes, k, func(q *Quote, k float64) int { return cmp.Compare(q.K, k) })
-	return i
-}
-
-// count is how many quotes within reach of k still count, and pass a test.
-func (e *Expiry) count(k, reach float64, test func(*Quote) bool) (n int) {
-	for _, q := range e.Quotes[e.firstFrom(k-reach):e.firstFrom(k+reach)] {
-		if !q.LeftOut && test(q) {
-			n++
-		}
-	}
-	return n
 }
