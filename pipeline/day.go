@@ -14,6 +14,7 @@ import (
 	"github.com/valuador/valuador/pipeline/internal/checks/prices"
 	"github.com/valuador/valuador/pipeline/internal/engine"
 	"github.com/valuador/valuador/pipeline/internal/fitted"
+	"github.com/valuador/valuador/pipeline/internal/ids"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
 	"github.com/valuador/valuador/pipeline/internal/memory"
 	"github.com/valuador/valuador/pipeline/internal/packed"
@@ -134,6 +135,10 @@ func (r *run) writeExceptions(ctx context.Context, checker *prices.Checker, b *b
 		Ledger: filepath.Join(r.stage.Dir, ledger.Name), Previous: previous, Read: counts.Read, Rejected: counts.Rejected, Doubtful: counts.Doubtful, Pool: b.Pool,
 		StillSpots: b.Checks.StillSpots(), OfInputs: func(vanished int) []checks.Finding { return r.inputFindings(b, absent, vanished) },
 	}
+	in.Read, in.Rejected, in.Doubtful, in.LostOwners = in.Read-b.OfClients.Read, in.Rejected-b.OfClients.Rejected, in.Doubtful-b.OfClients.Doubtful, map[uint64]bool{}
+	for _, c := range b.LostClients() {
+		in.LostOwners[ids.OwnerKey(c.Name)] = true
+	}
 	if past := b.Checks.Past; past != nil {
 		in.PreviousDate, in.Split, r.day.Previous = past.Date, b.Checks.Split(past.Date), past.Date
 	}
@@ -188,7 +193,7 @@ func (r *run) writeCorrections(ctx context.Context, e *edition) error {
 		return err
 	}
 	return r.add(e.path(correctionsName), func(w io.Writer) (err error) {
-		e.counts.Corrections, err = ledger.Corrections(ctx, old, r.stage.Path(path), r.stage.Scratch, r.manifest.Reason, w)
+		e.counts.Corrections, err = ledger.Corrections(ctx, old, r.stage.Path(path), r.stage.Scratch, r.manifest.Reason, e.extract == "" && len(r.Clients) > 0, w)
 		return err
 	})
 }

@@ -39,7 +39,7 @@ type DiffRequest struct {
 // explains most of it. It returns how many rows of a vector were left out for want of a price.
 func Diff(ctx context.Context, s *config.Settings, env *Env, r *DiffRequest) (leftOut int, err error) {
 	s, env = withDefaults(s, env)
-	c := diff.New(diff.Options{Tolerance: r.Tolerance, Relative: r.Relative, Top: r.Top}, extsort.In(os.TempDir()))
+	c := diff.New(diff.Options{Tolerance: r.Tolerance, Relative: r.Relative, Top: r.Top, Client: s.Client}, extsort.In(os.TempDir()))
 	defer c.Close()
 	paths := [2]string{diff.A: r.A, diff.B: r.B}
 	hasVector := !isFolder(r.A) || !isFolder(r.B)

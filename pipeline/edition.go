@@ -6,7 +6,6 @@ import (
 	"github.com/valuador/valuador/config"
 	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
-	"github.com/valuador/valuador/pipeline/internal/extract"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
 	"github.com/valuador/valuador/pipeline/internal/publication"
 	"github.com/valuador/valuador/writers"
@@ -16,9 +15,10 @@ var rejectedHeader = []string{"id", "file", "row", "code", "message"}
 
 // edition is the files of the whole day, or of one extract: its vectors, its rejections and its ledger.
 type edition struct {
-	// extract is empty, and filter nil, for the whole day.
+	// extract is empty for the whole day.
 	extract string
-	filter  extract.Filter
+	// lean says that it is one of so many extracts that each must hold little memory.
+	lean bool
 
 	vectors          []writers.Writer
 	vectorFiles      []*publication.File
@@ -44,6 +44,7 @@ func (e *edition) path(name string) string {
 
 func (e *edition) open(m *config.Method, to *publication.Folder) error {
 	options := writerOptions(m, to.Scratch)
+	options.Lean = e.lean
 	options.Rejected, options.Corrections = to.Path(e.path(rejectedName)), to.Path(e.path(correctionsName))
 	for _, format := range m.Format {
 		if format == reportFormat {
@@ -129,20 +130,6 @@ func (e *edition) rejectUnfit(rows []models.Row) (count int) {
 		}
 	}
 	return count
-}
-
-// choose copies the rows of an extract into chosen.
-func (e *edition) choose(chosen, rows []models.Row) []models.Row {
-	for i := range rows {
-		if !e.filter.Holds(&rows[i]) {
-			continue
-		}
-		chosen = append(chosen, rows[i])
-		if v := &chosen[len(chosen)-1].Valuation; v.Code() == models.Duplicate { // the usual message names the first row, which may be another client's
-			v.Fault = models.Faultf(models.Duplicate, models.ColID, "an earlier row has this id. Give each series its own.")
-		}
-	}
-	return chosen
 }
 
 func (e *edition) write(p *part) error {

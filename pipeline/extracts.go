@@ -2,6 +2,8 @@ package pipeline
 
 import (
 	"fmt"
+	"path"
+	"path/filepath"
 	"strings"
 
 	"github.com/valuador/valuador/config"
@@ -11,17 +13,31 @@ import (
 
 // checkExtracts checks the filters and layouts, before anything is valued.
 func checkExtracts(s *config.Settings) error {
+	if _, err := extract.NewRouter(&s.Method); err != nil {
+		return err
+	}
 	for i := range s.Extracts {
-		e := &s.Extracts[i]
-		_, err := extract.New(e.Include)
-		if err == nil {
-			err = writerOptions(s.For(e), "").Validate()
-		}
-		if err != nil {
+		if err := writerOptions(s.For(&s.Extracts[i]), "").Validate(); err != nil {
 			return fmt.Errorf("extracts, item %d: %w", i+1, err)
 		}
 	}
 	return s.CheckExtracts()
+}
+
+// checkFileFilters checks the filters against the series files, given with the entries of their copies.
+func checkFileFilters(m *config.Method, series []string, kept []publication.Entry) error {
+	files := make([]extract.File, len(series))
+	for i, given := range series {
+		name := strings.TrimPrefix(kept[i].Path, publication.InputsDir)
+		files[i] = extract.File{Given: path.Join(path.Dir(name), filepath.Base(given)), Kept: name}
+		if kept[i].Owner() != "" || given == stdinPath { // a client's files are renamed only among themselves
+			files[i] = extract.File{Given: path.Base(name), Kept: path.Base(name)}
+		}
+	}
+	if err := extract.CheckFiles(m, files); err != nil {
+		return &config.Error{Err: err}
+	}
+	return nil
 }
 
 // noteExtracts records what each extract holds, and warns of those that need a look.

@@ -203,7 +203,7 @@ func keepInputs(ctx context.Context, s *config.Settings, stage *publication.Stag
 		}
 		entries = append(entries, entry)
 	}
-	return entries, nil
+	return entries, checkFileFilters(&s.Method, series, entries)
 }
 
 // copyOf writes a file that valuador itself has written.

@@ -32,6 +32,7 @@ const shownRejections = 50
 type outputs struct {
 	folder   *publication.Folder
 	editions []*edition
+	router   *extract.Router
 	// fit is fit.csv, or nil if the day's market was not fitted.
 	fit    *publication.File
 	market *market.Snapshot
@@ -47,12 +48,13 @@ type outputs struct {
 func newOutputs(m *config.Method, day *market.Snapshot, to *publication.Folder) (*outputs, error) {
 	o := &outputs{folder: to, market: day, editions: []*edition{{}}}
 	err := o.editions[0].open(m, to)
+	if err == nil {
+		o.router, err = extract.NewRouter(m)
+	}
 	for i := 0; err == nil && i < len(m.Extracts); i++ {
-		e := &edition{extract: m.Extracts[i].Name}
-		if e.filter, err = extract.New(m.Extracts[i].Include); err == nil {
-			o.editions = append(o.editions, e)
-			err = e.open(m.For(&m.Extracts[i]), to)
-		}
+		e := &edition{extract: m.Extracts[i].Name, lean: len(m.Extracts) > manyExtracts}
+		o.editions = append(o.editions, e)
+		err = e.open(m.For(&m.Extracts[i]), to)
 	}
 	if err == nil && m.Fit {
 		if o.fit, err = to.Create(fitted.ListName); err == nil {
@@ -64,8 +66,8 @@ func newOutputs(m *config.Method, day *market.Snapshot, to *publication.Folder) 
 
 // encoded is one batch's part of every edition.
 type encoded struct {
-	parts   []part
-	chosen  []models.Row
+	whole   part
+	shares  dealt
 	byModel tally
 	fit     []byte
 }
@@ -75,12 +77,9 @@ var encodedPool = sync.Pool{New: func() any { return new(encoded) }}
 // sink is a book.Sink. It rejects the rows that the whole vector cannot hold.
 func (o *outputs) sink(rows []models.Row) (func() error, error) {
 	e := encodedPool.Get().(*encoded)
-	e.parts, e.byModel = slices.Grow(e.parts[:0], len(o.editions))[:len(o.editions)], nil
-	failed := o.editions[0].encode(&e.parts[0], rows)
-	for i := 1; i < len(o.editions); i++ {
-		e.chosen = o.editions[i].choose(e.chosen[:0], rows)
-		failed = cmp.Or(failed, o.editions[i].encode(&e.parts[i], e.chosen))
-	}
+	e.byModel = nil
+	failed := o.editions[0].encode(&e.whole, rows)
+	e.shares.deal(o.router, o.editions[1:], rows)
 	for i := range rows {
 		if v := &rows[i].Valuation; !v.Rejected() {
 			e.byModel.add(v.Model, 1)
@@ -100,10 +99,8 @@ func (o *outputs) sink(rows []models.Row) (func() error, error) {
 }
 
 func (o *outputs) write(e *encoded) error {
-	for i, edition := range o.editions {
-		if err := edition.write(&e.parts[i]); err != nil {
-			return err
-		}
+	if err := cmp.Or(o.editions[0].write(&e.whole), e.shares.write()); err != nil {
+		return err
 	}
 	if o.fit != nil {
 		if _, err := o.fit.Write(e.fit); err != nil {
@@ -111,9 +108,9 @@ func (o *outputs) write(e *encoded) error {
 		}
 	}
 	o.byModel.merge(e.byModel)
-	for i, r := range e.parts[0].rejections {
+	for i, r := range e.whole.rejections {
 		if o.byCode.add(string(r.Code), 1); len(o.rejections) < shownRejections {
-			o.rejections, o.messages = append(o.rejections, r), append(o.messages, e.parts[0].messages[i])
+			o.rejections, o.messages = append(o.rejections, r), append(o.messages, e.whole.messages[i])
 		}
 	}
 	return nil

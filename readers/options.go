@@ -41,6 +41,8 @@ type Options struct {
 	AllowStale   bool
 	// Calendars are those that the settings add or change, by their names in capitals.
 	Calendars map[string]calendar.Calendar
+	// Clients are those whose ids are their own. An override that names one is kept under CLIENT/ID.
+	Clients []string
 }
 
 // Validate finds the mistakes that show without opening a file.

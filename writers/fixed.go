@@ -9,7 +9,6 @@ import (
 	"strconv"
 
 	"github.com/valuador/valuador/internal/message"
-	"github.com/valuador/valuador/internal/scratch"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/writers/internal/decimal"
 	"github.com/valuador/valuador/writers/internal/field"
@@ -20,7 +19,7 @@ type fixedVector struct {
 	day models.Date
 	// records is w, or the spool when the header has to wait for the count or a total.
 	w, records io.Writer
-	spool      *scratch.File
+	spool      *spool
 
 	count  int64
 	sums   []sum
@@ -36,7 +35,7 @@ func newFixed(w io.Writer, o *Options, extra []*field.Field) (Writer, error) {
 	if !slices.ContainsFunc(l.header, func(s slot) bool { return s.numeric() }) {
 		return v, v.writeSummary(l.header)
 	}
-	if v.spool, err = scratch.New(o.TempDir); err != nil {
+	if v.spool, err = newSpool(o); err != nil {
 		return nil, err
 	}
 	v.records = v.spool
@@ -128,7 +127,7 @@ func (v *fixedVector) Close() error {
 		if err := v.writeSummary(v.header); err != nil {
 			return err
 		}
-		if _, err := v.spool.Seek(0, io.SeekStart); err != nil {
+		if err := v.spool.rewind(); err != nil {
 			return err
 		}
 		if _, err := io.Copy(v.w, v.spool); err != nil {
@@ -139,7 +138,7 @@ func (v *fixedVector) Close() error {
 }
 
 func (v *fixedVector) Discard() {
-	v.spool.Discard()
+	v.spool.discard()
 	v.spool = nil
 }
 

@@ -15,12 +15,13 @@ type parquetVector struct {
 	blocks blockPool
 }
 
-func newParquet(w io.Writer, day models.Date, fields []*field.Field) (Writer, error) {
+func newParquet(w io.Writer, o *Options, fields []*field.Field) (Writer, error) {
 	file, err := parquet.NewWriter(w, fields)
 	if err != nil {
 		return nil, err
 	}
-	return &parquetVector{file: file, fields: fields, day: day}, nil
+	file.Lean = o.Lean
+	return &parquetVector{file: file, fields: fields, day: o.Date}, nil
 }
 
 func (v *parquetVector) Encode(rows []models.Row) (Block, error) {

@@ -43,6 +43,8 @@ type Options struct {
 	ExtraColumns []string
 	// TempDir holds what has to wait for the end of a file, such as records that a header counts. Empty means the system's.
 	TempDir string
+	// Lean is for one of hundreds of vectors that are written at once. It holds little memory and no open file, and the vector comes out a little larger.
+	Lean bool
 
 	// Language is "es", "en" or empty. With either language, a workbook ends with a sheet for each of the files
 	// Rejected and Corrections, which must be whole by the time that it is closed. One that is absent has no rows.
@@ -110,7 +112,7 @@ func NewVector(format string, w io.Writer, o *Options) (Writer, error) {
 	case "xlsx":
 		return newWorkbook(w, o, fields, xlsx.SheetRows)
 	case "parquet":
-		return newParquet(w, o.Date, fields)
+		return newParquet(w, o, fields)
 	case "fixed":
 		return newFixed(w, o, fields[len(field.Standard):])
 	}
@@ -135,12 +137,15 @@ type block struct {
 // blockPool recycles the blocks of one writer, so that they are already the right size.
 type blockPool struct{ pool sync.Pool }
 
+// workbookBlocks serves every workbook, since its blocks are too large for each of hundreds to keep its own.
+var workbookBlocks blockPool
+
 func (p *blockPool) get() *block {
 	b, ok := p.pool.Get().(*block)
 	if !ok {
 		return new(block)
 	}
-	b.bytes, b.ends = b.bytes[:0], b.ends[:0]
+	b.bytes, b.ends, b.messages = b.bytes[:0], b.ends[:0], nil
 	return b
 }
 

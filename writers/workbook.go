@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"strings"
 
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/writers/internal/field"
@@ -16,7 +17,6 @@ type workbookVector struct {
 	book    *xlsx.Writer
 	options Options
 	lang    language.Language
-	blocks  blockPool
 	// translated is nil unless the language is Spanish.
 	translated *translations
 }
@@ -26,11 +26,11 @@ func newWorkbook(w io.Writer, o *Options, fields []*field.Field, sheetRows int) 
 	if v.lang, err = language.Named(o.Language); err != nil {
 		return nil, err
 	}
-	if v.book, err = xlsx.NewWriter(w, fields, sheetRows, v.lang); err != nil {
+	if v.book, err = xlsx.NewWriter(w, fields, sheetRows, v.lang, o.Lean); err != nil {
 		return nil, err
 	}
 	if o.Language == "es" {
-		if v.translated, err = newTranslations(o.TempDir); err != nil {
+		if v.translated, err = newTranslations(o); err != nil {
 			return nil, err
 		}
 	}
@@ -38,7 +38,7 @@ func newWorkbook(w io.Writer, o *Options, fields []*field.Field, sheetRows int) 
 }
 
 func (v *workbookVector) Encode(rows []models.Row) (Block, error) {
-	out := v.blocks.get()
+	out := workbookBlocks.get()
 	if v.translated != nil {
 		out.messages = translateMessages(rows, v.lang)
 	}
@@ -50,7 +50,7 @@ func (v *workbookVector) Encode(rows []models.Row) (Block, error) {
 }
 
 func (v *workbookVector) Write(b Block) error {
-	defer v.blocks.put(b)
+	defer workbookBlocks.put(b)
 	start := 0
 	for _, end := range b.ends {
 		if err := v.book.WriteRow(b.bytes[start:end]); err != nil {
@@ -110,6 +110,9 @@ func (v *workbookVector) addTable(path string, t *xlsx.Table, translate func(cel
 		return err
 	}
 	err := EachRecord(path, func(cells []string) error {
+		if len(cells) == len(t.Columns)+1 { // the last cell is the id's client
+			cells[0], cells = strings.TrimPrefix(cells[len(t.Columns)]+"/", "/")+cells[0], cells[:len(t.Columns)]
+		}
 		if len(cells) != len(t.Columns) {
 			return errors.New("its columns are not those of the sheet " + t.Name)
 		}

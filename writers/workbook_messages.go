@@ -3,10 +3,8 @@ package writers
 import (
 	"bufio"
 	"encoding/gob"
-	"io"
 	"strings"
 
-	"github.com/valuador/valuador/internal/scratch"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/writers/internal/language"
 )
@@ -38,13 +36,13 @@ func newTranslation(english, translated string, rejected bool) translation {
 // only finished English. Every row may be rejected, so the rejections wait on disk. A nil one keeps nothing.
 type translations struct {
 	reasons map[string]string
-	spool   *scratch.File
+	spool   *spool
 	buffer  *bufio.Writer
 	encoder *gob.Encoder
 }
 
-func newTranslations(tempDir string) (*translations, error) {
-	spool, err := scratch.New(tempDir)
+func newTranslations(o *Options) (*translations, error) {
+	spool, err := newSpool(o)
 	if err != nil {
 		return nil, err
 	}
@@ -72,7 +70,7 @@ func (t *translations) rejections() (func(english string) string, error) {
 	if err := t.buffer.Flush(); err != nil {
 		return nil, err
 	}
-	_, err := t.spool.Seek(0, io.SeekStart)
+	err := t.spool.rewind()
 	decoder := gob.NewDecoder(t.spool)
 	return func(english string) string {
 		var m translation
@@ -93,6 +91,6 @@ func (t *translations) reason(english string) string {
 
 func (t *translations) discard() {
 	if t != nil {
-		t.spool.Discard()
+		t.spool.discard()
 	}
 }

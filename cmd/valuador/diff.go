@@ -51,5 +51,6 @@ Series are matched by id, or else by tv, emisora and serie.`,
 	f.IntVar(&r.Top, "top", 0, "print only the first `N` lines, or all with 0 (default all, and 40 on a terminal)")
 	addReadingFlags(cmd)
 	addPublicKeyFlag(cmd)
+	cmd.Flags().String("client", "", "leave out the series of every client but `NAME`")
 	return cmd
 }

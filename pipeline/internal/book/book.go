@@ -44,10 +44,11 @@ type Book struct {
 	Progress func(share float64, rows int)
 	// Checks has checked the market, and checks each valued row.
 	Checks *checks.Night
-	// Causes, Spots and Files describe the last call of Value.
-	Causes *checks.Causes
-	Spots  *survey.Spots
-	Files  []memory.File
+	// OfClients, Causes, Spots and Files describe the last call of Value. OfClients counts the rows of clients' files.
+	OfClients Counts
+	Causes    *checks.Causes
+	Spots     *survey.Spots
+	Files     []memory.File
 
 	method *config.Method
 	// owners has each input's client. Of the clients' inputs, unusable says why one is not read, and staleFiles why none of its rows is today's.
@@ -84,10 +85,14 @@ const keptOpen = 4
 
 // ReaderOptions picks the settings that say how files are read.
 func ReaderOptions(m *config.Method) *readers.Options {
+	var clients []string
+	for _, c := range m.Clients {
+		clients = append(clients, c.Name)
+	}
 	return &readers.Options{
 		Date: m.Date, Set: m.Set, Map: m.Map, Empty: m.Empty, Percent: m.Percent, Where: m.Where,
 		DateOrder: m.DateOrder, Decimal: m.Decimal, Encoding: m.Encoding, Sheet: m.Sheet, Format: m.Conventions(),
-		AllowStale: m.AllowStale, Calendars: snapshot.Calendars(m),
+		AllowStale: m.AllowStale, Calendars: snapshot.Calendars(m), Clients: clients,
 	}
 }
 

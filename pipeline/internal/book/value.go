@@ -52,6 +52,7 @@ func (b *Book) Value(ctx context.Context, e engine.Engine, sink Sink) (Counts, e
 	}
 	b.records.Close()
 	b.Causes, b.Spots, b.records = b.Checks.NewCauses(), cmp.Or(b.plan.Spots, new(survey.Spots)), memory.NewRecords(b.night.space())
+	b.OfClients = Counts{}
 	v.size.Store(1)
 	check := b.afterSurvey(b.plan.WantsCensus, v.check)
 	err = b.pass(ctx, v.batchSize, b.note, b.withTwins(func(ctx context.Context, p *models.Pricer, work *batch) (func() error, error) {
@@ -113,11 +114,15 @@ func (v *valuing) commit(work *batch, commit func() error) (err error) {
 			return err
 		}
 	}
+	before := v.counts
 	v.counts.Read += len(work.rows) + work.filtered
 	v.counts.Filtered += work.filtered
 	v.files[work.input].rows += len(work.rows)
 	for i := range work.rows {
 		v.count(&work.rows[i], &v.files[work.input])
+	}
+	if c := &v.OfClients; v.owners[work.input] != "" {
+		c.Read, c.Rejected, c.Doubtful = c.Read+v.counts.Read-before.Read, c.Rejected+v.counts.Rejected-before.Rejected, c.Doubtful+v.counts.Doubtful-before.Doubtful
 	}
 	if v.Progress != nil {
 		v.Progress(work.share, v.counts.Read)

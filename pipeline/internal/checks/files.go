@@ -43,7 +43,8 @@ func (c *LostClient) finding() *Finding {
 func (n *Night) CheckFiles(files Files) (lost []*Finding) {
 	// These are reported even with the control off, as nothing else accounts for their rows.
 	for _, c := range files.Clients {
-		lost = append(lost, c.finding())
+		f := c.finding()
+		f.OfClient, lost = true, append(lost, f)
 	}
 	if !n.On(LostFile) {
 		return lost
@@ -69,7 +70,7 @@ func (n *Night) CheckFiles(files Files) (lost []*Finding) {
 		reported := slices.ContainsFunc(files.Clients, func(c LostClient) bool { return strings.HasPrefix(file.Name, "clients/"+c.Name+"/") })
 		if (gone || shrunk) && !reported {
 			f := Findingf(LostFile, "", file.Name, "%v had %d rows on %v, and has %d today. Ask the sender for it; an empty file is skipped.", file.Name, was, n.Past.Date, now)
-			f.Touched.Series = min(was-now, files.Vanished)
+			f.Touched.Series, f.OfClient = min(was-now, files.Vanished), strings.HasPrefix(file.Name, "clients/")
 			lost = append(lost, f.Of(float64(now), float64(was), math.NaN()))
 		}
 	}

@@ -53,7 +53,9 @@ func Enabled(settings *config.Controls) (on [ControlCount]bool) {
 // Finding is one thing that a check found wrong: in a market table, a row's inputs, a file or a price.
 // The warning on a row, the line of exceptions.csv and the line of the report are all made from it.
 type Finding struct {
-	Control Control
+	// OfClient says that it comes of what a client sent, so that it counts towards no limit: one client cannot withhold the others' day.
+	OfClient bool
+	Control  Control
 	// Key is its subject: the kind of input, and the underlying, curve, file or series that it belongs to.
 	// A finding of a price has none.
 	memory.Key

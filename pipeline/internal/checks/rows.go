@@ -72,7 +72,7 @@ func (n *Night) checkRow(p *models.Pricer, row *models.Row) (note Note) {
 		own = n.checkQuote(p, row, &old.Plain)
 	}
 	for _, f := range own {
-		if f.Name == s.ID { // two clients' series of one id are two causes
+		if f.OfClient = ids.Owner(s) != ""; f.Name == s.ID { // two clients' series of one id are two causes
 			f.Name = ids.FullID(s)
 		}
 	}

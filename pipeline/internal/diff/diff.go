@@ -14,6 +14,7 @@ import (
 
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/pipeline/internal/extsort"
+	"github.com/valuador/valuador/pipeline/internal/ids"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
 	"github.com/valuador/valuador/pipeline/internal/tabulate"
 )
@@ -26,6 +27,8 @@ type Options struct {
 	Relative bool
 	// Top is the most lines to print, or 0 for all.
 	Top int
+	// Client, if set, leaves out the series of other clients.
+	Client string
 }
 
 // Counts account for every price of both sides.
@@ -50,12 +53,13 @@ type Comparison struct {
 	lines *extsort.Sorter[line]
 }
 
-// member is one side's record of a series. Its vendorKey is zero if that is not known.
+// member is one side's record of a series.
 type member struct {
 	side      Side
 	offset    int64
 	price     float64
 	vendorKey xxh3.Uint128
+	owned     bool
 }
 
 // line is one line of the output: the series' offset in each side's ledger, or 0 where it is absent.
@@ -91,13 +95,7 @@ func (c *Comparison) Date(side Side) models.Date { return c.dates[side] }
 func (c *Comparison) match(ctx context.Context) error {
 	alone := func(m member) { c.Only[m.side]++; c.listAlone(m, false) }
 	repeated := func(m member) { c.Repeated[m.side]++; c.listAlone(m, true) }
-	err := c.pair(ctx, c.byID, repeated, func(m member) {
-		if m.vendorKey == (xxh3.Uint128{}) {
-			alone(m)
-		} else {
-			c.byVendorKey.Add(m.vendorKey.Hi, m.vendorKey.Lo, m)
-		}
-	})
+	err := c.pair(ctx, c.byID, repeated, func(m member) { c.byVendorKey.Add(m.vendorKey.Hi, m.vendorKey.Lo, m) })
 	c.byID.Close()
 	if err != nil {
 		return err
@@ -111,6 +109,9 @@ func (c *Comparison) pair(ctx context.Context, members *extsort.Sorter[member], 
 	var first [2]member // an offset of 0 is none
 	endKey := func() {
 		switch a, b := first[A], first[B]; {
+		case a.owned && b.owned && members == c.byVendorKey: // two clients' series of one id
+			unmatched(a)
+			unmatched(b)
 		case a.offset != 0 && b.offset != 0:
 			c.compare(a, b)
 		case a.offset != 0:
@@ -190,7 +191,7 @@ func (c *Comparison) printLine(p *tabulate.Printer, l *line) error {
 			return err
 		}
 		if where = "ab"[side : side+1]; id == "" || !math.IsNaN(e.Days) || math.IsNaN(prices[B].Days) { // our own name before a vendor's
-			id, underlying = string(e.ID), string(e.Underlying)
+			id, underlying = ids.Join(string(e.Owner), string(e.ID)), string(e.Underlying)
 		}
 		prices[side] = Price{e.Facts, c.dates[side]}
 		prices[side].Price = ledger.Shown(e.Price)

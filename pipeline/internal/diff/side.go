@@ -35,8 +35,9 @@ func vendorKey(s *models.Series) string {
 	return s.TV + "_" + s.Emisora + "_" + s.Serie
 }
 
-func (c *Comparison) add(side Side, id xxh3.Uint128, vendorKey string, offset int64, price float64) {
-	m := member{side: side, offset: offset, price: price}
+func (c *Comparison) add(side Side, id xxh3.Uint128, vendorKey string, offset int64, price float64, owned bool) {
+	// With no vendor's key, the half of the hash that no owner alters matches a series with itself on a day before it had an owner.
+	m := member{side: side, offset: offset, price: price, owned: owned, vendorKey: xxh3.Uint128{Hi: id.Hi}}
 	if vendorKey != "" {
 		m.vendorKey = xxh3.HashString128(strings.ToUpper(vendorKey))
 	}
@@ -52,14 +53,17 @@ func (c *Comparison) AddDay(ctx context.Context, side Side, date models.Date, le
 	c.ledgers[side], c.dates[side] = r, date
 	next, err := r.Next()
 	take := func(vendorKey string) {
-		c.add(side, xxh3.Hash128(next.ID), vendorKey, next.Offset, next.Price)
+		owned := len(next.Owner) > 0
+		if !owned || c.Client == "" || strings.EqualFold(c.Client, string(next.Owner)) {
+			c.add(side, next.Hash(), vendorKey, next.Offset, next.Price, owned)
+		}
 		next, err = r.Next()
 	}
 	if b != nil {
 		// The ledger has the book's valued series, in the same order.
 		if err := b.Scan(ctx, 0, func(rows []models.Row) error {
 			for i := range rows {
-				if s := &rows[i].Series; err == nil && s.ID == string(next.ID) {
+				if s := &rows[i].Series; err == nil && next.Is(s) {
 					take(vendorKey(s))
 				}
 			}
@@ -104,7 +108,7 @@ func (c *Comparison) AddVector(ctx context.Context, side Side, date models.Date,
 				continue
 			}
 			keepAsShown(row, prices)
-			c.add(side, xxh3.HashString128(s.ID), vendorKey(s), offset, row.Valuation.Price)
+			c.add(side, xxh3.HashString128(s.ID), vendorKey(s), offset, row.Valuation.Price, false)
 			record = ledger.Append(record[:0], rows[i:i+1])
 			flush()
 		}

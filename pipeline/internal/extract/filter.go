@@ -7,42 +7,26 @@ package extract
 import (
 	"cmp"
 	"fmt"
+	"path"
 	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/valuador/valuador/config"
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/ids"
 )
-
-// Filter holds for a row that meets all the conditions of any one of its groups.
-type Filter [][]condition
 
 // condition holds if a column has one of some values.
 type condition struct {
 	// column is NoColumn for the name of the row's file.
 	column models.Column
-	// exact has the values with no *, as fold leaves them. pattern has the others, and may be nil.
-	exact   map[string]bool
-	pattern *regexp.Regexp
+	// exact has the values with no *, as fold leaves them. patterns has the others, cut at each *.
+	exact    map[string]bool
+	patterns [][]string
 }
 
 const fileKey = "file"
-
-// New reads an extract's include.
-func New(include []config.Pairs) (Filter, error) {
-	filter := make(Filter, len(include))
-	for i, pairs := range include {
-		for _, pair := range pairs {
-			c, err := parse(pair)
-			if err != nil {
-				return nil, fmt.Errorf("include: %w", err)
-			}
-			filter[i] = append(filter[i], c)
-		}
-	}
-	return filter, nil
-}
 
 func parse(pair string) (c condition, err error) {
 	name, values, _ := strings.Cut(pair, "=")
@@ -50,22 +34,18 @@ func parse(pair string) (c condition, err error) {
 		return c, err
 	}
 	c.exact = map[string]bool{}
-	var patterns []string
 	for value := range strings.SplitSeq(values, "|") {
 		value = strings.TrimSpace(value)
 		if strings.Contains(value, "*") {
-			patterns = append(patterns, strings.ReplaceAll(regexp.QuoteMeta(c.fold(value)), `\*`, ".*"))
+			c.patterns = append(c.patterns, strings.Split(fold(c.column, value), "*"))
 			continue
 		}
 		if err := c.checkValue(value); err != nil {
 			return c, fmt.Errorf("%s: %w", name, err)
 		}
-		c.exact[c.fold(value)] = true
+		c.exact[fold(c.column, value)] = true
 	}
-	if patterns != nil {
-		c.pattern, err = regexp.Compile("(?s)^(?:" + strings.Join(patterns, "|") + ")$")
-	}
-	return c, err
+	return c, nil
 }
 
 func columnNamed(name string) (models.Column, error) {
@@ -90,43 +70,115 @@ func (c *condition) checkValue(value string) error {
 }
 
 // fold makes a value's case uniform, except for an id, since two ids may differ by case alone.
-func (c *condition) fold(value string) string {
-	if c.column == models.ColID {
+func fold(column models.Column, value string) string {
+	if column == models.ColID {
 		return value
 	}
 	return strings.ToUpper(value)
 }
 
-// Holds reports whether a resolved row is in the extract.
-func (f Filter) Holds(row *models.Row) bool {
-	// A fault of the whole row, such as a missing separator, leaves it in doubt which cell is which.
-	if v := &row.Valuation; v.Rejected() && v.Code() == models.BadValue && v.Fault.Column == models.NoColumn {
-		return false
-	}
-	return slices.ContainsFunc(f, func(group []condition) bool {
-		return !slices.ContainsFunc(group, func(c condition) bool { return !c.holds(row) })
+// takesAll reports whether the condition is the way to ask for every series: any id, or any file.
+func (c *condition) takesAll() bool {
+	isStar := func(pattern []string) bool { return strings.Join(pattern, "") == "" }
+	return (c.column == models.ColID || c.column == models.NoColumn) && slices.ContainsFunc(c.patterns, isStar)
+}
+
+// namesFileOf reports whether the condition is on files, and is written as one of a client's own or with its folder under inputs.
+func (c *condition) namesFileOf(client *config.Client) bool {
+	return c.column == models.NoColumn && slices.ContainsFunc(c.values(), func(value string) bool {
+		return strings.HasPrefix(value, strings.ToUpper("clients/"+client.Name+"/")) ||
+			slices.ContainsFunc(client.Files, func(file string) bool { return strings.EqualFold(file, value) })
 	})
 }
 
-func (c *condition) holds(row *models.Row) bool {
-	value := c.fold(c.valueIn(row))
-	return c.exact[value] || value != "" && c.pattern != nil && c.pattern.MatchString(value)
+// values are the condition's as they were written, but for their case and order.
+func (c *condition) values() (values []string) {
+	for value := range c.exact {
+		values = append(values, value)
+	}
+	for _, pattern := range c.patterns {
+		values = append(values, strings.Join(pattern, "*"))
+	}
+	slices.Sort(values)
+	return values
 }
 
-// valueIn is the row's value in the condition's column, as the vector would show it, defaults included.
-func (c *condition) valueIn(row *models.Row) string {
-	switch s := &row.Series; c.column {
-	case models.NoColumn:
-		return cmp.Or(row.Place.Source, new(models.Source)).File
-	case models.ColStyle:
-		return s.Style
-	case models.ColProduct:
-		return s.Product
-	case models.ColCurrency:
-		return cmp.Or(s.Currency, models.HomeCurrency)
-	case models.ColExpiry:
-		return s.ExpiryDate().String()
-	default:
-		return s.Format(c.column)
+// selectivity ranks a condition by how few rows are likely to have its values.
+func (c *condition) selectivity() int {
+	if slices.ContainsFunc(c.patterns, func(pattern []string) bool { return pattern[0] == "" }) {
+		return -1
 	}
+	return 1 + slices.Index([]models.Column{models.ColUnderlying, models.NoColumn, models.ColClient, models.ColID}, c.column)
+}
+
+func (c *condition) holds(row *models.Row) bool {
+	values := valuesIn(row, c.column)
+	return c.accepts(values[0]) || c.accepts(values[1])
+}
+
+func (c *condition) accepts(value string) bool {
+	return value != "" && (c.exact[value] || slices.ContainsFunc(c.patterns, func(pattern []string) bool { return fits(pattern, value) }))
+}
+
+// fits reports whether a value has a pattern's pieces in order, the first at its start and the last at its end.
+func fits(pattern []string, value string) bool {
+	rest, found := strings.CutPrefix(value, pattern[0])
+	for i := 1; found && i < len(pattern)-1; i++ {
+		_, rest, found = strings.Cut(rest, pattern[i])
+	}
+	return found && strings.HasSuffix(rest, pattern[len(pattern)-1])
+}
+
+// valuesIn is the row's value in a column, folded, and as the vector would show it. A client's file has a second name, without its folder.
+func valuesIn(row *models.Row, column models.Column) (values [2]string) {
+	switch s := &row.Series; column {
+	case models.NoColumn:
+		if row.Place.Source != nil {
+			values[0] = row.Place.Source.File
+		}
+		if ids.Owner(s) != "" {
+			values[1] = path.Base(values[0])
+		}
+	case models.ColStyle:
+		values[0] = s.Style
+	case models.ColProduct:
+		values[0] = s.Product
+	case models.ColCurrency:
+		values[0] = cmp.Or(s.Currency, models.HomeCurrency)
+	case models.ColExpiry:
+		values[0] = s.ExpiryDate().String()
+	default:
+		values[0] = s.Format(column)
+	}
+	return [2]string{fold(column, values[0]), fold(column, values[1])}
+}
+
+// File is a series file's name as it came, and the name of its copy. They differ if an earlier file had the same name.
+type File struct{ Given, Kept string }
+
+var looksRenamed = regexp.MustCompile(`^([2-9]|[1-9]\d\d?)_.`)
+
+// CheckFiles refuses a filter that goes by the order in which files of one name came. On a night when the first is missing, the second would take its place.
+func CheckFiles(m *config.Method, files []File) error {
+	const fix = "When one of them is missing, its client would get the other's contracts. Say whose each file is with the setting clients, and filter by client"
+	for i, e := range m.Extracts {
+		for _, pair := range slices.Concat(e.Include...) {
+			if name, _, _ := strings.Cut(pair, "="); strings.TrimSpace(name) != fileKey {
+				continue
+			}
+			c, _ := parse(pair) // NewRouter has read it
+			for _, f := range files {
+				if f.Given != f.Kept && c.accepts(strings.ToUpper(f.Given)) != c.accepts(strings.ToUpper(f.Kept)) {
+					return fmt.Errorf("extracts, item %d: %s tells apart two inputs named %s, the later of which is kept as %s. %s", i+1, pair, f.Given, f.Kept, fix)
+				}
+			}
+			for _, value := range c.values() {
+				isGiven := func(f File) bool { return looksRenamed.MatchString(f.Given) && c.accepts(strings.ToUpper(f.Given)) }
+				if looksRenamed.MatchString(value) && !slices.ContainsFunc(files, isGiven) {
+					return fmt.Errorf("extracts, item %d: %s is what the later of two inputs of one name is renamed to. %s", i+1, pair, fix)
+				}
+			}
+		}
+	}
+	return nil
 }

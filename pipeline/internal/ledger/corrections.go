@@ -22,7 +22,8 @@ const (
 
 // Corrections writes corrections.csv, with a row for each price that was changed, added
 // or withdrawn between two revisions. A price set by hand gives its own reason instead of the revision's.
-func Corrections(ctx context.Context, oldPath, newPath, scratchDir, reason string, w io.Writer) (count int, err error) {
+// withClient adds a last column, for the owner of each id.
+func Corrections(ctx context.Context, oldPath, newPath, scratchDir, reason string, withClient bool, w io.Writer) (count int, err error) {
 	before, err := Open(oldPath)
 	if err != nil {
 		return 0, err
@@ -50,12 +51,15 @@ func Corrections(ctx context.Context, oldPath, newPath, scratchDir, reason strin
 	if err != nil {
 		return 0, err
 	}
-	return writeCorrections(ctx, changes, before, after, reason, w)
+	return writeCorrections(ctx, changes, before, after, reason, withClient, w)
 }
 
-func writeCorrections(ctx context.Context, changes *extsort.Sorter[float64], before, after *Reader, reason string, w io.Writer) (count int, err error) {
+func writeCorrections(ctx context.Context, changes *extsort.Sorter[float64], before, after *Reader, reason string, withClient bool, w io.Writer) (count int, err error) {
 	var out writers.Record
-	out.Text("id", "change", "old", "new", "reason").End()
+	if out.Text("id", "change", "old", "new", "reason"); withClient {
+		out.Text("client")
+	}
+	out.End()
 	err = changes.Drain(ctx, func(c *extsort.Item[float64]) error {
 		source, change := after, "changed"
 		if c.Key == withdrawn {
@@ -71,7 +75,10 @@ func writeCorrections(ctx context.Context, changes *extsort.Sorter[float64], bef
 		if c.Key == withdrawn {
 			price, why = math.NaN(), reason
 		}
-		out.Text(string(e.ID), change).Number(priceDecimals, c.Value, price).Text(why).End()
+		if out.Text(string(e.ID), change).Number(priceDecimals, c.Value, price).Text(why); withClient {
+			out.Text(string(e.Owner))
+		}
+		out.End()
 		if count++; len(out.Bytes) >= 64<<10 {
 			_, err = w.Write(out.Bytes)
 			out.Bytes = out.Bytes[:0]

@@ -206,7 +206,7 @@ func TestCorrections(t *testing.T) {
 		priced("zero", 0), byHand("manual", 5.5, "broker's quote, 16:00"), priced("restored", 6.25),
 	}
 	var out strings.Builder
-	count, err := Corrections(t.Context(), save(t, Append(Header(), before)), save(t, Append(Header(), after)), t.TempDir(), "late spot", &out)
+	count, err := Corrections(t.Context(), save(t, Append(Header(), before)), save(t, Append(Header(), after)), t.TempDir(), "late spot", false, &out)
 	const want = `id,change,old,new,reason
 new,added,,7.000000,late spot
 '=1+1,changed,-1.500000,-2.500000,late spot

@@ -45,8 +45,12 @@ func Temporary() (*Folder, error) {
 	return f, f.begin(root, untilClosed)
 }
 
+// mostSyncs bounds the files that are open while they reach the disk.
+const mostSyncs = 32
+
 func (f *Folder) begin(root string, keeping keeping) error {
 	f.Dir, f.Scratch, f.keeping = filepath.Join(root, "folder"), filepath.Join(root, "scratch"), keeping
+	f.syncs.SetLimit(mostSyncs)
 	return errors.Join(os.MkdirAll(f.Dir, 0o777), os.MkdirAll(f.Scratch, 0o777))
 }
 
@@ -85,6 +89,10 @@ func (f *Folder) Create(path string) (*File, error) {
 		return nil, err
 	}
 	file := newFile(path, disk)
+	if strings.HasPrefix(path, ExtractsDir) {
+		file.sink.disk, file.sink.closed = nil, disk.Name()
+		return file, disk.Close()
+	}
 	f.files = append(f.files, file)
 	return file, nil
 }
@@ -92,7 +100,9 @@ func (f *Folder) Create(path string) (*File, error) {
 // Finish ends a file. It can be read at once; it reaches the disk while the run goes on.
 func (f *Folder) Finish(file *File) (Entry, error) {
 	entry, err := file.finish()
-	if err == nil && f.keeping == durably {
+	if err == nil && f.keeping == durably && file.sink.closed != "" {
+		f.syncs.Go(func() error { return file.sink.withFile((*os.File).Sync) })
+	} else if err == nil && f.keeping == durably {
 		f.syncs.Go(func() error { return errors.Join(file.sink.disk.Sync(), file.sink.disk.Close()) })
 	}
 	f.finished = append(f.finished, entry)

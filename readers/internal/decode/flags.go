@@ -25,6 +25,7 @@ type Options struct {
 	Format                              format.Version
 	FirstRelease, AllowStale            bool
 	Calendars                           map[string]calendar.Calendar
+	Clients                             []string
 }
 
 // Has reports whether the files are read by a convention.

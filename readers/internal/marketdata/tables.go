@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
@@ -106,6 +107,7 @@ func buildDividends(r *reader) {
 const (
 	overridePrice = firstOwnField + iota
 	overrideReason
+	overrideClient
 )
 
 var overridesTable = &Definition{
@@ -113,6 +115,7 @@ var overridesTable = &Definition{
 		fieldName: required(columnField(models.ColID)), fieldDate: asOfField,
 		overridePrice:  {Name: "price", Aliases: []string{"precio"}, Kind: models.KindNumber, Required: true},
 		overrideReason: {Name: "reason", Aliases: []string{"motivo", "razón", "justificación"}, Kind: models.KindText, Required: true},
+		overrideClient: columnField(models.ColClient),
 	}},
 	dated: true,
 	read: func(s *sheet) {
@@ -121,10 +124,20 @@ var overridesTable = &Definition{
 			reason := at.text(overrideReason)
 			at.need(overridePrice, ok)
 			at.need(overrideReason, reason != "")
-			at.sheet.overrides.add(at, at.name(""), struct{}{}, market.Override{Price: price, Reason: reason})
+			at.sheet.overrides.add(at, overriddenID(at), struct{}{}, market.Override{Price: price, Reason: reason})
 		})
 	},
 	build: buildOverrides,
+}
+
+// overriddenID is CLIENT/ID if the row names a client whose ids are its own.
+func overriddenID(at row) string {
+	for _, client := range at.sheet.options.Clients {
+		if strings.EqualFold(client, at.text(overrideClient)) {
+			return client + "/" + at.name("")
+		}
+	}
+	return at.name("")
 }
 
 // buildOverrides leaves out the overrides of other days: a price set by hand is good for its day alone.

@@ -27,10 +27,15 @@ const (
 	// It is written between two batches, so a larger one would leave the workers idle.
 	groupRows = 1 << 14
 	groupText = 32 << 20
+	// leanShare is the fraction of both that a lean writer gathers.
+	leanShare = 16
 )
 
 // Writer gathers batches into row groups, each with one page a column.
 type Writer struct {
+	// Lean makes the row groups small. Set it before the first Write.
+	Lean bool
+
 	fields []*field.Field
 	sink   sink
 	footer *metadata.FileMetaDataBuilder
@@ -105,7 +110,12 @@ func (p *Writer) Write(b *Batch) error {
 	return nil
 }
 
-func (p *Writer) full() bool { return p.rows == groupRows || p.textSize >= groupText }
+func (p *Writer) full() bool {
+	if p.Lean {
+		return p.rows == groupRows/leanShare || p.textSize >= groupText/leanShare
+	}
+	return p.rows == groupRows || p.textSize >= groupText
+}
 
 func (p *Writer) writeGroup() error {
 	group, size := p.footer.AppendRowGroup(), int64(0)

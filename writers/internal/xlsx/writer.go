@@ -70,9 +70,14 @@ type Writer struct {
 }
 
 // NewWriter starts a workbook with the vector's table. A sheet holds up to rowLimit rows.
-func NewWriter(w io.Writer, fields []*field.Field, rowLimit int, lang language.Language) (*Writer, error) {
+func NewWriter(w io.Writer, fields []*field.Field, rowLimit int, lang language.Language, lean bool) (*Writer, error) {
 	x := &Writer{archive: zip.NewWriter(w), fields: fields, rowLimit: rowLimit, lang: lang, sheet: bufio.NewWriterSize(nil, 1<<16)}
-	x.archive.RegisterCompressor(zip.Deflate, func(w io.Writer) (io.WriteCloser, error) { return flate.NewWriter(w, 2) })
+	x.archive.RegisterCompressor(zip.Deflate, func(w io.Writer) (io.WriteCloser, error) {
+		if lean { // the usual compressor keeps a megabyte of tables
+			return flate.NewStatelessWriter(w), nil
+		}
+		return flate.NewWriter(w, 2)
+	})
 	vector := &Table{Name: "Vector"}
 	for _, f := range fields {
 		c := Column{f.Spanish, f.Display, f.Width, f.Number != nil}

@@ -55,6 +55,10 @@ type Inputs struct {
 	// StillSpots is [checks.Night.StillSpots].
 	StillSpots map[string]float64
 
+	// LostOwners has the [ids.OwnerKey] of each client that has lost a file. One exception stands for all its series.
+	LostOwners map[uint64]bool
+
+	// The counts leave out the rows of clients' files.
 	Read, Rejected, Doubtful int
 	// OfInputs, if set, gives the findings of the inputs, one for each cause. It is told how many series have vanished.
 	OfInputs func(vanished int) []checks.Finding
@@ -69,6 +73,8 @@ type Summary struct {
 	// Counts has the number of each control's exceptions, and Findings the first few of each.
 	Counts   [checks.ControlCount]int
 	Findings []checks.Finding
+	// ofClients counts those of each control that no limit applies to.
+	ofClients [checks.ControlCount]int
 	// Moves are the largest changes of price, as shares of the spot. Explained is NaN where there are no Greeks.
 	Moves  []writers.Move
 	Smiles []writers.Smile
@@ -142,8 +148,15 @@ func (c *Checker) Finish(ctx context.Context, in Inputs, w io.Writer) (*Summary,
 	if err := c.writeExceptions(ctx, &in, today, &summary, w); err != nil {
 		return nil, err
 	}
-	summary.Withheld = limitsPassed(&c.settings.Limits, &in, &summary)
+	summary.Withheld = limitsPassed(&c.settings.Limits, &in, summary.withoutClients())
 	return &summary, nil
+}
+
+func (s Summary) withoutClients() *Summary {
+	for c, count := range s.ofClients {
+		s.Total, s.Counts[c] = s.Total-count, s.Counts[c]-count
+	}
+	return &s
 }
 
 // limitsPassed says in words why the day must be withheld.

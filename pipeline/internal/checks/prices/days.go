@@ -16,7 +16,8 @@ import (
 // comparison walks today's ledger beside the last published one.
 type comparison struct {
 	*Checker
-	elapsed float64
+	elapsed    float64
+	lostOwners map[uint64]bool
 	// still and split are [Inputs.StillSpots] and [Inputs.Split] by ledger key. before reads the ids of series that have split.
 	still  map[uint64]float64
 	split  map[uint64]bool
@@ -41,7 +42,7 @@ func (c *Checker) compareDays(ctx context.Context, in *Inputs) ([]writers.Move, 
 		return nil, err
 	}
 	defer today.Close()
-	days := comparison{Checker: c, elapsed: float64(c.date - in.PreviousDate), still: map[uint64]float64{}}
+	days := comparison{Checker: c, lostOwners: in.LostOwners, elapsed: float64(c.date - in.PreviousDate), still: map[uint64]float64{}}
 	for name, spot := range in.StillSpots {
 		days.still[ledger.Key(name)] = spot
 	}
@@ -83,7 +84,7 @@ func (c *comparison) compare(old, now *ledger.Facts) {
 	case c.split[old.UnderlyingKey] && (now != nil || c.isNamedByStrike(old)):
 	case now != nil:
 		c.checkMove(old, now)
-	case old.Days >= c.elapsed:
+	case old.Days >= c.elapsed && !c.lostOwners[old.OwnerKey]:
 		if c.vanished++; c.on[checks.Vanished] {
 			c.exceptions.raise(checks.Vanished, old.Offset, checks.Numbers{Value: math.NaN(), Expected: old.Price, Tolerance: math.NaN()})
 		}

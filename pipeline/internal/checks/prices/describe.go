@@ -1,6 +1,7 @@
 package prices
 
 import (
+	"slices"
 	"strconv"
 
 	"github.com/valuador/valuador/internal/message"
@@ -53,7 +54,11 @@ func (d *describer) describe(c checks.Control, offset int64, p *pending) (checks
 	if e.Flags.Has(ledger.Overridden) && c != checks.Vanished && c != checks.UnchangedSpot {
 		text = message.Join(" ", text, message.New("This price was set by hand."))
 	}
-	return checks.Finding{Control: c, Numbers: p.Numbers, Message: text, Touched: checks.Touched{ID: string(e.ID), Underlying: string(e.Underlying), Series: 1}}, nil
+	if len(e.Owner) > 0 {
+		text = message.Join(" ", text, message.New("The client is %v.", string(e.Owner)))
+	}
+	ofClient := slices.ContainsFunc([]*ledger.Entry{e, others[0], others[1]}, func(e *ledger.Entry) bool { return e != nil && len(e.Owner) > 0 })
+	return checks.Finding{OfClient: ofClient, Control: c, Numbers: p.Numbers, Message: text, Touched: checks.Touched{ID: string(e.ID), Underlying: string(e.Underlying), Series: 1}}, nil
 }
 
 func (d *describer) message(c checks.Control, e, other, another *ledger.Entry) message.Text {

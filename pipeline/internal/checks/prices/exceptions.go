@@ -62,7 +62,9 @@ func (c *Checker) writeExceptions(ctx context.Context, in *Inputs, today *ledger
 	out.Text("control", "id", "underlying", "value", "expected", "tolerance", "message").End()
 	quotas := c.exceptions.quotas()
 	add := func(f *checks.Finding) {
-		summary.Total++
+		if summary.Total++; f.OfClient {
+			summary.ofClients[f.Control]++
+		}
 		if summary.Counts[f.Control]++; summary.Counts[f.Control] <= quotas[f.Control] {
 			summary.Findings = append(summary.Findings, *f)
 		}
