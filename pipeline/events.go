@@ -77,28 +77,30 @@ func eventIn(dir, id string) (event, error) {
 	return findEvent(dir, m, id)
 }
 
+// findEvent takes an id as [seek] does.
 func findEvent(dir string, m *publication.Manifest, id string) (event, error) {
 	e := event{date: m.Date, revision: m.Revision, reason: m.Reason}
+	wanted := seek(&m.Settings, id)
 	path, err := verifiedOutput(dir, m, ledger.Name)
 	if err == nil {
 		err = ledger.Each(path, func(entry *ledger.Entry) bool {
-			if string(entry.ID) == id {
+			if string(entry.ID) == wanted.id && wanted.offer(string(entry.Owner)) {
 				e.kind, e.facts, e.reason = wasPublished, new(entry.Facts), cmp.Or(string(entry.Reason), m.Reason)
 			}
-			return e.facts == nil
+			return !wanted.isSettled()
 		})
 	}
-	if err != nil || e.facts != nil || m.Counts.Rejected == 0 {
-		return e, err
+	if err != nil || wanted.isSettled() || m.Counts.Rejected == 0 {
+		return e, cmp.Or(err, wanted.ambiguity())
 	}
 	if path, err = verifiedOutput(dir, m, rejectedName); err != nil {
 		return e, err
 	}
 	err = writers.EachRecord(path, func(cells []string) error {
-		if e.kind == "" && len(cells) == len(rejectedHeader) && cells[0] == id {
-			e.kind, e.reason = wasRejected, fmt.Sprintf("rejected (%s): %s", cells[3], cells[4])
+		if len(cells) == len(rejectedHeader) && cells[0] == wanted.id && wanted.offer(publication.Entry{Path: publication.InputsDir + cells[1]}.Owner()) {
+			e.kind, e.facts, e.reason = wasRejected, nil, fmt.Sprintf("rejected (%s): %s", cells[3], cells[4])
 		}
 		return nil
 	})
-	return e, err
+	return e, cmp.Or(err, wanted.ambiguity())
 }

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"io"
 	"os"
+
+	"github.com/valuador/valuador/internal/scratch"
 )
 
 // spool is a temporary file for what has to wait until a vector is closed. A lean one is open only during a write, and once it is rewound.
@@ -13,15 +15,18 @@ type spool struct {
 }
 
 func newSpool(o *Options) (*spool, error) {
+	if !o.Lean {
+		file, err := scratch.New(o.TempDir)
+		if err != nil {
+			return nil, err
+		}
+		return &spool{file: file.File}, nil
+	}
 	file, err := os.CreateTemp(o.TempDir, ".valuador-records-")
 	if err != nil {
 		return nil, err
-	} else if o.Lean {
-		return &spool{file, true}, file.Close()
 	}
-	// Unix lets an open file be removed, so that even a killed run leaves nothing behind. On Windows, discard removes it.
-	_ = os.Remove(file.Name())
-	return &spool{file: file}, nil
+	return &spool{file, true}, file.Close()
 }
 
 func (s *spool) Write(p []byte) (int, error) {
