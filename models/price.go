@@ -61,7 +61,7 @@ func checkValues(r *pricing.Request) error {
 	fields = slices.DeleteFunc(fields, func(f col.Field) bool { return f.IsZero() && (f.Number == nil || !needs.Has(f.Column)) })
 	for column, number := range [...]*float64{
 		ColSpot: in.Spot, ColForward: in.Forward, ColVol: in.Vol, ColRate: in.Rate, ColYield: in.Yield, ColPreviousSpot: in.PreviousSpot,
-		ColMarketPrice: in.Quote.Price, ColQuoteBid: in.Quote.Bid, ColQuoteAsk: in.Quote.Ask,
+		ColMarketPrice: in.Quote.Price, ColQuoteBid: in.Quote.Bid, ColQuoteAsk: in.Quote.Ask, ColTradePrice: in.Trade,
 		ColSpot2: in.Spot2, ColVol2: in.Vol2, ColYield2: in.Yield2, ColCorrelation: in.Correlation, ColForeignRate: in.ForeignRate, ColFXVol: in.FXVol,
 	} {
 		if number != nil {

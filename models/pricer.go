@@ -66,6 +66,9 @@ func (p *Pricer) Value(s *Series, greeks bool) (v Valuation) {
 	if v.Source == SourceQuote && s.TradedToday() {
 		v.Level = LevelTraded
 	}
+	if s.PublishesQuote() {
+		p.publishQuote(s, &v)
+	}
 	if s.Has(ColPublishedPrice) && !v.Rejected() {
 		s.compareWithPublished(&v)
 	}

@@ -35,6 +35,10 @@ func (s *Series) readOptions(o *Options) error {
 	if in.Forward = s.given(ColForward, &s.Forward); s.Has(ColYield) || s.Yield != 0 {
 		in.Yield = &s.Yield
 	}
+	if s.TradePrice > 0 && !s.IsUntraded() {
+		in.Trade = &s.TradePrice
+	}
+	in.Private = s.Client != "" && s.Origins[ColVol] != FromExchange
 	if s.Has(ColDividends) && s.Dividends == nil {
 		in.Dividends = []Dividend{}
 	}

@@ -172,3 +172,20 @@ func (s *Series) NamedModel() *Model {
 	}
 	return pricing.ModelNamed(product, s.Model)
 }
+
+// AdjustedRoot finds an OCC root such as ACME1 in the series' symbol or id, and the share that it is named after. Such an option
+// was adjusted for a merger, a spin-off or an odd split, and delivers something else than 100 shares. Both are empty for any other.
+func (s *Series) AdjustedRoot() (root, share string) {
+	for _, symbol := range [...]string{s.Symbol, s.ID} {
+		end := len(symbol) - len("250117C00190000") - 1
+		if end < 1 || symbol[end] > '9' {
+			continue // nearly every root ends in a letter
+		}
+		if o, ok := market.ParseOCC(symbol); ok {
+			if share = strings.TrimRight(o.Root, "123456789"); len(share) == len(o.Root)-1 && share != "" && !strings.ContainsAny(share, "0123456789") {
+				return o.Root, share
+			}
+		}
+	}
+	return "", ""
+}

@@ -31,6 +31,11 @@ const (
 	InputChecks                        // Inputs are checked against each other and against earlier days.
 	OwnFutures                         // Each future of a strip has its own variance, which need not grow with the expiry.
 	OffQuotes                          // A price far from a quote that may be true is off-quote, and not doubtful.
+	TradeColumns                       // Trades, volumes, open interest and publish_quote are read.
+	OnlyEvidence                       // A client's row, and a series with no quote, lend nothing to any other.
+	LooseQuotes                        // A bid of 0, and a quote deep in the money, give no volatility.
+	AdjustedRoots                      // An adjusted OCC root is an underlying of its own.
+	GivenCloses                        // Barriers, fixings and extremes see the given close, and not the spot that a fit implies.
 )
 
 // added lists the conventions that each format added to those of the one before.
@@ -41,6 +46,7 @@ var added = [Current + 1][]Convention{
 	},
 	3: {
 		OwnFutures, OffQuotes,
+		TradeColumns, OnlyEvidence, LooseQuotes, AdjustedRoots, GivenCloses,
 	},
 }
 

@@ -20,6 +20,10 @@ type Inputs struct {
 	Dividends []Dividend
 	// Quote implies the volatility of a vanilla option that has no Vol.
 	Quote Quote
+	// Trade is the day's last. It implies the volatility where nothing else but the history would give one.
+	Trade *float64
+	// Private says that these inputs are no part of any fit, so that a fit does not replace Vol.
+	Private bool
 
 	// Spot2, Vol2 and Yield2 are a second asset's. Correlation is with that asset, or with a quanto's currency.
 	Spot2, Vol2, Yield2, Correlation *float64
@@ -50,6 +54,11 @@ func (q Quote) Mid() (price float64, ok bool) {
 // Excludes reports whether a price is below the bid or above the ask.
 func (q Quote) Excludes(price float64) bool {
 	return q.Bid != nil && price < *q.Bid || q.Ask != nil && *q.Ask > 0 && price > *q.Ask
+}
+
+// HasZeroBid reports whether the quote is only a bid of 0 and an ask, which put a ceiling on the price.
+func (q Quote) HasZeroBid() bool {
+	return q.Price == nil && q.Bid != nil && *q.Bid == 0 && q.Ask != nil && *q.Ask > 0
 }
 
 // Crossed reports whether the bid is above the ask.

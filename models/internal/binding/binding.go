@@ -5,7 +5,7 @@
 //	rate        the contract's own, then the curve that it, its underlying or its currency names
 //	yield       the contract's own forward or yield, the forwards, the foreign curve, the spots table
 //	dividends   the contract's own, the dividends table
-//	volatility  the contract's own, its quote, the surface, the smile of quoted series, the history
+//	volatility  the contract's own, its quote, the surface, the smile of quoted series, its trade, the history
 //
 // A fit comes before them all, for the contracts that it covers. An input whose source is
 // col.FromDefault was not found. Rates and yields are continuous.
@@ -55,6 +55,8 @@ type Bound struct {
 	// Terms are the contract and its inputs as the methods take them.
 	Terms             option.Terms
 	Discount, Forward float64
+	// OnTrade says that Own's quote is the contract's last trade.
+	OnTrade bool
 	// Warning is the first doubt about an input.
 	Warning *fault.Fault
 }
@@ -70,6 +72,8 @@ type Needs struct {
 	NormalVol *float64
 	// Research models take no part in a fit. Unfitted also reads the tables as they were before any fit.
 	Research, Unfitted bool
+	// Observes says that the payoff depends on the closes, today's among them.
+	Observes bool
 	// Flat gives every asset the contract's own rate.
 	Flat          bool
 	DividendModel string
@@ -90,6 +94,8 @@ type Asset struct {
 	Surface    *market.Surface
 	// Point is where Surface was read.
 	Point market.Point
+	// impliedSpot is the fit's, if Spot is the given close and differs from it. Otherwise it is 0.
+	impliedSpot float64
 	// growth is nil for an asset that grows at the rate which discounts the contract.
 	growth *growthRate
 }

@@ -52,7 +52,7 @@ func (b *Bound) growthOf(a *Asset) rateSource {
 
 // Carry is all that an asset's forwards depend on, besides the clock.
 type Carry struct {
-	spot          float64
+	spot, implied float64
 	growth, yield rateSource
 	forwards      *market.Forwards
 	dividends     xxh3.Uint128
@@ -62,7 +62,7 @@ type Carry struct {
 
 // CarryOf is an asset's.
 func (b *Bound) CarryOf(a *Asset) Carry {
-	c := Carry{spot: a.Spot, growth: b.growthOf(a), treatment: b.treatment(), onFuture: b.Needs.OnFuture}
+	c := Carry{spot: a.Spot, implied: a.impliedSpot, growth: b.growthOf(a), treatment: b.treatment(), onFuture: b.Needs.OnFuture}
 	if a.Forwards == nil {
 		c.yield = sourceOf(a.yieldCurve, a.Yield)
 	}
@@ -119,6 +119,14 @@ func (b *Bound) termsWithoutYield(a *Asset, term calendar.Term) option.Terms {
 // yield times the term is linear, and outside them the yield is flat.
 func (b *Bound) yieldOfForwards(a *Asset, term calendar.Term) float64 {
 	days, prices := a.Forwards.Days, a.Forwards.Prices
+	if a.impliedSpot != 0 && term.Days > days[0] {
+		// From the first term on, the forwards are those that the implied spot has.
+		implied := *a
+		implied.Spot, implied.impliedSpot = a.impliedSpot, 0
+		t := b.termsWithoutYield(&implied, term)
+		t.Yield = b.yieldOfForwards(&implied, term)
+		return yieldFor(b.termsWithoutYield(a, term), t.Forward())
+	}
 	at := func(i int) (years, yield float64) {
 		node := b.Clock.InDays(days[i])
 		return node.Years, yieldFor(b.termsWithoutYield(a, node), prices[i])

@@ -58,14 +58,21 @@ func (b *Bound) joinFit() {
 		own.Rate, own.Curve = nil, ""
 	}
 	if b.isVanilla() {
-		own.Vol, own.Quote = nil, market.Quote{}
+		// A client's row is no part of the fit, so its volatility stands, and so does its quote if the fit has none of today.
+		isApart := own.Private && b.Market.Conventions().Format.Has(format.OnlyEvidence)
+		if !isApart {
+			own.Vol = nil
+		}
+		if !isApart || own.Vol != nil || !b.isQuoted() || u.Fit.IsQuoted() {
+			own.Quote = market.Quote{}
+		}
 	}
 	switch {
 	case e != nil && e.OtherHour:
 		b.Warn(fault.New(fault.Doubtful, col.None, "The quotes of this expiry imply another spot for %s than the other expiries' do, so they were moved to the same one. Check that they are of one time.", u.Name))
 	case e != nil && e.Disputed:
 		b.Warn(fault.New(fault.Doubtful, col.None, "The fit of %s left out over a third of the quotes of this expiry. "+checkTheFit, u.Name))
-	case own.Vol == nil && !b.Fit.IsQuoted() && b.Fit.ShapeAt(b.Term.Days) == market.ShapePrevious:
+	case own.Vol == nil && (!b.isVanilla() || !b.isQuoted()) && !b.Fit.IsQuoted() && b.Fit.ShapeAt(b.Term.Days) == market.ShapePrevious:
 		b.Warn(fault.New(fault.Stale, col.Vol, "%s has no quote and no vols table today, so its last published surface was moved to today's forward.", u.Name))
 	}
 }
@@ -81,7 +88,7 @@ func (b *Bound) keepOwnCarry() error {
 	}
 	unfitted, own := *b, *given
 	unfitted.Own, unfitted.Fit, unfitted.Curve, unfitted.Asset = &own, nil, nil, Asset{Underlying: b.Asset.Underlying.Given}
-	if own.Spot = new(b.Asset.Spot); own.Rate == nil && own.Curve == "" && b.Market.Curve(unfitted.curveName(&own, unfitted.Asset.Underlying.Spot)) == nil {
+	if own.Spot = new(cmp.Or(b.Asset.impliedSpot, b.Asset.Spot)); own.Rate == nil && own.Curve == "" && b.Market.Curve(unfitted.curveName(&own, unfitted.Asset.Underlying.Spot)) == nil {
 		own.Rate = new(b.Rate) // only the quoted series give one
 		own.Compounding = calendar.Continuous
 	}

@@ -71,7 +71,9 @@ func (b *Bound) readOwnSpot() error {
 	case b.Needs.OnFuture && own.Spot == nil && u.Forwards != nil:
 		a.Spot, a.SpotFrom = u.Forwards.At(b.Term.Days), col.FromForwards
 	default:
-		return b.readSpot(a, b.contract.Underlying, own.Spot, firstAsset)
+		err := b.readSpot(a, b.contract.Underlying, own.Spot, firstAsset)
+		b.seeGivenClose(a, cmp.Or(b.beforeFit, own).Spot)
+		return err
 	}
 	return nil
 }

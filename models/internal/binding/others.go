@@ -38,6 +38,7 @@ func (b *Bound) readOther(name string, spot, vol, yield *float64, c assetColumns
 	if err := b.readSpot(&a, name, spot, c); err != nil {
 		return a, err
 	}
+	b.seeGivenClose(&a, nil)
 	if err := b.readGrowth(&a, c); err != nil {
 		return a, err
 	}

@@ -29,7 +29,11 @@ func (b *Bound) Readings() (all []Reading) {
 		all = append(all, Reading{c, col.FormatNumber(value), from, detail})
 	}
 	addAsset := func(a *Asset, c assetColumns) {
-		add(c.spot, a.Spot, a.SpotFrom, a.describeSpot())
+		if a.impliedSpot == 0 {
+			add(c.spot, a.Spot, a.SpotFrom, a.describeSpot())
+		} else {
+			all = append(all, Reading{c.spot, col.FormatNumber(a.Spot), a.SpotFrom, "the given close, which this contract observes"})
+		}
 		add(c.yield, a.Yield, a.YieldFrom, b.describeYield(a))
 		add(c.vol, a.Vol, a.VolFrom, a.describeVol())
 	}
@@ -50,7 +54,9 @@ func (b *Bound) Readings() (all []Reading) {
 	if a.DividendsFrom == col.FromDividends && a.Dividends != nil {
 		all = append(all, Reading{Column: col.Dividends, Value: FormatDividends(a.Dividends), From: col.FromDividends})
 	}
-	if q := b.Own.Quote; q.Price == nil && b.isQuoted() {
+	if q := b.Own.Quote; b.OnTrade {
+		add(col.MarketPrice, *q.Price, col.FromTerms, "the day's last trade")
+	} else if q.Price == nil && b.isQuoted() {
 		mid, _ := q.Mid()
 		add(col.MarketPrice, mid, col.FromTerms, fmt.Sprintf("midpoint of %s and %s", col.FormatNumber(*q.Bid), col.FormatNumber(*q.Ask)))
 	}

@@ -19,7 +19,7 @@ func (b *Bound) readOwnVol(atTheForward bool) error {
 	case !needs.Normal && b.Own.Vol != nil:
 		a.Vol, a.VolFrom = *b.Own.Vol, col.FromCell
 	case !needs.Vol:
-	case b.isVanilla() && b.isQuoted():
+	case b.isVanilla() && b.impliesVol():
 		a.VolFrom = col.FromQuote
 	case needs.Normal:
 	case b.isVanilla() && quote.Crossed():

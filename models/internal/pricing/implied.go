@@ -31,6 +31,9 @@ func (p *pricing) implyVol() error {
 	}
 	// A quote typed at the payoff misses it by rounding, on either side. A tiny quote out of the money is no such case.
 	switch floor, scale := target+low.y, max(math.Abs(t.Spot), math.Abs(t.Strike)); {
+	case low.y > 1e-13*scale && p.OnTrade:
+		p.Warning = fault.New(fault.NoSolution, col.TradePrice, "%g is below %s, the price at zero volatility, so it was made at another spot. That price is used.", target, formatPrice(floor))
+		return nil
 	case low.y > 1e-13*scale && low.y <= p.quoteSlack():
 		p.Warning = fault.New(fault.NoSolution, col.MarketPrice, "%s is below %s, the price at zero volatility, by no more than its rounding or its spread. That price is used.",
 			formatPrice(target), formatPrice(floor))

@@ -99,7 +99,7 @@ func (p *pricing) bind() error {
 	needs.OnFuture, needs.Normal, needs.Research = m.OnFuture, m.normal, m.Research
 	needs.Unfitted, needs.DividendModel = p.Options.Unfitted, p.Options.DividendModel
 	if !p.isPlain() {
-		needs.Stated = p.Stated
+		needs.Stated, needs.Observes = p.Stated, p.product.applyHistory != nil
 		needs.Flat = p.Options.VolModel == flat.String() || !p.Market.Conventions().Format.Has(format.VolModels)
 	}
 	if m.normal && p.Given.Has(col.NormalVol) {

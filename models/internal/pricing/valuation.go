@@ -49,6 +49,8 @@ type Valuation struct {
 	HasVol bool
 	// Implied says that Vol came from the series' market price.
 	Implied bool
+	// AsQuoted says that Price is the series' market price, as publish_quote asks. The Greeks are still the model's.
+	AsQuoted bool
 	// Fitted says that its market is the one fitted to its underlying's quotes.
 	Fitted bool
 	// QuoteJudged says that the fit weighed its own quote, so that a price far from it is either off-quote or rightly so.

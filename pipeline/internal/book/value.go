@@ -128,7 +128,7 @@ func (v *valuing) commit(work *batch, commit func() error) (err error) {
 		v.Progress(work.share, v.counts.Read)
 	}
 	if v.plan.Spots == nil { // else the survey has added them
-		v.Spots.Add(work.rows)
+		v.Spots.Add(work.rows, v.Market().Conventions().Format)
 	}
 	notes := slices.DeleteFunc(work.notes, func(n checks.Note) bool { return resolve.IsSetAside(&work.rows[n.Row].Valuation) })
 	v.Causes.Take(work.rows, notes)

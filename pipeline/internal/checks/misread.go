@@ -5,6 +5,7 @@ import (
 
 	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/resolve"
 	"github.com/valuador/valuador/pipeline/internal/survey"
 )
 
@@ -22,6 +23,9 @@ func (n *Night) CheckMisreads(rows []models.Row, census *survey.Census) {
 		}
 		if census != nil {
 			checkSetSpot(row, census)
+			if root, share := row.Series.AdjustedRoot(); root != "" && census.IsSharesSpot(share, v.Spot) {
+				resolve.DoubtSharesSpot(row, root, v.Spot)
+			}
 			checkStrike(row, census, survey.SpotOf(n.market, row))
 		}
 		if checkVol(row); row.Doubt != nil && v.Status == models.OK {
@@ -31,7 +35,10 @@ func (n *Night) CheckMisreads(rows []models.Row, census *survey.Census) {
 }
 
 func checkSetSpot(row *models.Row, census *survey.Census) {
-	if names := census.ShareSetSpot; len(names) > 1 && survey.TakesSetSpot(&row.Series) {
+	if !survey.TakesSetSpot(&row.Series) {
+		return
+	}
+	if names := census.SharingSetSpot(row); names != nil {
 		row.Doubtf(models.ColSpot, "%g comes from --set, and serves several underlyings, such as %s and %s. Give each its own in a column or the spots table, or keep one with --where underlying=%s.",
 			row.Series.Spot, names[0], names[1], names[0])
 	}

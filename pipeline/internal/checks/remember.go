@@ -122,9 +122,13 @@ func (n *Night) rememberSpot(in *memory.Input, doubted bool) {
 	case doubted && found:
 		h.Closes = slices.Delete(h.Closes, at, at+1)
 	case !doubted && in.Value() > 0:
-		h.Set(memory.Close{Date: n.date, Price: h.On(n.date).Price, Published: in.Value()})
+		price := in.Value()
+		if f := n.market.Underlying(in.Name).Fit; f != nil && price == f.Spot {
+			price = f.GivenSpot // barriers and fixings will see this close
+		}
+		h.Set(memory.Close{Date: n.date, Price: h.On(n.date).Price, Published: price})
 		if previous := n.previous[in.Name]; previous > 0 {
-			n.fillGap(h, in.Value(), previous)
+			n.fillGap(h, price, previous)
 		}
 	}
 }

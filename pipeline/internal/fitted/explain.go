@@ -28,7 +28,10 @@ func Explain(p *tabulate.Printer, m *market.Snapshot, row *models.Row) {
 	}
 	p.Line("Fitted forward", describeForward(at.expiry))
 	p.Line("Smile's shape", string(at.shape))
-	p.Line("Own quote", cmp.Or(at.use, "none"))
+	p.Line("Own quote", cmp.Or(describeUse(at.use, at.evidence), "none"))
+	if v.AsQuoted {
+		p.Line("Published", "its own market_price, as publish_quote asks; the fit gives the Greeks")
+	}
 	if at.nearest == nil {
 		p.Line("Nearest quote", "none today")
 		return
@@ -43,7 +46,7 @@ func Explain(p *tabulate.Printer, m *market.Snapshot, row *models.Row) {
 		if q.Put {
 			side = models.Put
 		}
-		p.Line(fmt.Sprint(side, " ", q.Strike), shown("%g", q.Bid), shown("%g", q.Ask), percent(q.BidVol), percent(q.AskVol), percent(q.Vol), q.Use.String())
+		p.Line(fmt.Sprint(side, " ", q.Strike), shown("%g", q.Bid), shown("%g", q.Ask), percent(q.BidVol), percent(q.AskVol), percent(q.Vol), describeUse(q.Use.String(), evidenceOf(&q)))
 	}
 }
 

@@ -18,7 +18,7 @@ const ListName = "fit.csv"
 func ListHeader() []byte {
 	var r writers.Record
 	r.Text("id", "underlying", "expiry", "type", "strike", "bid", "ask", "market_price", "price", "vol", "forward",
-		"quote", "shape", "nearest_expiry", "nearest_strike", "distance").End()
+		"quote", "shape", "nearest_expiry", "nearest_strike", "distance", "trade_price", "volume", "evidence").End()
 	return r.Bytes
 }
 
@@ -35,10 +35,11 @@ func AppendList(list []byte, m *market.Snapshot, rows []models.Row) []byte {
 		r.Number(-1, cell(s, models.ColStrike, s.Strike), cell(s, models.ColQuoteBid, s.QuoteBid), cell(s, models.ColQuoteAsk, s.QuoteAsk), cell(s, models.ColMarketPrice, s.MarketPrice))
 		r.Number(6, v.Price, v.Vol, v.Forward).Text(at.use, string(at.shape))
 		if at.nearest == nil {
-			r.Text("", "", "").End()
-			continue
+			r.Text("", "", "")
+		} else {
+			r.Text(dateAfter(m, at.nearestExpiry.Days).String()).Number(-1, at.nearest.Strike).Number(2, at.distance)
 		}
-		r.Text(dateAfter(m, at.nearestExpiry.Days).String()).Number(-1, at.nearest.Strike).Number(2, at.distance).End()
+		r.Number(-1, cell(s, models.ColTradePrice, s.TradePrice), cell(s, models.ColVolume, s.Volume)).Text(at.evidence).End()
 	}
 	return r.Bytes
 }
@@ -61,6 +62,8 @@ type standing struct {
 	expiry *market.FittedExpiry
 	shape  market.Shape
 	use    string
+	// evidence is the kind of that quote, if it is a trade or an estimate.
+	evidence string
 	// nearest is the closest quote that gave a volatility, or nil. It is of the series' own expiry if that has one.
 	nearest       *market.FittedQuote
 	nearestExpiry *market.FittedExpiry
@@ -80,7 +83,7 @@ func standingOf(m *market.Snapshot, s *models.Series, v *models.Valuation) stand
 	if at.shape = at.expiry.Shape; !s.IsVanilla() {
 		strike = v.Forward
 	} else if own := ownQuote(at.expiry, s); own != nil {
-		at.use = own.Use.String()
+		at.use, at.evidence = own.Use.String(), evidenceOf(own)
 	}
 	if at.nearestExpiry = nearestQuoted(fit, at.expiry); at.nearestExpiry != nil {
 		at.nearest = nearestUsed(at.nearestExpiry.Quotes, strike)
@@ -96,15 +99,40 @@ func firstFrom(quotes []market.FittedQuote, strike float64) int {
 }
 
 // ownQuote finds a series' quote by its prices as well as its terms, since two series may have the same terms.
+// A client's is in no fit.
 func ownQuote(e *market.FittedExpiry, s *models.Series) *market.FittedQuote {
+	if s.Client != "" {
+		return nil
+	}
 	for i := firstFrom(e.Quotes, s.Strike); i < len(e.Quotes) && e.Quotes[i].Strike == s.Strike; i++ {
 		q := &e.Quotes[i]
 		sameSpread, samePrice := q.Bid == s.QuoteBid && q.Ask == s.QuoteAsk, q.Bid == q.Ask && q.Bid == s.MarketPrice
+		if q.Trade {
+			sameSpread, samePrice = false, q.Bid == s.TradePrice && !s.IsUntraded()
+		}
 		if q.Put == (s.Type == models.Put) && (sameSpread || samePrice) && q.Bid+q.Ask+s.Vol > 0 {
 			return q
 		}
 	}
 	return nil
+}
+
+func evidenceOf(q *market.FittedQuote) string {
+	switch {
+	case q.Trade:
+		return "trade"
+	case q.Estimate:
+		return "estimate"
+	}
+	return ""
+}
+
+// describeUse says what became of a quote, and whether it was a trade or an estimate.
+func describeUse(use, evidence string) string {
+	if evidence == "" {
+		return use
+	}
+	return use + " (" + evidence + ")"
 }
 
 func nearestQuoted(fit *market.Fit, own *market.FittedExpiry) (nearest *market.FittedExpiry) {

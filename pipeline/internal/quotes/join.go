@@ -15,8 +15,10 @@ var (
 	// identity is the columns that say which series and day a quote is for. They are not copied to the series.
 	identity = setOf(models.ColID, models.ColDate)
 	// terms must agree where both give them, or else the quote is of another contract.
-	terms    = setOf(models.ColType, models.ColStrike, models.ColExpiry)
-	timeLeft = setOf(models.ColExpiry, models.ColDays, models.ColYears)
+	terms = setOf(models.ColType, models.ColStrike, models.ColExpiry)
+	// mayDiffer are the columns in which two quotes of one series need not agree. The first one's stand.
+	mayDiffer = setOf(models.ColSymbol, models.ColTradePrice, models.ColVolume, models.ColOpenInterest)
+	timeLeft  = setOf(models.ColExpiry, models.ColDays, models.ColYears)
 )
 
 func setOf(columns ...models.Column) (set models.ColumnSet) {
@@ -84,7 +86,7 @@ func fill(row, given *models.Row) {
 		switch {
 		case s.Origin(c) == models.FromSet && (values.Has(c) || hasTime && timeLeft.Has(c)):
 			s.Given.Remove(c)
-		case values.Has(c) && (terms.Has(c) || row.PlaceOf(c) != row.Place && c != models.ColSymbol) && s.Format(c) != values.Format(c):
+		case values.Has(c) && (terms.Has(c) || row.PlaceOf(c) != row.Place && !mayDiffer.Has(c)) && s.Format(c) != values.Format(c):
 			row.Reject(models.Faultf(models.BadValue, c, "%s contradicts the %s in %s. Correct one of them.", s.Format(c), values.Format(c), given.Place.Said(c)))
 			return
 		}

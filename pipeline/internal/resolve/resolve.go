@@ -36,6 +36,8 @@ func (r *Resolver) Resolve(row *models.Row) {
 		_, _ = r.readSymbol(s) // only for the id: the row keeps its first fault
 	} else if fault := r.resolve(s); fault != nil {
 		row.Reject(fault)
+	} else {
+		r.setApartAdjusted(row)
 	}
 	s.Complete()
 }

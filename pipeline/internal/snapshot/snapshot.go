@@ -52,7 +52,13 @@ func (m Market) WithFits(ctx context.Context, pool engine.Pool, chains *survey.C
 	}
 	m.data.Fits = map[string]*market.Fit{}
 	feed := func(visit func(*fit.Chain) error) error {
-		err := chains.Each(ctx, func(c *fit.Chain) error {
+		lastTerms := func(name string) (terms market.FitTerms) {
+			if c, isAlive := fit.Carried(name, states[name], m.Date()); isAlive {
+				terms = c.Terms
+			}
+			return terms
+		}
+		err := chains.Each(ctx, lastTerms, func(c *fit.Chain) error {
 			c.State = states[c.Underlying]
 			delete(states, c.Underlying)
 			return visit(c)

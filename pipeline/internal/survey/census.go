@@ -1,12 +1,12 @@
 package survey
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
-	"github.com/valuador/valuador/pipeline/internal/ids"
 )
 
 // Scale is where a strike lies against the spot.
@@ -62,7 +62,8 @@ func (p *Plan) WantsCensus(day *market.Snapshot, rows []models.Row) bool {
 		if v.Rejected() && v.Code() != models.NoSolution {
 			continue
 		}
-		if ScaleOf(&row.Series, SpotOf(day, row)) != Near || TakesSetSpot(&row.Series) {
+		root, _ := row.Series.AdjustedRoot()
+		if ScaleOf(&row.Series, SpotOf(day, row)) != Near || TakesSetSpot(&row.Series) || root != "" {
 			return p.follows(format.InputChecks)
 		}
 	}
@@ -71,13 +72,23 @@ func (p *Plan) WantsCensus(day *market.Snapshot, rows []models.Row) bool {
 
 // Census tells a column that was misread throughout from one odd row.
 type Census struct {
-	// ShareSetSpot names the first two underlyings that take their spot from --set. If there are two, it is wrong for one.
-	ShareSetSpot []string
-
-	setSpotAsset string
-	files        map[string]*fileStrikes
-	groups       int
+	tables *market.Snapshot
+	// setSpots has, by owner, the first two assets that take their spot from --set.
+	setSpots map[string][]namedAsset
+	// spots has the first spot of each underlying's rows that are evidence.
+	spots  map[string]float64
+	files  map[fileKey]*fileStrikes
+	groups int
 }
+
+func newCensus(tables *market.Snapshot) Census {
+	return Census{tables: tables, setSpots: map[string][]namedAsset{}, spots: map[string]float64{}, files: map[fileKey]*fileStrikes{}}
+}
+
+type namedAsset struct{ asset, underlying string }
+
+// fileKey is one owner's rows of a file. A client's rows are judged by its own alone.
+type fileKey struct{ file, owner string }
 
 // strikes counts the strikes of each Scale.
 type strikes [3]int
@@ -90,46 +101,77 @@ type fileStrikes struct {
 // mostGroups bounds the census' memory. A further underlying is judged by its whole file.
 const mostGroups = 1 << 16
 
-func fileOf(row *models.Row) string {
-	if row.Place.Source == nil {
-		return ""
+func (c *Census) keyOf(row *models.Row) fileKey {
+	key := fileKey{owner: ownerOf(row, c.tables.Conventions().Format)}
+	if row.Place.Source != nil {
+		key.file = row.Place.Source.File
 	}
-	return row.Place.Source.File
+	return key
 }
 
-// add counts a batch, whose rows are all of one file.
-func (c *Census) add(tables *market.Snapshot, rows []models.Row) {
-	if len(rows) == 0 {
-		return
-	}
-	file := c.files[fileOf(&rows[0])]
-	if file == nil {
-		file = &fileStrikes{byUnderlying: map[string]*strikes{}}
-		c.files[fileOf(&rows[0])] = file
-	}
+func (c *Census) add(rows []models.Row) {
+	var file *fileStrikes
+	var last fileKey
 	for i := range rows {
 		if rows[i].Valuation.Rejected() {
 			continue
 		}
-		s := &rows[i].Series
-		scale, own := ScaleOf(s, GivenSpot(tables, s)), file.byUnderlying[s.Underlying]
+		s, key := &rows[i].Series, c.keyOf(&rows[i])
+		if file == nil || key != last {
+			if file, last = c.files[key], key; file == nil {
+				file = &fileStrikes{byUnderlying: map[string]*strikes{}}
+				c.files[fileKey{key.file, strings.Clone(key.owner)}] = file
+			}
+		}
+		spot := GivenSpot(c.tables, s)
+		scale, own := ScaleOf(s, spot), file.byUnderlying[s.Underlying]
 		if own == nil && c.groups < mostGroups {
+			name := strings.Clone(s.Underlying)
 			own, c.groups = new(strikes), c.groups+1
-			file.byUnderlying[strings.Clone(s.Underlying)] = own
+			if file.byUnderlying[name] = own; key.owner == "" {
+				c.spots[market.Key(name)] = cmp.Or(c.spots[market.Key(name)], spot)
+			}
 		}
 		if file.all[scale]++; own != nil {
 			own[scale]++
 		}
-		if TakesSetSpot(s) && ids.Owner(s) == "" && len(c.ShareSetSpot) < 2 && assetOf(s) != c.setSpotAsset {
-			c.setSpotAsset, c.ShareSetSpot = strings.Clone(assetOf(s)), append(c.ShareSetSpot, strings.Clone(s.Underlying))
+		if !TakesSetSpot(s) {
+			continue
+		}
+		if known := c.setSpots[key.owner]; len(known) == 0 || len(known) == 1 && assetOf(s) != known[0].asset {
+			c.setSpots[strings.Clone(key.owner)] = append(known, namedAsset{strings.Clone(assetOf(s)), strings.Clone(s.Underlying)})
 		}
 	}
+}
+
+// SharingSetSpot names two underlyings that take their spot from --set, which is then wrong for one. They are
+// among the rows that have no owner, or have this row's. It is nil if there are not two.
+func (c *Census) SharingSetSpot(row *models.Row) []string {
+	public := c.setSpots[""]
+	for _, known := range [...][]namedAsset{public, c.setSpots[c.keyOf(row).owner]} {
+		for _, other := range known {
+			first := known[0]
+			if public != nil {
+				first = public[0]
+			}
+			if other.asset != first.asset {
+				return []string{first.underlying, other.underlying}
+			}
+		}
+	}
+	return nil
+}
+
+// IsSharesSpot reports whether a spot is the one that a share has in the tables or in its own rows.
+func (c *Census) IsSharesSpot(share string, spot float64) bool {
+	table := c.tables.Underlying(share).Spot
+	return c.tables.Conventions().Format.Has(format.AdjustedRoots) && (spot == c.spots[market.Key(share)] || table != nil && spot == table.Price)
 }
 
 // IsUsual reports whether nine in ten of the strikes of a row's underlying have a scale. If those are too few, its file's decide.
 func (c *Census) IsUsual(row *models.Row, scale Scale) bool {
 	const fewest = 3
-	file := c.files[fileOf(row)]
+	file := c.files[c.keyOf(row)]
 	if file == nil {
 		return false
 	}

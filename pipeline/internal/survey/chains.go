@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/fit"
 	"github.com/valuador/valuador/models/market"
@@ -15,14 +16,17 @@ import (
 
 // Chains are the book's series for a fit, by underlying and conventions. They wait on disk, so that only one chain need fit in memory.
 type Chains struct {
-	today   models.Date
+	today  models.Date
+	format format.Version
+	// added counts the series.
+	added   int
 	numbers map[chainKey]int
 	heads   []chainHead
 	series  *extsort.Sorter[fit.Series]
 }
 
-func newChains(today models.Date) Chains {
-	return Chains{today: today, numbers: map[chainKey]int{}, series: extsort.New[fit.Series](extsort.In(os.TempDir()))}
+func newChains(today models.Date, v format.Version) Chains {
+	return Chains{today: today, format: v, numbers: map[chainKey]int{}, series: extsort.New[fit.Series](extsort.In(os.TempDir()))}
 }
 
 // Len is the number of chains.
@@ -40,7 +44,8 @@ type chainKey struct {
 type chainHead struct {
 	chainKey
 	dividends []market.Dividend
-	quotes    int
+	// firstQuote is the place of its first quoted series among all that were added.
+	quotes, firstQuote int
 }
 
 // listing is a row as a fit takes it. Its underlying is empty if the row takes no part in the fit.
@@ -51,11 +56,11 @@ type listing struct {
 }
 
 // list has a listing for each row. A call or put brings its quote, and any other contract only its expiry.
-func list(pricer *models.Pricer, rows []models.Row) []listing {
+func list(pricer *models.Pricer, rows []models.Row, v format.Version) []listing {
 	listings := make([]listing, len(rows))
 	for i := range rows {
 		s := &rows[i].Series
-		if !isEvidence(&rows[i]) || s.Underlying == "" { // series that name no underlying need not share one
+		if !isEvidence(&rows[i], v) || s.Underlying == "" { // series that name no underlying need not share one
 			continue
 		}
 		l, ok := pricer.List(s)
@@ -82,22 +87,28 @@ func (c *Chains) add(l *listing) {
 		number, c.numbers[key] = len(c.heads), len(c.heads)
 		c.heads = append(c.heads, chainHead{chainKey: key})
 	}
-	// A row may list only the dividends up to its own expiry.
-	head, s := &c.heads[number], &l.series
-	if len(l.dividends) > len(head.dividends) {
-		head.dividends = l.dividends
+	head, s, onlyQuoted := &c.heads[number], &l.series, c.format.Has(format.OnlyEvidence)
+	if c.added++; s.IsQuoted() {
+		if head.quotes++; head.quotes == 1 && onlyQuoted {
+			head.firstQuote, head.dividends = c.added, nil
+		}
 	}
-	if s.IsQuoted() {
-		head.quotes++
+	// A row may list only the dividends up to its own expiry. One with no quote lends them only to a chain that has none.
+	if lends := s.IsQuoted() || head.quotes == 0 || !onlyQuoted; lends && len(l.dividends) > len(head.dividends) {
+		head.dividends = l.dividends
 	}
 	c.series.Add(uint64(number), 0, *s)
 }
 
-// Each visits one chain for each underlying, and can be called once. If its series differ in conventions, the chain with most quotes wins.
-func (c *Chains) Each(ctx context.Context, visit func(*fit.Chain) error) error {
+// Each visits one chain for each underlying, and can be called once. If its series differ in conventions, the chain with most quotes wins,
+// and then the one that was quoted first. Among chains with none, the one wins whose terms the underlying's last fit had.
+func (c *Chains) Each(ctx context.Context, lastTerms func(underlying string) market.FitTerms, visit func(*fit.Chain) error) error {
 	best := map[string]uint64{}
 	for i, head := range c.heads {
-		if other, seen := best[head.underlying]; !seen || head.quotes > c.heads[other].quotes {
+		at, seen := best[head.underlying]
+		other := &c.heads[at]
+		winsTie := head.firstQuote < other.firstQuote || seen && head.quotes == 0 && head.terms == lastTerms(head.underlying)
+		if !seen || head.quotes > other.quotes || head.quotes == other.quotes && winsTie {
 			best[head.underlying] = uint64(i)
 		}
 	}

@@ -3,24 +3,31 @@ package survey
 import (
 	"strings"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
 )
 
 // smileNeeds has the underlyings that have a series with a quote, and those that have a series with no volatility.
-type smileNeeds struct{ quoted, lacking map[string]bool }
+type smileNeeds struct {
+	quoted, lacking map[string]bool
+	format          format.Version
+}
 
-func newSmileNeeds() smileNeeds { return smileNeeds{map[string]bool{}, map[string]bool{}} }
+func newSmileNeeds(v format.Version) smileNeeds {
+	return smileNeeds{map[string]bool{}, map[string]bool{}, v}
+}
 
-func (n smileNeeds) add(s *models.Series) {
+// add notes the smiles that a series would read and, if its quote may lend one, that it has a quote.
+func (n smileNeeds) add(s *models.Series, lends bool) {
 	mark := func(set map[string]bool, underlying string) {
 		if key := market.Key(underlying); !set[key] {
 			set[strings.Clone(key)] = true
 		}
 	}
-	if isQuoted(s) {
+	if quoted := isQuoted(s, n.format); quoted && lends {
 		mark(n.quoted, s.Underlying)
-	} else if !s.Has(models.ColVol) {
+	} else if !quoted && !s.Has(models.ColVol) {
 		mark(n.lacking, s.Underlying)
 	}
 	if s.Contract == nil {
@@ -34,7 +41,9 @@ func (n smileNeeds) add(s *models.Series) {
 	}
 }
 
-func isQuoted(s *models.Series) bool { return hasMid(s) && isLognormal(s) }
+func isQuoted(s *models.Series, v format.Version) bool {
+	return hasMid(s) && isLognormal(s) && (!s.Quote().HasZeroBid() || !v.Has(format.LooseQuotes))
+}
 
 // wanted has an empty smile for each underlying that has both kinds of series, and no surface in the tables.
 func (n smileNeeds) wanted(tables *market.Snapshot) smiles {
@@ -63,15 +72,18 @@ type smilePoint struct {
 }
 
 // of is the smile to which a series' quote belongs, or nil.
-func (all smiles) of(s *models.Series) smile {
-	if !isQuoted(s) {
+func (all smiles) of(s *models.Series, v format.Version) smile {
+	if !isQuoted(s, v) {
 		return nil
 	}
 	return all[market.Key(s.Underlying)]
 }
 
-func pointOf(p *models.Pricer, s *models.Series) smilePoint {
+func pointOf(p *models.Pricer, s *models.Series, version format.Version) smilePoint {
 	v := p.Value(s, false)
+	if version.Has(format.LooseQuotes) && isLoose(s, &v) {
+		return smilePoint{}
+	}
 	return smilePoint{smilePlace{v.Days, s.Strike}, v.Vol, (s.Type == models.Call) == (s.Strike >= v.Forward)}
 }
 

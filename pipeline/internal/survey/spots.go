@@ -9,6 +9,7 @@ import (
 
 	"github.com/zeebo/xxh3"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/pipeline/internal/memory"
@@ -52,11 +53,11 @@ type votes struct {
 }
 
 // Add takes rows in the book's order. A doubtful row has no vote, nor has one whose spot is a future's price.
-func (t *Spots) Add(rows []models.Row) {
+func (t *Spots) Add(rows []models.Row, v format.Version) {
 	for i := range rows {
 		s := &rows[i].Series
-		quoted := s.MarketPrice != 0 || s.QuoteAsk != 0
-		hasVote := s.Spot > 0 && isEvidence(&rows[i]) && rows[i].Valuation.Code() != models.Doubtful
+		quoted := (s.MarketPrice != 0 || s.QuoteAsk != 0) && ownerOf(&rows[i], v) == ""
+		hasVote := s.Spot > 0 && isEvidence(&rows[i], v) && rows[i].Valuation.Code() != models.Doubtful
 		if s.Underlying == "" || !hasVote && !quoted {
 			continue
 		}

@@ -22,7 +22,18 @@ type Scan func(ctx context.Context, read Reader) error
 type Reader func(p *models.Pricer, rows []models.Row) (add func() error)
 
 // isEvidence is the one rule of which rows may inform other rows' prices, through a fit, a smile, a twin or a shared spot.
-func isEvidence(row *models.Row) bool { return !row.Valuation.Rejected() }
+// A client's row never may.
+func isEvidence(row *models.Row, v format.Version) bool {
+	return !row.Valuation.Rejected() && ownerOf(row, v) == ""
+}
+
+// ownerOf is the client whose row is kept apart from the others', or is empty.
+func ownerOf(row *models.Row, v format.Version) string {
+	if !v.Has(format.OnlyEvidence) {
+		return ""
+	}
+	return row.Series.Client
+}
 
 // Plan is what is known before any row is read.
 type Plan struct {
@@ -49,7 +60,9 @@ func (p *Plan) buildsMarket() bool { return p.Fit || p.HasQuotes() }
 // that [Plan.WantsTwin] or [Plan.WantsCensus] can call for one, and most books have none.
 func (p *Plan) IsNeeded() bool { return p.buildsMarket() || p.Spots != nil || p.Changes != nil }
 
-func (p *Plan) follows(c format.Convention) bool { return p.Tables.Conventions().Format.Has(c) }
+func (p *Plan) follows(c format.Convention) bool { return p.format().Has(c) }
+
+func (p *Plan) format() format.Version { return p.Tables.Conventions().Format }
 
 // Survey is what the passes found.
 type Survey struct {
@@ -66,29 +79,33 @@ type Survey struct {
 
 // Take makes the first pass. Close the survey's Chains afterwards, even on an error.
 func (p *Plan) Take(ctx context.Context, scan Scan) (*Survey, error) {
-	s := &Survey{plan: p, Chains: newChains(p.Tables.Date()), Census: Census{files: map[string]*fileStrikes{}}, smileNeeds: newSmileNeeds(), twinNeeds: twinNeeds{}}
+	s := &Survey{plan: p, Chains: newChains(p.Tables.Date(), p.format()), Census: newCensus(p.Tables), smileNeeds: newSmileNeeds(p.format()), twinNeeds: twinNeeds{}}
 	isRepeat := p.repeats()
 	read := func(pricer *models.Pricer, rows []models.Row) func() error {
 		var listings []listing
 		if p.Fit {
-			listings = list(pricer, rows)
+			listings = list(pricer, rows, p.format())
 		}
 		return func() error {
-			s.Census.add(p.Tables, rows)
+			s.Census.add(rows)
 			if p.Spots != nil {
-				p.Spots.Add(rows)
+				p.Spots.Add(rows, p.format())
 			}
 			for i := range rows {
 				row := &rows[i]
 				if p.lacksVol(p.Tables, row) {
 					s.twinNeeds.add(&row.Series)
 				}
-				switch {
-				case !p.buildsMarket() || isRepeat(row) || !isEvidence(row):
-				case p.Fit && listings[i].underlying != "":
+				if !p.buildsMarket() || isRepeat(row) || row.Valuation.Rejected() {
+					continue
+				}
+				isListed := p.Fit && listings[i].underlying != ""
+				if isListed {
 					s.Chains.add(&listings[i])
-				default:
-					s.smileNeeds.add(&row.Series)
+				}
+				// Every row's need counts, or else one row's would decide whether another has a smile.
+				if !isListed || p.follows(format.OnlyEvidence) {
+					s.smileNeeds.add(&row.Series, !isListed && isEvidence(row, p.format()))
 				}
 			}
 			return nil
@@ -132,11 +149,11 @@ func (s *Survey) FollowUp(ctx context.Context, scan Scan, fitted *market.Snapsho
 		}, len(rows))
 		for i := range rows {
 			row, use := &rows[i], &uses[i]
-			if !isEvidence(row) {
+			if !isEvidence(row, s.plan.format()) {
 				continue
 			}
-			if use.smile = smiles.of(&row.Series); use.smile != nil {
-				use.point = pointOf(p.In(s.plan.Tables), &row.Series)
+			if use.smile = smiles.of(&row.Series, s.plan.format()); use.smile != nil {
+				use.point = pointOf(p.In(s.plan.Tables), &row.Series, s.plan.format())
 			}
 			use.twin = pairs.wants(row) && s.plan.valueTwin(p.In(fitted), row)
 		}

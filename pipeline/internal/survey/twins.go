@@ -2,10 +2,12 @@ package survey
 
 import (
 	"hash/maphash"
+	"math"
 	"strings"
 
 	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/models/contract"
 	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/pipeline/internal/ids"
 )
@@ -128,10 +130,37 @@ func (w wantedPairs) wants(row *models.Row) bool {
 // leastVol is above a placeholder, and above what a quote at its lower bound implies. Neither says anything of other series.
 const leastVol = 1e-4
 
+// isLoose reports whether a valued row's volatility rests on a quote that hardly bounds it. One with a bid of 0 is only a ceiling.
+// Deep in the money, the time value is lost in the spread, or in an error of the forward.
+func isLoose(s *models.Series, v *models.Valuation) bool {
+	switch quote := s.Quote(); {
+	case quote.HasZeroBid():
+		return v.Implied || s.Origin(models.ColVol) == models.FromExchange
+	case !hasMid(s) && s.Origin(models.ColVol) != models.FromExchange:
+		return false // a volatility that comes alone was not implied
+	}
+	sign, discount := 1.0, math.Exp(-v.Rate*v.Years)
+	if s.Type == models.Put {
+		sign = -1
+	}
+	if s.Margining == string(contract.FuturesStyle) {
+		discount = 1
+	}
+	floor := discount * sign * (v.Forward - s.Strike)
+	if s.Style == models.American {
+		floor = max(floor, sign*(v.Spot-s.Strike))
+	}
+	const leastShare = 0.05 // of the floor: at a delta of about 0.88
+	timeValue := v.Price - floor
+	return floor > 0 && timeValue < max(leastShare*floor, min(s.QuoteAsk-s.QuoteBid, floor))
+}
+
 // valueTwin values a row, and reports whether it is sound enough to be a twin.
 func (p *Plan) valueTwin(pricer *models.Pricer, row *models.Row) bool {
 	v := pricer.Value(&row.Series, false)
 	if _, overridden := p.Overrides[ids.FullID(&row.Series)]; overridden || v.Status != models.OK || row.Doubt != nil || v.Vol < leastVol {
+		return false
+	} else if p.follows(format.LooseQuotes) && isLoose(&row.Series, &v) {
 		return false
 	}
 	row.Valuation = v

@@ -36,9 +36,9 @@ type published struct {
 }
 
 type quoteKey struct {
-	expiry                  string
-	put                     bool
-	strike, bid, ask, price float64
+	expiry                         string
+	put                            bool
+	strike, bid, ask, price, trade float64
 }
 
 // Fit implements [engine.Fitter].
@@ -108,11 +108,15 @@ func (p PublishedFits) read() (all map[string]*published, err error) {
 		u.vols = append(u.vols, market.VolQuote{Days: number(cells[2]), At: number(cells[3]), Vol: number(cells[6])})
 	})
 	each(p.List, 13, func(u *published, cells []string) {
-		key := quoteKey{cells[2], cells[3] == models.Put, number(cells[4]), number(cells[5]), number(cells[6]), number(cells[7])}
+		key := quoteKey{cells[2], cells[3] == models.Put, number(cells[4]), number(cells[5]), number(cells[6]), number(cells[7]), 0}
+		evidence := ""
+		if len(cells) > 18 { // format 2 lacks these columns
+			key.trade, evidence = number(cells[16]), cells[18]
+		}
 		u.fitted, u.shapes[key.expiry] = true, market.Shape(cells[12])
 		for use := range market.Contradicted + 1 {
 			if use.String() == cells[11] {
-				u.quotes[key] = market.FittedQuote{Strike: key.strike, Bid: key.bid, Ask: key.ask, Put: key.put, Vol: float32(number(cells[9])), Use: use}
+				u.quotes[key] = market.FittedQuote{Strike: key.strike, Bid: key.bid, Ask: key.ask, Put: key.put, Vol: float32(number(cells[9])), Use: use, Trade: evidence == "trade", Estimate: evidence == "estimate"}
 			}
 		}
 	})
@@ -145,9 +149,11 @@ func (u *published) fitOf(c *fit.Chain, details *fitDetails, today models.Date) 
 	}
 	slices.SortStableFunc(series, func(a, b fit.Series) int { return cmp.Compare(a.Strike, b.Strike) })
 	for _, s := range series {
-		q, listed := u.quotes[quoteKey{dateOf(s.Term.Days), s.Put, s.Strike, s.Bid, s.Ask, s.Price}]
+		q, listed := u.quotes[quoteKey{dateOf(s.Term.Days), s.Put, s.Strike, s.Bid, s.Ask, s.Price, s.Trade}]
 		if e := f.Expiry(s.Term.Days); listed && e != nil {
-			if q.Bid+q.Ask == 0 {
+			if q.Trade {
+				q.Bid, q.Ask = s.Trade, s.Trade
+			} else if q.Bid+q.Ask == 0 || q.Estimate {
 				q.Bid, q.Ask = s.Price, s.Price
 			}
 			e.Quotes = append(e.Quotes, q)

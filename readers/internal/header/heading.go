@@ -37,6 +37,8 @@ type Heading struct {
 	Side string
 	// Dismissed says that the column is not what its title suggests. Only --map can still name it.
 	Dismissed bool
+	// IsVolume says that it was dismissed because it counts contracts.
+	IsVolume bool
 }
 
 // Is reports whether the title is a name, but for its unit and its side.
@@ -129,6 +131,10 @@ var Series = func() *Vocabulary {
 	return NewVocabulary(fields)
 }()
 
+// Trading are the columns that no heading is matched with, unless --map names it: package screen looks for them afterwards.
+// So they have no say in which row is the header, or whether a sheet is a chain. The volume comes first, as it vouches for a trade.
+var Trading = []models.Column{models.ColVolume, models.ColOpenInterest, models.ColTradePrice, models.ColPublishQuote}
+
 // ColumnCalled finds a column of the series by its name or any of its aliases.
 func ColumnCalled(name string) (models.Column, error) {
 	if c, ok := Series.byKey[names.Fold(name)]; ok {
@@ -143,11 +149,11 @@ func ColumnCalled(name string) (models.Column, error) {
 
 // Find returns the field that a heading stands for. Only a fraction can be in percent: "Strike (%)" is not the strike.
 func (v *Vocabulary) Find(h Heading) (field int, ok bool) {
-	if field, ok = v.byKey[h.Key]; ok && h.Side == "" {
-		return field, true
+	if field, ok = v.byKey[h.Key]; !ok || h.Side != "" {
+		field, ok = v.byKey[h.stem]
+		ok = ok && (!h.Percent || v.Fields[field].Kind == models.KindFraction)
 	}
-	field, ok = v.byKey[h.stem]
-	return field, ok && (!h.Percent || v.Fields[field].Kind == models.KindFraction)
+	return field, ok && (v != Series || !slices.Contains(Trading, models.Column(field)))
 }
 
 // Values returns what a flag's "column=value" pairs give a field. It is nil if none of them names the field.

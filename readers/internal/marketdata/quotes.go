@@ -27,7 +27,7 @@ const (
 // dailyColumns change from day to day. A lone file must have one to pass for a quotes table.
 var dailyColumns = []models.Column{
 	models.ColSpot, models.ColForward, models.ColVol, models.ColNormalVol, models.ColRate, models.ColYield,
-	models.ColMarketPrice, models.ColQuoteBid, models.ColQuoteAsk,
+	models.ColMarketPrice, models.ColQuoteBid, models.ColQuoteAsk, models.ColTradePrice,
 }
 
 var quotesTable = &Definition{

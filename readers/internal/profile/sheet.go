@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/models/market"
@@ -52,11 +53,11 @@ func (sh *Sheet) Readers(side string) (readers []*Reader, err error) {
 		var absent *Source
 		found := len(readers)
 		for i := range sh.form.sources[c] {
-			s := &sh.form.sources[c][i]
-			if !s.isCell() {
+			column, s := sh.asFormatReads(c, &sh.form.sources[c][i])
+			if s == nil || !s.isCell() {
 				continue
 			}
-			r := sh.newReader(c, s)
+			r := sh.newReader(column, s)
 			if r.At = s.find(sh.Layout, side); r.At >= 0 {
 				if err := sh.bind(r, side); err != nil {
 					return nil, err
@@ -71,6 +72,19 @@ func (sh *Sheet) Readers(side string) (readers []*Reader, err error) {
 		}
 	}
 	return readers, nil
+}
+
+// asFormatReads is for a folder whose format has no trades. There a trade is an indicative market price, and a volume has no source.
+func (sh *Sheet) asFormatReads(c models.Column, s *Source) (models.Column, *Source) {
+	switch o := sh.File.Options; {
+	case o.Has(format.TradeColumns) || !slices.Contains(header.Trading, c):
+		return c, s
+	case c != models.ColTradePrice || isMapped(models.ColMarketPrice, o):
+		return c, nil
+	}
+	indicative := *s
+	indicative.Indicative = true
+	return models.ColMarketPrice, &indicative
 }
 
 func (sh *Sheet) bind(r *Reader, side string) (err error) {

@@ -70,6 +70,9 @@ func (t *Table) checkPremiums() check {
 	for i := range t.rows {
 		s := &t.rows[i].Series
 		price, ok := s.Quote().Mid()
+		if !t.hasQuotes() && s.TradePrice > 0 {
+			price, ok = s.TradePrice, true
+		}
 		if !ok || price == 0 || s.Type == "" || !s.IsVanilla() || s.Spot <= 0 || s.Strike <= 0 || s.Strike > 10*s.Spot || s.Spot > 10*s.Strike {
 			continue
 		}
@@ -104,6 +107,7 @@ func (t *Table) checkPremiums() check {
 			}
 			s.Clear(c)
 		}
+		s.Clear(models.ColTradePrice)
 	}
 }
 

@@ -38,9 +38,9 @@ func DismissVolumes(l *layout.Layout, records [][]grid.Cell) (note string) {
 		return ""
 	}
 	for _, at := range positions {
-		l.Headings[at].Dismissed = true
+		l.Headings[at].Dismissed, l.Headings[at].IsVolume = true, true
 	}
-	return fmt.Sprintf("%s holds whole numbers from %.0f to %.0f, so it is taken for a volume and ignored; --map %q reads it as the volatility",
+	return fmt.Sprintf("%s holds whole numbers from %.0f to %.0f, so it is taken for a volume; --map %q reads it as the volatility",
 		l.Headings[positions[0]].Text, counts[0], counts[len(counts)-1], "vol="+l.Headings[positions[0]].Text)
 }
 

@@ -31,6 +31,9 @@ func (p *Plan) finish() (err error) {
 		}
 	}
 	for _, g := range p.legs {
+		if p.File.Options.Has(format.TradeColumns) {
+			g.trading = g.FindTrading()
+		}
 		if p.File.Options.Has(format.JudgedColumns) {
 			p.screen(g)
 		}
@@ -70,7 +73,11 @@ func (p *Plan) screen(g *leg) {
 // describe records where a leg's columns are, for messages and for the file's format.
 func (p *Plan) describe(g *leg) {
 	g.source.File, g.source.Sheet = p.File.Name, p.Sheet.Name
-	for _, b := range slices.Backward(g.cells()) {
+	cells := g.cells()
+	if g.trading != nil {
+		cells = append(cells, g.trading.Bindings...)
+	}
+	for _, b := range slices.Backward(cells) {
 		p.Columns.Add(b.Column)
 		p.Wanted = append(p.Wanted, b.At)
 		g.source.SetHeader(b.Column, p.Headings[b.At].Text)

@@ -38,6 +38,7 @@ type leg struct {
 	source models.Source
 	// readers read the profile's columns that need more than a plain binding. The optional readers apply after --set.
 	readers, optional []*profile.Reader
+	trading           *screen.Trading
 	rowChecks         screen.RowChecks
 	conditions        []filter.Condition
 	// sharesID says that both legs read their id from the same cell.

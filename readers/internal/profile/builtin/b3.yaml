@@ -12,6 +12,7 @@ fields:
   last: 109-121
   bid: 122-134
   ask: 135-147
+  quantity: 153-170
   strike: 189-201
   expiry: 203-210
   isin: 231-242 # an option bears its share's
@@ -24,7 +25,8 @@ columns:
   style: {header: exercise, values: {E: european, '*': american}}
   strike: {header: strike, scale: 0.01}
   spot: {header: last, scale: 0.01, lookup: true}
-  market_price: {header: last, scale: 0.01, indicative: true} # only series that traded that day are listed
+  trade_price: {header: last, scale: 0.01} # only series that traded that day are listed
+  volume: {header: quantity, empty: [0]}
   quote_bid: {header: bid, scale: 0.01, empty: [0]}
   quote_ask: {header: ask, scale: 0.01, empty: [0]}
 defaults: {currency: BRL, calendar: BR, day_count: bus/252}
