@@ -63,11 +63,11 @@ func (p *Pricer) Value(s *Series, greeks bool) (v Valuation) {
 	if s.Origins[ColVol] == FromExchange {
 		p.preferQuote(s, &v)
 	}
-	if v.Source == SourceQuote && s.TradedToday() {
-		v.Level = LevelTraded
-	}
 	if s.PublishesQuote() {
 		p.publishQuote(s, &v)
+	}
+	if v.Source == SourceQuote && s.TradedToday() {
+		v.Level = LevelTraded
 	}
 	if s.Has(ColPublishedPrice) && !v.Rejected() {
 		s.compareWithPublished(&v)

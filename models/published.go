@@ -30,7 +30,8 @@ func (p *Pricer) publishQuote(s *Series, v *Valuation) {
 	// A price that ends in zeros shows fewer decimals than it was rounded to.
 	rounding := min(2*market.Rounding(quote), max(0.01, 1e-4*math.Abs(v.Spot)))
 	model, gap := v.Price, math.Abs(quote-v.Price)
-	v.Price, v.StdErr, v.AsQuoted = quote, 0, true
+	v.Price, v.StdErr, v.AsQuoted, v.Source = quote, 0, true, SourceQuote
+	v.Span(quote)
 	v.MethodError += gap + rounding // so the controls compare the model's prices, and not the exchange's
 	if gap <= rounding {
 		return

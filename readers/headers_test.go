@@ -55,7 +55,7 @@ func TestChainsHaveTwoSeriesARow(t *testing.T) {
 		"suffixes":         {"Vol Put (%),Strike,Vol Call (%)\n30,50,20", nil, plain},
 		"letters":          {"[C_IV],[STRIKE],[P_IV]\n0.2,50,0.3", nil, plain},
 		"titles above":     {"PUTS,,CALLS\nIV,Strike,IV\n0.3,50,0.2", nil, plain},
-		"two rows":         {"Calls,,Strike,Puts,\nOI,IV,,OI,IV\n1,0.2,50,1,0.3", nil, plain},
+		"two rows":         {"Calls,,Strike,Puts,\nOI,IV,,OI,IV\n1,0.2,50,1,0.3", nil, []string{plain[0] + " open_interest=1", plain[1] + " open_interest=1"}},
 		"from pandas":      {"Strike,Call,Put\n,IV,IV\n50,0.2,0.3", nil, plain},
 		"numbered repeats": {"Calls,IV,Strike,Puts,IV.1\n,0.2,50,,0.3", nil, plain},
 		"Spanish titles":   {"Opciones de compra,,Opciones de venta\nVol,Strike,Vol\n0.2,50,0.3", nil, plain},

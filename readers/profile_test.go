@@ -28,29 +28,29 @@ func TestBuiltInProfilesApplyThemselves(t *testing.T) {
 		want          []string
 	}{
 		"cboe.csv": {"", "cboe", 0, []string{
-			"id=XSP260417C00900000 symbol=XSP260417C00900000 date=2026-03-02 type=call strike=900 expiry=2026-04-17 spot=1012.5 quote_bid=117 quote_ask=120 calendar=US",
-			"id=XSP260417P00900000 symbol=XSP260417P00900000 date=2026-03-02 type=put strike=900 expiry=2026-04-17 spot=1012.5 vol=0.215 quote_bid=1.1 quote_ask=1.3 calendar=US",
+			"id=XSP260417C00900000 symbol=XSP260417C00900000 date=2026-03-02 type=call strike=900 expiry=2026-04-17 spot=1012.5 quote_bid=117 quote_ask=120 calendar=US trade_price=99 volume=0 open_interest=0",
+			"id=XSP260417P00900000 symbol=XSP260417P00900000 date=2026-03-02 type=put strike=900 expiry=2026-04-17 spot=1012.5 vol=0.215 quote_bid=1.1 quote_ask=1.3 calendar=US trade_price=1.5 volume=8 open_interest=30",
 		}},
 		"cboe_old.dat": {"", "cboe", 0, []string{ // it was saved on a Sunday
-			"id=QRS260417C00050000 symbol=QRS260417C00050000 date=2026-02-27 type=call strike=50 expiry=2026-04-17 spot=51.25 vol=0.3 quote_bid=2.8 quote_ask=3 calendar=US",
-			"id=QRS260417P00050000 symbol=QRS260417P00050000 date=2026-02-27 type=put strike=50 expiry=2026-04-17 spot=51.25 vol=0.31 quote_bid=1.4 quote_ask=1.5 calendar=US",
+			"id=QRS260417C00050000 symbol=QRS260417C00050000 date=2026-02-27 type=call strike=50 expiry=2026-04-17 spot=51.25 vol=0.3 quote_bid=2.8 quote_ask=3 calendar=US trade_price=2 volume=19 open_interest=44",
+			"id=QRS260417P00050000 symbol=QRS260417P00050000 date=2026-02-27 type=put strike=50 expiry=2026-04-17 spot=51.25 vol=0.31 quote_bid=1.4 quote_ask=1.5 calendar=US trade_price=1 volume=20 open_interest=28",
 		}},
 		"nse.csv": {"", "nse", 1, []string{
 			"id=QRS26MAR820PE underlying=QRS currency=INR contract_size=250 date=2026-03-02 type=put strike=820 expiry=2026-03-31 spot=808.5 market_price=27.35",
 		}},
 		"nse_chain.csv": {"in/option-chain-ED-BAJAJ-AUTO-31-Mar-2026 (1).csv", "nse", 0, []string{
-			"underlying=BAJAJ-AUTO currency=INR type=call strike=2000 expiry=2026-03-31 quote_bid=1093.6 quote_ask=1102.15",
-			"underlying=BAJAJ-AUTO currency=INR type=put strike=2000 expiry=2026-03-31 vol=0.0425 quote_bid=0.9 quote_ask=0.95",
+			"underlying=BAJAJ-AUTO currency=INR type=call strike=2000 expiry=2026-03-31 quote_bid=1093.6 quote_ask=1102.15 trade_price=1400.25 volume=0 open_interest=16",
+			"underlying=BAJAJ-AUTO currency=INR type=put strike=2000 expiry=2026-03-31 vol=0.0425 quote_bid=0.9 quote_ask=0.95 trade_price=0.95 volume=107000 open_interest=72",
 		}},
 		"yfinance.csv": {"", "yfinance", 0, []string{
-			"symbol=QRS260417C00010000 currency=USD strike=10 spot=51.25 quote_bid=41.1 quote_ask=41.6",
-			"symbol=QRS260417C00050000 currency=USD strike=50 spot=51.25 vol=0.33 quote_bid=2.8 quote_ask=3",
-			"symbol=QRS260417C00080000 currency=USD strike=80 spot=51.25 quote_bid=0 quote_ask=0",
+			"symbol=QRS260417C00010000 currency=USD strike=10 spot=51.25 quote_bid=41.1 quote_ask=41.6 volume=0",
+			"symbol=QRS260417C00050000 currency=USD strike=50 spot=51.25 vol=0.33 quote_bid=2.8 quote_ask=3 trade_price=2.9 volume=40",
+			"symbol=QRS260417C00080000 currency=USD strike=80 spot=51.25 quote_bid=0 quote_ask=0 volume=0",
 		}},
 		"cotahist.txt": {"", "b3", 2, []string{
-			"id=QRSTD21 underlying=QRST3 currency=BRL date=2026-03-02 type=call style=american strike=21 expiry=2026-04-17 " + b3 + "spot=21.37 market_price=0.95 quote_bid=0.9 quote_ask=1 calendar=BR",
-			"id=QRSTP21 underlying=QRST3 currency=BRL date=2026-03-02 type=put style=european strike=21 expiry=2026-04-17 " + b3 + "spot=21.37 quote_ask=0.6 calendar=BR",
-			"id=UVWXD10 underlying=UVWX currency=BRL date=2026-03-02 type=call style=european strike=10 expiry=2026-04-17 " + b3 + "market_price=0.12 calendar=BR",
+			"id=QRSTD21 underlying=QRST3 currency=BRL date=2026-03-02 type=call style=american strike=21 expiry=2026-04-17 " + b3 + "spot=21.37 quote_bid=0.9 quote_ask=1 calendar=BR trade_price=0.95 volume=100",
+			"id=QRSTP21 underlying=QRST3 currency=BRL date=2026-03-02 type=put style=european strike=21 expiry=2026-04-17 " + b3 + "spot=21.37 quote_ask=0.6 calendar=BR trade_price=0.7 volume=100",
+			"id=UVWXD10 underlying=UVWX currency=BRL date=2026-03-02 type=call style=european strike=10 expiry=2026-04-17 " + b3 + "calendar=BR trade_price=0.12 volume=100",
 		}},
 		"premio.txt": {"", "b3", 1, []string{
 			"id=DOL3KAB1 underlying=DOL currency=BRL date=2026-03-02 type=put style=european strike=5250 expiry=2026-04-30 " + b3 + "market_price=61.125 calendar=BR",
@@ -75,7 +75,7 @@ func TestBuiltInProfilesApplyThemselves(t *testing.T) {
 
 func TestFlagsWinOverAProfile(t *testing.T) {
 	got := readContent(t, fixtureContent(t, "sources/cboe_old.dat"), Options{Date: monday, Set: []string{"spot=52"}, Map: []string{"vol=Delta", "date="}, Where: []string{"type=call"}})
-	got.wantRows(t, "id=QRS260417C00050000 symbol=QRS260417C00050000 type=call strike=50 expiry=2026-04-17 spot=52 vol=0.6 quote_bid=2.8 quote_ask=3 calendar=US")
+	got.wantRows(t, "id=QRS260417C00050000 symbol=QRS260417C00050000 type=call strike=50 expiry=2026-04-17 spot=52 vol=0.6 quote_bid=2.8 quote_ask=3 calendar=US trade_price=2 volume=19 open_interest=44")
 
 	none, err := ProfileNamed(NoProfile)
 	noError(t, err)

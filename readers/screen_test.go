@@ -30,19 +30,19 @@ func judgeAll(t *testing.T, cases map[string]judged) {
 func TestVolMayBeAVolume(t *testing.T) {
 	const quoted = "id,Ask,Vol;a,2,0;b,2,4;c,2,1"
 	judgeAll(t, map[string]judged{
-		"beside IV":         {"id,Vol,IV;a,2,0.2", Options{}, "id=a vol=0.2"},
-		"beside quotes":     {quoted, Options{}, "id=a quote_ask=2; id=b quote_ask=2; id=c quote_ask=2"},
-		"despite --percent": {"id,Vol,OI;a,40,1;b,900,1;c,7,1", Options{Percent: []string{"vol"}}, "id=a; id=b; id=c"},
-		"in thousands":      {`id,Vol;a,"1,200";b,900;c,7`, Options{}, "id=a; id=b; id=c"},
+		"beside IV":         {"id,Vol,IV;a,2,0.2", Options{}, "id=a vol=0.2 volume=2"},
+		"beside quotes":     {quoted, Options{}, "id=a quote_ask=2 volume=0; id=b quote_ask=2 volume=4; id=c quote_ask=2 volume=1"},
+		"despite --percent": {"id,Vol,OI;a,40,1;b,900,1;c,7,1", Options{Percent: []string{"vol"}}, "id=a volume=40 open_interest=1; id=b volume=900 open_interest=1; id=c volume=7 open_interest=1"},
+		"in thousands":      {`id,Vol;a,"1,200";b,900;c,7`, Options{}, "id=a volume=1200; id=b volume=900; id=c volume=7"},
 		"mapped":            {quoted, Options{Map: []string{"vol=Vol"}}, "id=a vol=0 quote_ask=2; id=b vol=4 quote_ask=2; id=c vol=1 quote_ask=2"},
-		"whole percentages": {"id,OI,Vol;a,1,25;b,1,31;c,1,22", Options{Percent: []string{"vol"}}, "id=a vol=0.25; id=b vol=0.31; id=c vol=0.22"},
-		"or either":         {"id,OI,Vol;a,1,25", Options{}, "id=a vol=25 ! pass --percent vol. If it is a volume, pass --map vol= instead"},
+		"whole percentages": {"id,OI,Vol;a,1,25;b,1,31;c,1,22", Options{Percent: []string{"vol"}}, "id=a vol=0.25 open_interest=1; id=b vol=0.31 open_interest=1; id=c vol=0.22 open_interest=1"},
+		"or either":         {"id,OI,Vol;a,1,25", Options{}, "id=a vol=25 open_interest=1 ! pass --percent vol. If it is a volume, pass --map vol= instead"},
 		"whole and alone":   {"id,vol;a,0;b,1;c,2", Options{}, "id=a vol=0; id=b vol=1; id=c vol=2"},
 	})
 	columns := []parquetColumn{
 		{"id", arrow.BinaryTypes.String, `["a"]`}, {"Vol", arrow.PrimitiveTypes.Int64, `[1]`}, {"IV", arrow.PrimitiveTypes.Float64, `[0.3]`},
 	}
-	readContent(t, parquetOf(t, columns, 10, false), Options{}).wantRows(t, "id=a vol=0.3").wantNotes(t, "taken for a volume")
+	readContent(t, parquetOf(t, columns, 10, false), Options{}).wantRows(t, "id=a vol=0.3 volume=1").wantNotes(t, "taken for a volume")
 }
 
 func TestUnitsAreThoseOfTheWholeColumn(t *testing.T) {

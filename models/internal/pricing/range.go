@@ -17,7 +17,7 @@ func (p *pricing) addRange(v *Valuation) {
 	var observable bool
 	switch {
 	case v.Source == SourceQuote:
-		observable = true
+		observable = !p.Own.Quote.HasZeroBid() || p.Warning == nil
 		spanQuote(v, &p.Own.Quote)
 	case p.Horizon().Years == 0:
 		observable = true // the price rests on the spot alone

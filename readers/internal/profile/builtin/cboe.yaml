@@ -14,4 +14,5 @@ columns:
   spot: {title: '^[^\t]+\(.+\)\t([^\t]+)', optional: true}
   date: {title: '^(\w+ \d+ \d{4}) @ (.+)', opens: '09:30', optional: true}
   vol: {header: IV, indicative: true}
+  volume: Vol
 defaults: {calendar: US}
