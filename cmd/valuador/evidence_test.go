@@ -86,7 +86,7 @@ func TestOnlyEvidenceMovesOtherPrices(t *testing.T) {
 	pick := func(choices ...string) string { return choices[random.IntN(len(choices))] }
 	book := append(quotedChain(100, 30, 182), "id=between,strike=97", "id=long,days=900", "id=twin,days=30,strike=95,type=put",
 		"id=barrier,product=barrier,barrier=130,barrier_type=up-out", "id=mine,client=A,strike=103",
-		"id=pesos,underlying=TIE,vol=0.2", "id=dollars,underlying=TIE,currency=USD,vol=0.4", "id=tied,underlying=TIE,strike=101")
+		"id=pesos,underlying=TIE,vol=0.2", "id=dollars,underlying=TIE,currency=USD,vol=0.4", "id=tied,underlying=TIE,strike=101,vol=0.3")
 	for _, flags := range [][]string{nil, {"--fit"}} {
 		alone := priceLines(t, book, flags...)
 		for range 8 {

@@ -164,7 +164,7 @@ func patterns(texts ...string) (compiled []*regexp.Regexp) {
 
 // Likely calls found with the likeliest header of each needed column that the table lacks.
 func (t *Table) Likely(found func(c models.Column, title string)) {
-	unread := t.unread()
+	unread := slices.DeleteFunc(t.unread(), func(at int) bool { return slices.Contains(t.Wanted, at) })
 	for _, l := range likelyWords {
 		if t.has(l.column) || l.column == models.ColType && t.Side != "" {
 			continue
