@@ -45,12 +45,15 @@ func (k Kernel) Pasting(residual, jacobian, depth []float64, c *Collocation, p *
 		perVol: 1 / p.Vol, drift: (p.Rate-p.Yield)/p.Vol + p.Vol/2, yield: p.Yield, interest: p.Rate / p.Limit,
 		logLimit: p.LogLimit, yieldAbove: max(p.Yield, 0), yieldBelow: max(-p.Yield, 0),
 	}
-	if k != Go {
-		pastingVector(residual, jacobian, depth, c.Grid, c.Basis, work, &market, k == AVX512)
-		return
-	}
-	for i := range depth {
-		pasteNode(i, residual, jacobian, depth, c, work, &market)
+	switch k {
+	case AVX512:
+		pastingAVX512(residual, jacobian, depth, c.Grid, c.Basis, work, &market)
+	case AVX2:
+		pastingAVX2(residual, jacobian, depth, c.Grid, c.Basis, work, &market)
+	default:
+		for i := range depth {
+			pasteNode(i, residual, jacobian, depth, c, work, &market)
+		}
 	}
 }
 

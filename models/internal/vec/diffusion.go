@@ -11,15 +11,18 @@ func (k Kernel) Diffuse(values []float64, weight float64, steps int) {
 	if mustBeWhole(len(values) - 2); steps <= 0 {
 		return
 	}
-	if k != Go {
-		diffuseVector(values, weight, steps, k == AVX512)
-		return
-	}
-	for range steps {
-		below := values[0]
-		for i := 1; i < len(values)-1; i++ {
-			v := values[i]
-			values[i], below = math.FMA(weight, math.FMA(-2, v, below+values[i+1]), v), v
+	switch k {
+	case AVX512:
+		diffuseAVX512(values, weight, steps)
+	case AVX2:
+		diffuseAVX2(values, weight, steps)
+	default:
+		for range steps {
+			below := values[0]
+			for i := 1; i < len(values)-1; i++ {
+				v := values[i]
+				values[i], below = math.FMA(weight, math.FMA(-2, v, below+values[i+1]), v), v
+			}
 		}
 	}
 }
@@ -45,14 +48,17 @@ func (k Kernel) DiffuseAbove(values, levels []float64, weight float64, steps int
 		return
 	}
 	gain := [...]float64{g.Fixed, g.Cash, g.Asset, g.CashGrowth, g.AssetGrowth, g.CashCost, g.AssetCost, g.Bend}
-	if levels = levels[:len(values)]; k != Go {
-		diffuseAboveVector(values, levels, weight, steps, &gain, k == AVX512)
-		return
-	}
-	cash, asset := g.Cash, g.Asset
-	for range steps {
-		cash, asset = float64(cash*g.CashGrowth), float64(asset*g.AssetGrowth)
-		stepAbove(values, levels, weight, cash, asset, g)
+	switch levels = levels[:len(values)]; k {
+	case AVX512:
+		diffuseAboveAVX512(values, levels, weight, steps, &gain)
+	case AVX2:
+		diffuseAboveAVX2(values, levels, weight, steps, &gain)
+	default:
+		cash, asset := g.Cash, g.Asset
+		for range steps {
+			cash, asset = float64(cash*g.CashGrowth), float64(asset*g.AssetGrowth)
+			stepAbove(values, levels, weight, cash, asset, g)
+		}
 	}
 }
 
@@ -89,14 +95,17 @@ func (k Kernel) Interpolate(dst, at, values []float64) {
 	mustBeWhole(len(at))
 	_ = values[5]
 	last := float64(len(values) - 4)
-	if dst = dst[:len(at)]; k != Go {
-		interpolateVector(dst, at, values, last, k == AVX512)
-		return
-	}
-	for i, x := range at {
-		x = lesser(greater(x, 2), last)
-		cell := math.Floor(x)
-		dst[i] = quintic((*[6]float64)(values[int(cell)-2:]), x-cell)
+	switch dst = dst[:len(at)]; k {
+	case AVX512:
+		interpolateAVX512(dst, at, values, last)
+	case AVX2:
+		interpolateAVX2(dst, at, values, last)
+	default:
+		for i, x := range at {
+			x = lesser(greater(x, 2), last)
+			cell := math.Floor(x)
+			dst[i] = quintic((*[6]float64)(values[int(cell)-2:]), x-cell)
+		}
 	}
 }
 

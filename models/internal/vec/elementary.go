@@ -14,12 +14,15 @@ const (
 // Exp sets dst[i] = e^x[i], within 1 ulp. Below −708 it gives 0, so that no
 // result is subnormal, which would slow whatever uses it.
 func (k Kernel) Exp(dst, x []float64) {
-	if dst = dst[:len(x)]; k != Go {
-		expVector(dst, x, k == AVX512)
-		return
-	}
-	for i := range x {
-		dst[i] = exp(x[i], expSeries[:])
+	switch dst = dst[:len(x)]; k {
+	case AVX512:
+		expAVX512(dst, x)
+	case AVX2:
+		expAVX2(dst, x)
+	default:
+		for i := range x {
+			dst[i] = exp(x[i], expSeries[:])
+		}
 	}
 }
 
@@ -39,12 +42,15 @@ func exp(x float64, series []float64) float64 {
 
 // Log sets dst[i] = ln x[i], within 2 ulp, with the special cases of math.Log.
 func (k Kernel) Log(dst, x []float64) {
-	if dst = dst[:len(x)]; k != Go {
-		logVector(dst, x, k == AVX512)
-		return
-	}
-	for i := range x {
-		dst[i] = log(x[i])
+	switch dst = dst[:len(x)]; k {
+	case AVX512:
+		logAVX512(dst, x)
+	case AVX2:
+		logAVX2(dst, x)
+	default:
+		for i := range x {
+			dst[i] = log(x[i])
+		}
 	}
 }
 
@@ -70,12 +76,15 @@ func log(x float64) float64 {
 // NormCDF sets dst[i] to the standard normal distribution at x[i], within 2e-15
 // of its value down to x = −37.5. Below −37.7 it gives 0.
 func (k Kernel) NormCDF(dst, x []float64) {
-	if dst = dst[:len(x)]; k != Go {
-		normCDFVector(dst, x, k == AVX512)
-		return
-	}
-	for i := range x {
-		dst[i] = normCDF(x[i])
+	switch dst = dst[:len(x)]; k {
+	case AVX512:
+		normCDFAVX512(dst, x)
+	case AVX2:
+		normCDFAVX2(dst, x)
+	default:
+		for i := range x {
+			dst[i] = normCDF(x[i])
+		}
 	}
 }
 
@@ -94,12 +103,15 @@ func normCDF(x float64) float64 {
 
 // SinCos sets sin[i] and cos[i] to those of x[i], within 3e-16 for |x| up to 1e12.
 func (k Kernel) SinCos(sin, cos, x []float64) {
-	if sin, cos = sin[:len(x)], cos[:len(x)]; k != Go {
-		sinCosVector(sin, cos, x, k == AVX512)
-		return
-	}
-	for i := range x {
-		sin[i], cos[i] = sinCos(x[i])
+	switch sin, cos = sin[:len(x)], cos[:len(x)]; k {
+	case AVX512:
+		sinCosAVX512(sin, cos, x)
+	case AVX2:
+		sinCosAVX2(sin, cos, x)
+	default:
+		for i := range x {
+			sin[i], cos[i] = sinCos(x[i])
+		}
 	}
 }
 
@@ -123,12 +135,15 @@ func sinCos(x float64) (sin, cos float64) {
 // Atan2 sets dst[i] to the angle of the point (x[i], y[i]), within 3 ulp of
 // math.Atan2. The coordinates must be below 1e307 in size.
 func (k Kernel) Atan2(dst, y, x []float64) {
-	if dst, y = dst[:len(x)], y[:len(x)]; k != Go {
-		atan2Vector(dst, y, x, k == AVX512)
-		return
-	}
-	for i := range x {
-		dst[i] = atan2(y[i], x[i])
+	switch dst, y = dst[:len(x)], y[:len(x)]; k {
+	case AVX512:
+		atan2AVX512(dst, y, x)
+	case AVX2:
+		atan2AVX2(dst, y, x)
+	default:
+		for i := range x {
+			dst[i] = atan2(y[i], x[i])
+		}
 	}
 }
 

@@ -5,46 +5,91 @@
 package vec
 
 //go:noescape
-func expVector(dst []float64, x []float64, wide bool)
+func expAVX2(dst []float64, x []float64)
 
 //go:noescape
-func logVector(dst []float64, x []float64, wide bool)
+func expAVX512(dst []float64, x []float64)
 
 //go:noescape
-func normCDFVector(dst []float64, x []float64, wide bool)
+func logAVX2(dst []float64, x []float64)
 
 //go:noescape
-func sinCosVector(sin []float64, cos []float64, x []float64, wide bool)
+func logAVX512(dst []float64, x []float64)
 
 //go:noescape
-func atan2Vector(dst []float64, y []float64, x []float64, wide bool)
+func normCDFAVX2(dst []float64, x []float64)
 
 //go:noescape
-func combineVector(dst []float64, columns []float64, weights []float64, wide bool)
+func normCDFAVX512(dst []float64, x []float64)
 
 //go:noescape
-func solveVector(system []float64, n int, wide bool)
+func sinCosAVX2(sin []float64, cos []float64, x []float64)
 
 //go:noescape
-func pastingVector(residual []float64, jacobian []float64, depth []float64, grid []float64, basis []float64, work []float64, market *[7]float64, wide bool)
+func sinCosAVX512(sin []float64, cos []float64, x []float64)
 
 //go:noescape
-func payoffsVector(even []float64, odd []float64, blocks []float64, lanes []float64, up float64, floor float64, wide bool)
+func atan2AVX2(dst []float64, y []float64, x []float64)
 
 //go:noescape
-func rollBackVector(values []float64, first []float64, second []float64, up float64, down float64, passes int, wide bool)
+func atan2AVX512(dst []float64, y []float64, x []float64)
 
 //go:noescape
-func sweepVector(nodes []float64, work []float64, cash *[8]float64, asset *[8]float64, cashGrowth float64, assetGrowth float64, weight float64, steps int, wide bool)
+func combineAVX2(dst []float64, columns []float64, weights []float64)
 
 //go:noescape
-func stepVector(dst []float64, below []float64, above []float64, levels []float64, up float64, down float64, fixed float64, slope float64, wide bool)
+func combineAVX512(dst []float64, columns []float64, weights []float64)
 
 //go:noescape
-func diffuseVector(values []float64, weight float64, steps int, wide bool)
+func solveAVX2(system []float64, n int)
 
 //go:noescape
-func diffuseAboveVector(values []float64, levels []float64, weight float64, steps int, gain *[8]float64, wide bool)
+func solveAVX512(system []float64, n int)
 
 //go:noescape
-func interpolateVector(dst []float64, at []float64, values []float64, last float64, wide bool)
+func pastingAVX2(residual []float64, jacobian []float64, depth []float64, grid []float64, basis []float64, work []float64, market *[7]float64)
+
+//go:noescape
+func pastingAVX512(residual []float64, jacobian []float64, depth []float64, grid []float64, basis []float64, work []float64, market *[7]float64)
+
+//go:noescape
+func payoffsAVX2(even []float64, odd []float64, blocks []float64, lanes []float64, up float64, floor float64)
+
+//go:noescape
+func payoffsAVX512(even []float64, odd []float64, blocks []float64, lanes []float64, up float64, floor float64)
+
+//go:noescape
+func rollBackAVX2(values []float64, first []float64, second []float64, up float64, down float64, passes int)
+
+//go:noescape
+func rollBackAVX512(values []float64, first []float64, second []float64, up float64, down float64, passes int)
+
+//go:noescape
+func sweepAVX2(nodes []float64, work []float64, cash *[8]float64, asset *[8]float64, cashGrowth float64, assetGrowth float64, weight float64, steps int)
+
+//go:noescape
+func sweepAVX512(nodes []float64, work []float64, cash *[8]float64, asset *[8]float64, cashGrowth float64, assetGrowth float64, weight float64, steps int)
+
+//go:noescape
+func stepAVX2(dst []float64, below []float64, above []float64, levels []float64, up float64, down float64, fixed float64, slope float64)
+
+//go:noescape
+func stepAVX512(dst []float64, below []float64, above []float64, levels []float64, up float64, down float64, fixed float64, slope float64)
+
+//go:noescape
+func diffuseAVX2(values []float64, weight float64, steps int)
+
+//go:noescape
+func diffuseAVX512(values []float64, weight float64, steps int)
+
+//go:noescape
+func diffuseAboveAVX2(values []float64, levels []float64, weight float64, steps int, gain *[8]float64)
+
+//go:noescape
+func diffuseAboveAVX512(values []float64, levels []float64, weight float64, steps int, gain *[8]float64)
+
+//go:noescape
+func interpolateAVX2(dst []float64, at []float64, values []float64, last float64)
+
+//go:noescape
+func interpolateAVX512(dst []float64, at []float64, values []float64, last float64)

@@ -4,20 +4,17 @@
 
 #include "textflag.h"
 
-// func expVector(dst []float64, x []float64, wide bool)
-// Requires: AVX, AVX2, AVX512F, FMA3
-TEXT ·expVector(SB), NOSPLIT, $0-49
-	MOVB  wide+48(FP), AL
-	TESTB AL, AL
-	JNZ   startAVX512
-	MOVQ  x_base+24(FP), AX
-	MOVQ  dst_base+0(FP), CX
-	MOVQ  x_len+32(FP), DX
-	XORQ  BX, BX
+// func expAVX2(dst []float64, x []float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·expAVX2(SB), NOSPLIT, $0-48
+	MOVQ x_base+24(FP), AX
+	MOVQ dst_base+0(FP), CX
+	MOVQ x_len+32(FP), DX
+	XORQ BX, BX
 
-wholeAVX2:
+whole:
 	CMPQ         DX, $0x04
-	JL           partialAVX2
+	JL           partial
 	VMOVUPD      (AX)(BX*8), Y0
 	VBROADCASTSD constants<>+120(SB), Y1
 	VCMPPD       $0x11, Y1, Y0, Y2
@@ -64,11 +61,11 @@ wholeAVX2:
 	VMOVUPD      Y0, (CX)(BX*8)
 	ADDQ         $0x04, BX
 	SUBQ         $0x04, DX
-	JMP          wholeAVX2
+	JMP          whole
 
-partialAVX2:
+partial:
 	TESTQ        DX, DX
-	JZ           doneAVX2
+	JZ           done
 	LEAQ         constants<>+32(SB), SI
 	NEGQ         DX
 	VMOVUPD      (SI)(DX*8), Y0
@@ -117,19 +114,21 @@ partialAVX2:
 	VBLENDVPD    Y3, Y1, Y2, Y1
 	VMASKMOVPD   Y1, Y0, (CX)(BX*8)
 
-doneAVX2:
+done:
 	VZEROUPPER
 	RET
 
-startAVX512:
+// func expAVX512(dst []float64, x []float64)
+// Requires: AVX, AVX512F
+TEXT ·expAVX512(SB), NOSPLIT, $0-48
 	MOVQ x_base+24(FP), AX
 	MOVQ dst_base+0(FP), CX
 	MOVQ x_len+32(FP), DX
 	XORQ BX, BX
 
-wholeAVX512:
+whole:
 	CMPQ         DX, $0x08
-	JL           partialAVX512
+	JL           partial
 	VMOVUPD      (AX)(BX*8), Z0
 	VBROADCASTSD constants<>+120(SB), Z1
 	VCMPPD       $0x11, Z1, Z0, K1
@@ -176,11 +175,11 @@ wholeAVX512:
 	VMOVUPD      Z3, (CX)(BX*8)
 	ADDQ         $0x08, BX
 	SUBQ         $0x08, DX
-	JMP          wholeAVX512
+	JMP          whole
 
-partialAVX512:
+partial:
 	TESTQ        DX, DX
-	JZ           doneAVX512
+	JZ           done
 	XORQ         SI, SI
 	BTSQ         DX, SI
 	DECQ         SI
@@ -230,24 +229,21 @@ partialAVX512:
 	VBLENDMPD    Z0, Z1, K2, Z4
 	VMOVUPD      Z4, K1, (CX)(BX*8)
 
-doneAVX512:
+done:
 	VZEROUPPER
 	RET
 
-// func logVector(dst []float64, x []float64, wide bool)
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
-TEXT ·logVector(SB), NOSPLIT, $0-49
-	MOVB  wide+48(FP), AL
-	TESTB AL, AL
-	JNZ   startAVX512
-	MOVQ  x_base+24(FP), AX
-	MOVQ  dst_base+0(FP), CX
-	MOVQ  x_len+32(FP), DX
-	XORQ  BX, BX
+// func logAVX2(dst []float64, x []float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·logAVX2(SB), NOSPLIT, $0-48
+	MOVQ x_base+24(FP), AX
+	MOVQ dst_base+0(FP), CX
+	MOVQ x_len+32(FP), DX
+	XORQ BX, BX
 
-wholeAVX2:
+whole:
 	CMPQ         DX, $0x04
-	JL           partialAVX2
+	JL           partial
 	VMOVUPD      (AX)(BX*8), Y0
 	VBROADCASTSD constants<>+168(SB), Y1
 	VCMPPD       $0x11, Y1, Y0, Y1
@@ -308,11 +304,11 @@ wholeAVX2:
 	VMOVUPD      Y0, (CX)(BX*8)
 	ADDQ         $0x04, BX
 	SUBQ         $0x04, DX
-	JMP          wholeAVX2
+	JMP          whole
 
-partialAVX2:
+partial:
 	TESTQ        DX, DX
-	JZ           doneAVX2
+	JZ           done
 	LEAQ         constants<>+32(SB), SI
 	NEGQ         DX
 	VMOVUPD      (SI)(DX*8), Y0
@@ -375,19 +371,21 @@ partialAVX2:
 	VBLENDVPD    Y1, Y3, Y2, Y1
 	VMASKMOVPD   Y1, Y0, (CX)(BX*8)
 
-doneAVX2:
+done:
 	VZEROUPPER
 	RET
 
-startAVX512:
+// func logAVX512(dst []float64, x []float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·logAVX512(SB), NOSPLIT, $0-48
 	MOVQ x_base+24(FP), AX
 	MOVQ dst_base+0(FP), CX
 	MOVQ x_len+32(FP), DX
 	XORQ BX, BX
 
-wholeAVX512:
+whole:
 	CMPQ         DX, $0x08
-	JL           partialAVX512
+	JL           partial
 	VMOVUPD      (AX)(BX*8), Z0
 	VBROADCASTSD constants<>+168(SB), Z1
 	VCMPPD       $0x11, Z1, Z0, K1
@@ -448,11 +446,11 @@ wholeAVX512:
 	VMOVUPD      Z6, (CX)(BX*8)
 	ADDQ         $0x08, BX
 	SUBQ         $0x08, DX
-	JMP          wholeAVX512
+	JMP          whole
 
-partialAVX512:
+partial:
 	TESTQ        DX, DX
-	JZ           doneAVX512
+	JZ           done
 	XORQ         SI, SI
 	BTSQ         DX, SI
 	DECQ         SI
@@ -516,24 +514,21 @@ partialAVX512:
 	VBLENDMPD    Z0, Z10, K2, Z11
 	VMOVUPD      Z11, K1, (CX)(BX*8)
 
-doneAVX512:
+done:
 	VZEROUPPER
 	RET
 
-// func normCDFVector(dst []float64, x []float64, wide bool)
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
-TEXT ·normCDFVector(SB), NOSPLIT, $0-49
-	MOVB  wide+48(FP), AL
-	TESTB AL, AL
-	JNZ   startAVX512
-	MOVQ  x_base+24(FP), AX
-	MOVQ  dst_base+0(FP), CX
-	MOVQ  x_len+32(FP), DX
-	XORQ  BX, BX
+// func normCDFAVX2(dst []float64, x []float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·normCDFAVX2(SB), NOSPLIT, $0-48
+	MOVQ x_base+24(FP), AX
+	MOVQ dst_base+0(FP), CX
+	MOVQ x_len+32(FP), DX
+	XORQ BX, BX
 
-wholeAVX2:
+whole:
 	CMPQ         DX, $0x04
-	JL           partialAVX2
+	JL           partial
 	VMOVUPD      (AX)(BX*8), Y0
 	VBROADCASTSD constants<>+288(SB), Y1
 	VBROADCASTSD constants<>+296(SB), Y2
@@ -638,11 +633,11 @@ wholeAVX2:
 	VMOVUPD      Y0, (CX)(BX*8)
 	ADDQ         $0x04, BX
 	SUBQ         $0x04, DX
-	JMP          wholeAVX2
+	JMP          whole
 
-partialAVX2:
+partial:
 	TESTQ        DX, DX
-	JZ           doneAVX2
+	JZ           done
 	LEAQ         constants<>+32(SB), SI
 	NEGQ         DX
 	VMOVUPD      (SI)(DX*8), Y0
@@ -749,19 +744,21 @@ partialAVX2:
 	VBLENDVPD    Y1, Y2, Y3, Y1
 	VMASKMOVPD   Y1, Y0, (CX)(BX*8)
 
-doneAVX2:
+done:
 	VZEROUPPER
 	RET
 
-startAVX512:
+// func normCDFAVX512(dst []float64, x []float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·normCDFAVX512(SB), NOSPLIT, $0-48
 	MOVQ x_base+24(FP), AX
 	MOVQ dst_base+0(FP), CX
 	MOVQ x_len+32(FP), DX
 	XORQ BX, BX
 
-wholeAVX512:
+whole:
 	CMPQ         DX, $0x08
-	JL           partialAVX512
+	JL           partial
 	VMOVUPD      (AX)(BX*8), Z0
 	VBROADCASTSD constants<>+288(SB), Z1
 	VBROADCASTSD constants<>+296(SB), Z2
@@ -866,11 +863,11 @@ wholeAVX512:
 	VMOVUPD      Z4, (CX)(BX*8)
 	ADDQ         $0x08, BX
 	SUBQ         $0x08, DX
-	JMP          wholeAVX512
+	JMP          whole
 
-partialAVX512:
+partial:
 	TESTQ        DX, DX
-	JZ           doneAVX512
+	JZ           done
 	XORQ         SI, SI
 	BTSQ         DX, SI
 	DECQ         SI
@@ -978,25 +975,22 @@ partialAVX512:
 	VBLENDMPD    Z1, Z0, K2, Z6
 	VMOVUPD      Z6, K1, (CX)(BX*8)
 
-doneAVX512:
+done:
 	VZEROUPPER
 	RET
 
-// func sinCosVector(sin []float64, cos []float64, x []float64, wide bool)
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
-TEXT ·sinCosVector(SB), NOSPLIT, $0-73
-	MOVB  wide+72(FP), AL
-	TESTB AL, AL
-	JNZ   startAVX512
-	MOVQ  x_base+48(FP), AX
-	MOVQ  sin_base+0(FP), CX
-	MOVQ  cos_base+24(FP), DX
-	MOVQ  x_len+56(FP), BX
-	XORQ  SI, SI
+// func sinCosAVX2(sin []float64, cos []float64, x []float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·sinCosAVX2(SB), NOSPLIT, $0-72
+	MOVQ x_base+48(FP), AX
+	MOVQ sin_base+0(FP), CX
+	MOVQ cos_base+24(FP), DX
+	MOVQ x_len+56(FP), BX
+	XORQ SI, SI
 
-wholeAVX2:
+whole:
 	CMPQ         BX, $0x04
-	JL           partialAVX2
+	JL           partial
 	VMOVUPD      (AX)(SI*8), Y0
 	VBROADCASTSD constants<>+312(SB), Y1
 	VBROADCASTSD constants<>+320(SB), Y2
@@ -1052,11 +1046,11 @@ wholeAVX2:
 	VMOVUPD      Y0, (DX)(SI*8)
 	ADDQ         $0x04, SI
 	SUBQ         $0x04, BX
-	JMP          wholeAVX2
+	JMP          whole
 
-partialAVX2:
+partial:
 	TESTQ        BX, BX
-	JZ           doneAVX2
+	JZ           done
 	LEAQ         constants<>+32(SB), DI
 	NEGQ         BX
 	VMOVUPD      (DI)(BX*8), Y0
@@ -1114,20 +1108,22 @@ partialAVX2:
 	VMASKMOVPD   Y5, Y0, (CX)(SI*8)
 	VMASKMOVPD   Y1, Y0, (DX)(SI*8)
 
-doneAVX2:
+done:
 	VZEROUPPER
 	RET
 
-startAVX512:
+// func sinCosAVX512(sin []float64, cos []float64, x []float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·sinCosAVX512(SB), NOSPLIT, $0-72
 	MOVQ x_base+48(FP), AX
 	MOVQ sin_base+0(FP), CX
 	MOVQ cos_base+24(FP), DX
 	MOVQ x_len+56(FP), BX
 	XORQ SI, SI
 
-wholeAVX512:
+whole:
 	CMPQ         BX, $0x08
-	JL           partialAVX512
+	JL           partial
 	VMOVUPD      (AX)(SI*8), Z0
 	VBROADCASTSD constants<>+312(SB), Z1
 	VBROADCASTSD constants<>+320(SB), Z2
@@ -1184,11 +1180,11 @@ wholeAVX512:
 	VMOVUPD      Z0, (DX)(SI*8)
 	ADDQ         $0x08, SI
 	SUBQ         $0x08, BX
-	JMP          wholeAVX512
+	JMP          whole
 
-partialAVX512:
+partial:
 	TESTQ        BX, BX
-	JZ           doneAVX512
+	JZ           done
 	XORQ         DI, DI
 	BTSQ         BX, DI
 	DECQ         DI
@@ -1248,25 +1244,22 @@ partialAVX512:
 	VMOVUPD      Z2, K1, (CX)(SI*8)
 	VMOVUPD      Z0, K1, (DX)(SI*8)
 
-doneAVX512:
+done:
 	VZEROUPPER
 	RET
 
-// func atan2Vector(dst []float64, y []float64, x []float64, wide bool)
-// Requires: AVX, AVX512DQ, AVX512F, FMA3
-TEXT ·atan2Vector(SB), NOSPLIT, $0-73
-	MOVB  wide+72(FP), AL
-	TESTB AL, AL
-	JNZ   startAVX512
-	MOVQ  y_base+24(FP), AX
-	MOVQ  x_base+48(FP), CX
-	MOVQ  dst_base+0(FP), DX
-	MOVQ  y_len+32(FP), BX
-	XORQ  SI, SI
+// func atan2AVX2(dst []float64, y []float64, x []float64)
+// Requires: AVX, FMA3
+TEXT ·atan2AVX2(SB), NOSPLIT, $0-72
+	MOVQ y_base+24(FP), AX
+	MOVQ x_base+48(FP), CX
+	MOVQ dst_base+0(FP), DX
+	MOVQ y_len+32(FP), BX
+	XORQ SI, SI
 
-wholeAVX2:
+whole:
 	CMPQ         BX, $0x04
-	JL           partialAVX2
+	JL           partial
 	VMOVUPD      (AX)(SI*8), Y0
 	VMOVUPD      (CX)(SI*8), Y1
 	VBROADCASTSD constants<>+296(SB), Y2
@@ -1327,11 +1320,11 @@ wholeAVX2:
 	VMOVUPD      Y0, (DX)(SI*8)
 	ADDQ         $0x04, SI
 	SUBQ         $0x04, BX
-	JMP          wholeAVX2
+	JMP          whole
 
-partialAVX2:
+partial:
 	TESTQ        BX, BX
-	JZ           doneAVX2
+	JZ           done
 	LEAQ         constants<>+32(SB), DI
 	NEGQ         BX
 	VMOVUPD      (DI)(BX*8), Y0
@@ -1394,20 +1387,22 @@ partialAVX2:
 	VXORPD       Y1, Y2, Y1
 	VMASKMOVPD   Y1, Y0, (DX)(SI*8)
 
-doneAVX2:
+done:
 	VZEROUPPER
 	RET
 
-startAVX512:
+// func atan2AVX512(dst []float64, y []float64, x []float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·atan2AVX512(SB), NOSPLIT, $0-72
 	MOVQ y_base+24(FP), AX
 	MOVQ x_base+48(FP), CX
 	MOVQ dst_base+0(FP), DX
 	MOVQ y_len+32(FP), BX
 	XORQ SI, SI
 
-wholeAVX512:
+whole:
 	CMPQ         BX, $0x08
-	JL           partialAVX512
+	JL           partial
 	VMOVUPD      (AX)(SI*8), Z0
 	VMOVUPD      (CX)(SI*8), Z1
 	VBROADCASTSD constants<>+296(SB), Z2
@@ -1469,11 +1464,11 @@ wholeAVX512:
 	VMOVUPD      Z0, (DX)(SI*8)
 	ADDQ         $0x08, SI
 	SUBQ         $0x08, BX
-	JMP          wholeAVX512
+	JMP          whole
 
-partialAVX512:
+partial:
 	TESTQ        BX, BX
-	JZ           doneAVX512
+	JZ           done
 	XORQ         DI, DI
 	BTSQ         BX, DI
 	DECQ         DI
@@ -1538,44 +1533,13 @@ partialAVX512:
 	VXORPD       Z0, Z12, Z0
 	VMOVUPD      Z0, K1, (DX)(SI*8)
 
-doneAVX512:
+done:
 	VZEROUPPER
 	RET
 
-// func combineVector(dst []float64, columns []float64, weights []float64, wide bool)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·combineVector(SB), NOSPLIT, $0-73
-	MOVB  wide+72(FP), AL
-	TESTB AL, AL
-	JNZ   startAVX512
-	MOVQ  dst_base+0(FP), AX
-	MOVQ  dst_len+8(FP), CX
-	SHLQ  $0x03, CX
-	MOVQ  columns_base+24(FP), DX
-	MOVQ  weights_base+48(FP), BX
-	MOVQ  weights_len+56(FP), SI
-	XORQ  DI, DI
-
-registerAVX2:
-	VBROADCASTSD constants<>+32(SB), Y0
-	LEAQ         (DX)(DI*1), R8
-	XORQ         R9, R9
-
-columnAVX2:
-	VBROADCASTSD (BX)(R9*8), Y1
-	VFMADD231PD  (R8), Y1, Y0
-	ADDQ         CX, R8
-	ADDQ         $0x01, R9
-	CMPQ         R9, SI
-	JL           columnAVX2
-	VMOVUPD      Y0, (AX)(DI*1)
-	ADDQ         $0x20, DI
-	CMPQ         DI, CX
-	JL           registerAVX2
-	VZEROUPPER
-	RET
-
-startAVX512:
+// func combineAVX2(dst []float64, columns []float64, weights []float64)
+// Requires: AVX, FMA3
+TEXT ·combineAVX2(SB), NOSPLIT, $0-72
 	MOVQ dst_base+0(FP), AX
 	MOVQ dst_len+8(FP), CX
 	SHLQ $0x03, CX
@@ -1584,40 +1548,67 @@ startAVX512:
 	MOVQ weights_len+56(FP), SI
 	XORQ DI, DI
 
-registerAVX512:
+register:
+	VBROADCASTSD constants<>+32(SB), Y0
+	LEAQ         (DX)(DI*1), R8
+	XORQ         R9, R9
+
+column:
+	VBROADCASTSD (BX)(R9*8), Y1
+	VFMADD231PD  (R8), Y1, Y0
+	ADDQ         CX, R8
+	ADDQ         $0x01, R9
+	CMPQ         R9, SI
+	JL           column
+	VMOVUPD      Y0, (AX)(DI*1)
+	ADDQ         $0x20, DI
+	CMPQ         DI, CX
+	JL           register
+	VZEROUPPER
+	RET
+
+// func combineAVX512(dst []float64, columns []float64, weights []float64)
+// Requires: AVX, AVX512F
+TEXT ·combineAVX512(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_len+8(FP), CX
+	SHLQ $0x03, CX
+	MOVQ columns_base+24(FP), DX
+	MOVQ weights_base+48(FP), BX
+	MOVQ weights_len+56(FP), SI
+	XORQ DI, DI
+
+register:
 	VBROADCASTSD constants<>+32(SB), Z0
 	LEAQ         (DX)(DI*1), R8
 	XORQ         R9, R9
 
-columnAVX512:
+column:
 	VBROADCASTSD (BX)(R9*8), Z1
 	VFMADD231PD  (R8), Z1, Z0
 	ADDQ         CX, R8
 	ADDQ         $0x01, R9
 	CMPQ         R9, SI
-	JL           columnAVX512
+	JL           column
 	VMOVUPD      Z0, (AX)(DI*1)
 	ADDQ         $0x40, DI
 	CMPQ         DI, CX
-	JL           registerAVX512
+	JL           register
 	VZEROUPPER
 	RET
 
-// func solveVector(system []float64, n int, wide bool)
-// Requires: AVX, AVX2, AVX512F, FMA3
-TEXT ·solveVector(SB), NOSPLIT, $0-33
-	MOVB  wide+32(FP), AL
-	TESTB AL, AL
-	JNZ   startAVX512
-	MOVQ  system_base+0(FP), AX
-	MOVQ  n+24(FP), CX
-	SHLQ  $0x03, CX
-	MOVQ  system_len+8(FP), DX
-	SHLQ  $0x03, DX
-	LEAQ  (AX)(DX*1), DX
-	XORQ  BX, BX
+// func solveAVX2(system []float64, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·solveAVX2(SB), NOSPLIT, $0-32
+	MOVQ system_base+0(FP), AX
+	MOVQ n+24(FP), CX
+	SHLQ $0x03, CX
+	MOVQ system_len+8(FP), DX
+	SHLQ $0x03, DX
+	LEAQ (AX)(DX*1), DX
+	XORQ BX, BX
 
-pivotAVX2:
+pivot:
 	VBROADCASTSD constants<>+232(SB), Y0
 	VBROADCASTSD (AX)(BX*1), Y1
 	VDIVPD       Y1, Y0, Y0
@@ -1627,13 +1618,13 @@ pivotAVX2:
 	VPSUBQ       Y2, Y1, Y1
 	LEAQ         (AX)(CX*1), SI
 
-laterAVX2:
+later:
 	VBROADCASTSD (SI)(BX*1), Y2
 	VMULPD       Y2, Y0, Y2
 	VMOVUPD      Y1, Y3
 	XORQ         DI, DI
 
-registerAVX2:
+register:
 	VMOVUPD      (SI)(DI*1), Y4
 	VFNMADD231PD (AX)(DI*1), Y2, Y4
 	VBROADCASTSD constants<>+32(SB), Y5
@@ -1644,18 +1635,20 @@ registerAVX2:
 	VPADDQ       Y4, Y3, Y3
 	ADDQ         $0x20, DI
 	CMPQ         DI, CX
-	JL           registerAVX2
+	JL           register
 	ADDQ         CX, SI
 	CMPQ         SI, DX
-	JL           laterAVX2
+	JL           later
 	ADDQ         CX, AX
 	ADDQ         $0x08, BX
 	CMPQ         BX, CX
-	JL           pivotAVX2
+	JL           pivot
 	VZEROUPPER
 	RET
 
-startAVX512:
+// func solveAVX512(system []float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·solveAVX512(SB), NOSPLIT, $0-32
 	MOVQ system_base+0(FP), AX
 	MOVQ n+24(FP), CX
 	SHLQ $0x03, CX
@@ -1664,7 +1657,7 @@ startAVX512:
 	LEAQ (AX)(DX*1), DX
 	XORQ BX, BX
 
-pivotAVX512:
+pivot:
 	VBROADCASTSD constants<>+232(SB), Z0
 	VBROADCASTSD (AX)(BX*1), Z1
 	VDIVPD       Z1, Z0, Z0
@@ -1674,13 +1667,13 @@ pivotAVX512:
 	VPSUBQ       Z3, Z1, Z1
 	LEAQ         (AX)(CX*1), SI
 
-laterAVX512:
+later:
 	VBROADCASTSD (SI)(BX*1), Z3
 	VMULPD       Z3, Z0, Z3
 	VMOVUPD      Z1, Z4
 	XORQ         DI, DI
 
-registerAVX512:
+register:
 	VMOVUPD      (SI)(DI*1), Z5
 	VFNMADD231PD (AX)(DI*1), Z3, Z5
 	VPTESTNMQ    Z4, Z4, K1
@@ -1690,23 +1683,20 @@ registerAVX512:
 	VPADDQ       Z5, Z4, Z4
 	ADDQ         $0x40, DI
 	CMPQ         DI, CX
-	JL           registerAVX512
+	JL           register
 	ADDQ         CX, SI
 	CMPQ         SI, DX
-	JL           laterAVX512
+	JL           later
 	ADDQ         CX, AX
 	ADDQ         $0x08, BX
 	CMPQ         BX, CX
-	JL           pivotAVX512
+	JL           pivot
 	VZEROUPPER
 	RET
 
-// func pastingVector(residual []float64, jacobian []float64, depth []float64, grid []float64, basis []float64, work []float64, market *[7]float64, wide bool)
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
-TEXT ·pastingVector(SB), NOSPLIT, $0-153
-	MOVB   wide+152(FP), AL
-	TESTB  AL, AL
-	JNZ    startAVX512
+// func pastingAVX2(residual []float64, jacobian []float64, depth []float64, grid []float64, basis []float64, work []float64, market *[7]float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·pastingAVX2(SB), NOSPLIT, $0-152
 	MOVQ   depth_len+56(FP), AX
 	SHLQ   $0x03, AX
 	XORQ   CX, CX
@@ -1718,7 +1708,7 @@ TEXT ·pastingVector(SB), NOSPLIT, $0-153
 	MOVQ   BX, SI
 	SUBQ   AX, SI
 
-nodeAVX2:
+node:
 	MOVQ         depth_base+48(FP), DI
 	VMOVUPD      (DI)(CX*1), Y0
 	MOVQ         grid_base+72(FP), DI
@@ -1730,7 +1720,7 @@ nodeAVX2:
 	VBROADCASTSD constants<>+32(SB), Y4
 	MOVQ         CX, R10
 
-pointAVX2:
+point:
 	VMOVUPD      (R8)(R10*1), Y5
 	VBROADCASTSD 24(DX), Y6
 	VBROADCASTSD constants<>+120(SB), Y7
@@ -1908,7 +1898,7 @@ pointAVX2:
 	VMOVUPD      Y5, (R8)(R10*1)
 	ADDQ         AX, R10
 	CMPQ         R10, SI
-	JL           pointAVX2
+	JL           point
 	LEAQ         (DI)(R10*1), DI
 	VBROADCASTSD 32(DX), Y5
 	VSUBPD       Y0, Y5, Y0
@@ -2112,14 +2102,14 @@ pointAVX2:
 	VFNMADD231PD Y0, Y3, Y6
 	MOVQ         CX, DI
 
-slopeAVX2:
+slope:
 	VMOVUPD      (R8)(DI*1), Y3
 	VMULPD       Y3, Y1, Y3
 	VFMADD231PD  (R9)(DI*1), Y6, Y3
 	VMOVUPD      Y3, (R8)(DI*1)
 	ADDQ         AX, DI
 	CMPQ         DI, SI
-	JL           slopeAVX2
+	JL           slope
 	VMULPD       Y4, Y1, Y1
 	VMOVUPD      Y1, Y1
 	VFNMADD231PD Y2, Y6, Y1
@@ -2135,16 +2125,16 @@ slopeAVX2:
 	VPADDQ       Y2, Y0, Y0
 	XORQ         R10, R10
 
-columnAVX2:
+column:
 	VBROADCASTSD constants<>+32(SB), Y2
 	MOVQ         CX, R11
 
-sumAVX2:
+sum:
 	VMOVUPD      (DI)(R11*1), Y3
 	VFMADD231PD  (R8)(R11*1), Y3, Y2
 	ADDQ         AX, R11
 	CMPQ         R11, SI
-	JL           sumAVX2
+	JL           sum
 	VBROADCASTSD constants<>+32(SB), Y3
 	VPCMPEQQ     Y3, Y0, Y3
 	VADDPD       Y1, Y2, Y4
@@ -2156,14 +2146,16 @@ sumAVX2:
 	ADDQ         AX, R9
 	ADDQ         $0x08, R10
 	CMPQ         R10, AX
-	JL           columnAVX2
+	JL           column
 	ADDQ         $0x20, CX
 	CMPQ         CX, AX
-	JL           nodeAVX2
+	JL           node
 	VZEROUPPER
 	RET
 
-startAVX512:
+// func pastingAVX512(residual []float64, jacobian []float64, depth []float64, grid []float64, basis []float64, work []float64, market *[7]float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·pastingAVX512(SB), NOSPLIT, $0-152
 	MOVQ   depth_len+56(FP), AX
 	SHLQ   $0x03, AX
 	XORQ   CX, CX
@@ -2175,7 +2167,7 @@ startAVX512:
 	MOVQ   BX, SI
 	SUBQ   AX, SI
 
-nodeAVX512:
+node:
 	MOVQ         depth_base+48(FP), DI
 	VMOVUPD      (DI)(CX*1), Z0
 	MOVQ         grid_base+72(FP), DI
@@ -2187,7 +2179,7 @@ nodeAVX512:
 	VBROADCASTSD constants<>+32(SB), Z4
 	MOVQ         CX, R10
 
-pointAVX512:
+point:
 	VMOVUPD      (R8)(R10*1), Z5
 	VBROADCASTSD 24(DX), Z6
 	VBROADCASTSD constants<>+120(SB), Z7
@@ -2365,7 +2357,7 @@ pointAVX512:
 	VMOVUPD      Z5, (R8)(R10*1)
 	ADDQ         AX, R10
 	CMPQ         R10, SI
-	JL           pointAVX512
+	JL           point
 	LEAQ         (DI)(R10*1), DI
 	VBROADCASTSD 32(DX), Z5
 	VSUBPD       Z0, Z5, Z0
@@ -2569,14 +2561,14 @@ pointAVX512:
 	VFNMADD231PD Z5, Z3, Z6
 	MOVQ         CX, DI
 
-slopeAVX512:
+slope:
 	VMOVUPD      (R8)(DI*1), Z3
 	VMULPD       Z3, Z1, Z3
 	VFMADD231PD  (R9)(DI*1), Z6, Z3
 	VMOVUPD      Z3, (R8)(DI*1)
 	ADDQ         AX, DI
 	CMPQ         DI, SI
-	JL           slopeAVX512
+	JL           slope
 	VMULPD       Z4, Z1, Z1
 	VMOVUPD      Z1, Z1
 	VFNMADD231PD Z2, Z6, Z1
@@ -2592,16 +2584,16 @@ slopeAVX512:
 	VPADDQ       Z2, Z0, Z0
 	XORQ         R10, R10
 
-columnAVX512:
+column:
 	VBROADCASTSD constants<>+32(SB), Z2
 	MOVQ         CX, R11
 
-sumAVX512:
+sum:
 	VMOVUPD      (DI)(R11*1), Z3
 	VFMADD231PD  (R8)(R11*1), Z3, Z2
 	ADDQ         AX, R11
 	CMPQ         R11, SI
-	JL           sumAVX512
+	JL           sum
 	VPTESTNMQ    Z0, Z0, K1
 	VADDPD       Z1, Z2, Z3
 	VBLENDMPD    Z3, Z2, K1, Z21
@@ -2612,19 +2604,16 @@ sumAVX512:
 	ADDQ         AX, R9
 	ADDQ         $0x08, R10
 	CMPQ         R10, AX
-	JL           columnAVX512
+	JL           column
 	ADDQ         $0x40, CX
 	CMPQ         CX, AX
-	JL           nodeAVX512
+	JL           node
 	VZEROUPPER
 	RET
 
-// func payoffsVector(even []float64, odd []float64, blocks []float64, lanes []float64, up float64, floor float64, wide bool)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·payoffsVector(SB), NOSPLIT, $0-113
-	MOVB         wide+112(FP), AL
-	TESTB        AL, AL
-	JNZ          startAVX512
+// func payoffsAVX2(even []float64, odd []float64, blocks []float64, lanes []float64, up float64, floor float64)
+// Requires: AVX, FMA3
+TEXT ·payoffsAVX2(SB), NOSPLIT, $0-112
 	MOVQ         even_base+0(FP), AX
 	MOVQ         odd_base+24(FP), CX
 	MOVQ         blocks_base+48(FP), DX
@@ -2636,7 +2625,7 @@ TEXT ·payoffsVector(SB), NOSPLIT, $0-113
 	VBROADCASTSD floor+104(FP), Y1
 	VBROADCASTSD constants<>+232(SB), Y2
 
-blockAVX2:
+block:
 	VBROADCASTSD (DX), Y3
 	VMOVUPD      (BX), Y4
 	VMULPD       Y4, Y3, Y4
@@ -2659,11 +2648,13 @@ blockAVX2:
 	ADDQ         $0x08, DX
 	ADDQ         $0x40, DI
 	CMPQ         DI, SI
-	JL           blockAVX2
+	JL           block
 	VZEROUPPER
 	RET
 
-startAVX512:
+// func payoffsAVX512(even []float64, odd []float64, blocks []float64, lanes []float64, up float64, floor float64)
+// Requires: AVX, AVX512F
+TEXT ·payoffsAVX512(SB), NOSPLIT, $0-112
 	MOVQ         even_base+0(FP), AX
 	MOVQ         odd_base+24(FP), CX
 	MOVQ         blocks_base+48(FP), DX
@@ -2675,7 +2666,7 @@ startAVX512:
 	VBROADCASTSD floor+104(FP), Z1
 	VBROADCASTSD constants<>+232(SB), Z2
 
-blockAVX512:
+block:
 	VBROADCASTSD (DX), Z3
 	VMOVUPD      (BX), Z4
 	VMULPD       Z4, Z3, Z3
@@ -2689,16 +2680,13 @@ blockAVX512:
 	ADDQ         $0x08, DX
 	ADDQ         $0x40, DI
 	CMPQ         DI, SI
-	JL           blockAVX512
+	JL           block
 	VZEROUPPER
 	RET
 
-// func rollBackVector(values []float64, first []float64, second []float64, up float64, down float64, passes int, wide bool)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·rollBackVector(SB), NOSPLIT, $0-97
-	MOVB         wide+96(FP), AL
-	TESTB        AL, AL
-	JNZ          startAVX512
+// func rollBackAVX2(values []float64, first []float64, second []float64, up float64, down float64, passes int)
+// Requires: AVX, FMA3
+TEXT ·rollBackAVX2(SB), NOSPLIT, $0-96
 	MOVQ         values_base+0(FP), AX
 	MOVQ         values_len+8(FP), CX
 	SHLQ         $0x03, CX
@@ -2708,7 +2696,7 @@ TEXT ·rollBackVector(SB), NOSPLIT, $0-97
 	VBROADCASTSD down+80(FP), Y1
 	MOVQ         passes+88(FP), SI
 
-passAVX2:
+pass:
 	VBROADCASTSD constants<>+32(SB), Y2
 	VBROADCASTSD constants<>+32(SB), Y3
 	VBROADCASTSD constants<>+32(SB), Y4
@@ -2716,7 +2704,7 @@ passAVX2:
 	MOVQ         CX, DI
 	SUBQ         $0x20, DI
 
-registerAVX2:
+register:
 	VMOVUPD     (AX)(DI*1), Y6
 	VMULPD      Y6, Y1, Y7
 	VPERM2F128  $0x21, Y2, Y6, Y2
@@ -2744,15 +2732,17 @@ registerAVX2:
 	VMAXPD      8(BX)(DI*1), Y7, Y6
 	VMOVUPD     Y6, (AX)(DI*1)
 	SUBQ        $0x20, DI
-	JGE         registerAVX2
+	JGE         register
 	ADDQ        $0x10, DX
 	ADDQ        $0x10, BX
 	DECQ        SI
-	JNZ         passAVX2
+	JNZ         pass
 	VZEROUPPER
 	RET
 
-startAVX512:
+// func rollBackAVX512(values []float64, first []float64, second []float64, up float64, down float64, passes int)
+// Requires: AVX, AVX512F
+TEXT ·rollBackAVX512(SB), NOSPLIT, $0-96
 	MOVQ         values_base+0(FP), AX
 	MOVQ         values_len+8(FP), CX
 	SHLQ         $0x03, CX
@@ -2762,7 +2752,7 @@ startAVX512:
 	VBROADCASTSD down+80(FP), Z1
 	MOVQ         passes+88(FP), SI
 
-passAVX512:
+pass:
 	VBROADCASTSD constants<>+32(SB), Z2
 	VBROADCASTSD constants<>+32(SB), Z3
 	VBROADCASTSD constants<>+32(SB), Z4
@@ -2770,7 +2760,7 @@ passAVX512:
 	MOVQ         CX, DI
 	SUBQ         $0x40, DI
 
-registerAVX512:
+register:
 	VMOVUPD     (AX)(DI*1), Z6
 	VMULPD      Z6, Z1, Z7
 	VALIGNQ     $0x01, Z6, Z2, Z2
@@ -2794,20 +2784,17 @@ registerAVX512:
 	VMAXPD      8(BX)(DI*1), Z7, Z6
 	VMOVUPD     Z6, (AX)(DI*1)
 	SUBQ        $0x40, DI
-	JGE         registerAVX512
+	JGE         register
 	ADDQ        $0x10, DX
 	ADDQ        $0x10, BX
 	DECQ        SI
-	JNZ         passAVX512
+	JNZ         pass
 	VZEROUPPER
 	RET
 
-// func sweepVector(nodes []float64, work []float64, cash *[8]float64, asset *[8]float64, cashGrowth float64, assetGrowth float64, weight float64, steps int, wide bool)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·sweepVector(SB), NOSPLIT, $0-97
-	MOVB         wide+96(FP), AL
-	TESTB        AL, AL
-	JNZ          startAVX512
+// func sweepAVX2(nodes []float64, work []float64, cash *[8]float64, asset *[8]float64, cashGrowth float64, assetGrowth float64, weight float64, steps int)
+// Requires: AVX, FMA3
+TEXT ·sweepAVX2(SB), NOSPLIT, $0-96
 	MOVQ         nodes_base+0(FP), AX
 	MOVQ         work_base+24(FP), CX
 	VBROADCASTSD cashGrowth+64(FP), Y0
@@ -2824,7 +2811,7 @@ TEXT ·sweepVector(SB), NOSPLIT, $0-97
 	XORQ         BX, BX
 	ADDQ         DX, DX
 
-levelAVX2:
+level:
 	VSUBPD       Y4, Y3, Y7
 	VMOVUPD      Y7, (CX)(BX*1)
 	VMULPD       Y0, Y3, Y3
@@ -2835,10 +2822,10 @@ levelAVX2:
 	VMULPD       Y1, Y6, Y6
 	ADDQ         $0x40, BX
 	CMPQ         BX, DX
-	JL           levelAVX2
+	JL           level
 	MOVQ         steps+88(FP), BX
 	CMPQ         DX, $0x00000200
-	JNE          after4AVX2
+	JNE          after4
 	VBROADCASTSD constants<>+32(SB), Y7
 	VMAXPD       (CX), Y7, Y8
 	VMOVUPD      Y8, (AX)
@@ -2857,7 +2844,7 @@ levelAVX2:
 	VMAXPD       416(CX), Y7, Y7
 	VMOVUPD      Y7, 224(AX)
 
-step4AVX2:
+step4:
 	VSUBPD       Y4, Y3, Y7
 	VMOVUPD      Y7, 512(CX)
 	VMULPD       Y0, Y3, Y3
@@ -2909,11 +2896,11 @@ step4AVX2:
 	VMAXPD       416(CX), Y7, Y7
 	VMOVUPD      Y7, 224(AX)
 	DECQ         BX
-	JNZ          step4AVX2
+	JNZ          step4
 
-after4AVX2:
+after4:
 	CMPQ         DX, $0x00000300
-	JNE          after6AVX2
+	JNE          after6
 	VBROADCASTSD constants<>+32(SB), Y7
 	VMAXPD       (CX), Y7, Y8
 	VMOVUPD      Y8, (AX)
@@ -2940,7 +2927,7 @@ after4AVX2:
 	VMAXPD       672(CX), Y7, Y7
 	VMOVUPD      Y7, 352(AX)
 
-step6AVX2:
+step6:
 	VSUBPD       Y4, Y3, Y7
 	VMOVUPD      Y7, 768(CX)
 	VMULPD       Y0, Y3, Y3
@@ -3008,11 +2995,11 @@ step6AVX2:
 	VMAXPD       672(CX), Y7, Y7
 	VMOVUPD      Y7, 352(AX)
 	DECQ         BX
-	JNZ          step6AVX2
+	JNZ          step6
 
-after6AVX2:
+after6:
 	CMPQ         DX, $0x00000380
-	JNE          after7AVX2
+	JNE          after7
 	VBROADCASTSD constants<>+32(SB), Y7
 	VMAXPD       (CX), Y7, Y8
 	VMOVUPD      Y8, (AX)
@@ -3043,7 +3030,7 @@ after6AVX2:
 	VMAXPD       800(CX), Y7, Y7
 	VMOVUPD      Y7, 416(AX)
 
-step7AVX2:
+step7:
 	VSUBPD       Y4, Y3, Y7
 	VMOVUPD      Y7, 896(CX)
 	VMULPD       Y0, Y3, Y3
@@ -3119,11 +3106,11 @@ step7AVX2:
 	VMAXPD       800(CX), Y7, Y7
 	VMOVUPD      Y7, 416(AX)
 	DECQ         BX
-	JNZ          step7AVX2
+	JNZ          step7
 
-after7AVX2:
+after7:
 	CMPQ         DX, $0x00000400
-	JNE          after8AVX2
+	JNE          after8
 	VBROADCASTSD constants<>+32(SB), Y7
 	VMAXPD       (CX), Y7, Y8
 	VMOVUPD      Y8, (AX)
@@ -3158,7 +3145,7 @@ after7AVX2:
 	VMAXPD       928(CX), Y7, Y7
 	VMOVUPD      Y7, 480(AX)
 
-step8AVX2:
+step8:
 	VSUBPD       Y4, Y3, Y7
 	VMOVUPD      Y7, 1024(CX)
 	VMULPD       Y0, Y3, Y3
@@ -3242,11 +3229,11 @@ step8AVX2:
 	VMAXPD       928(CX), Y7, Y7
 	VMOVUPD      Y7, 480(AX)
 	DECQ         BX
-	JNZ          step8AVX2
+	JNZ          step8
 
-after8AVX2:
+after8:
 	CMPQ         DX, $0x00000500
-	JNE          after10AVX2
+	JNE          after10
 	VBROADCASTSD constants<>+32(SB), Y7
 	VMAXPD       (CX), Y7, Y8
 	VMOVUPD      Y8, (AX)
@@ -3289,7 +3276,7 @@ after8AVX2:
 	VMAXPD       1184(CX), Y7, Y7
 	VMOVUPD      Y7, 608(AX)
 
-step10AVX2:
+step10:
 	VSUBPD       Y4, Y3, Y7
 	VMOVUPD      Y7, 1280(CX)
 	VMULPD       Y0, Y3, Y3
@@ -3389,11 +3376,11 @@ step10AVX2:
 	VMAXPD       1184(CX), Y7, Y7
 	VMOVUPD      Y7, 608(AX)
 	DECQ         BX
-	JNZ          step10AVX2
+	JNZ          step10
 
-after10AVX2:
+after10:
 	CMPQ         DX, $0x00000680
-	JNE          after13AVX2
+	JNE          after13
 	VBROADCASTSD constants<>+32(SB), Y7
 	VMAXPD       (CX), Y7, Y8
 	VMOVUPD      Y8, (AX)
@@ -3448,7 +3435,7 @@ after10AVX2:
 	VMAXPD       1568(CX), Y7, Y7
 	VMOVUPD      Y7, 800(AX)
 
-step13AVX2:
+step13:
 	VSUBPD       Y4, Y3, Y7
 	VMOVUPD      Y7, 1664(CX)
 	VMULPD       Y0, Y3, Y3
@@ -3572,13 +3559,15 @@ step13AVX2:
 	VMAXPD       1568(CX), Y7, Y7
 	VMOVUPD      Y7, 800(AX)
 	DECQ         BX
-	JNZ          step13AVX2
+	JNZ          step13
 
-after13AVX2:
+after13:
 	VZEROUPPER
 	RET
 
-startAVX512:
+// func sweepAVX512(nodes []float64, work []float64, cash *[8]float64, asset *[8]float64, cashGrowth float64, assetGrowth float64, weight float64, steps int)
+// Requires: AVX, AVX512F
+TEXT ·sweepAVX512(SB), NOSPLIT, $0-96
 	MOVQ         nodes_base+0(FP), AX
 	MOVQ         work_base+24(FP), CX
 	VBROADCASTSD cashGrowth+64(FP), Z0
@@ -3593,24 +3582,24 @@ startAVX512:
 	XORQ         BX, BX
 	ADDQ         DX, DX
 
-levelAVX512:
+level:
 	VSUBPD       Z4, Z3, Z5
 	VMOVUPD      Z5, (CX)(BX*1)
 	VMULPD       Z0, Z3, Z3
 	VMULPD       Z1, Z4, Z4
 	ADDQ         $0x40, BX
 	CMPQ         BX, DX
-	JL           levelAVX512
+	JL           level
 	MOVQ         steps+88(FP), BX
 	CMPQ         DX, $0x00000200
-	JNE          after4AVX512
+	JNE          after4
 	VBROADCASTSD constants<>+32(SB), Z5
 	VMAXPD       (CX), Z5, Z6
 	VMAXPD       128(CX), Z5, Z7
 	VMAXPD       256(CX), Z5, Z8
 	VMAXPD       384(CX), Z5, Z5
 
-step4AVX512:
+step4:
 	VSUBPD       Z4, Z3, Z9
 	VMOVUPD      Z9, 512(CX)
 	VMULPD       Z0, Z3, Z3
@@ -3627,15 +3616,15 @@ step4AVX512:
 	VFMADD231PD  Z9, Z2, Z5
 	VMAXPD       384(CX), Z5, Z5
 	DECQ         BX
-	JNZ          step4AVX512
+	JNZ          step4
 	VMOVUPD      Z6, (AX)
 	VMOVUPD      Z7, 64(AX)
 	VMOVUPD      Z8, 128(AX)
 	VMOVUPD      Z5, 192(AX)
 
-after4AVX512:
+after4:
 	CMPQ         DX, $0x00000300
-	JNE          after6AVX512
+	JNE          after6
 	VBROADCASTSD constants<>+32(SB), Z5
 	VMAXPD       (CX), Z5, Z6
 	VMAXPD       128(CX), Z5, Z7
@@ -3644,7 +3633,7 @@ after4AVX512:
 	VMAXPD       512(CX), Z5, Z10
 	VMAXPD       640(CX), Z5, Z5
 
-step6AVX512:
+step6:
 	VSUBPD       Z4, Z3, Z11
 	VMOVUPD      Z11, 768(CX)
 	VMULPD       Z0, Z3, Z3
@@ -3665,7 +3654,7 @@ step6AVX512:
 	VFMADD231PD  Z11, Z2, Z5
 	VMAXPD       640(CX), Z5, Z5
 	DECQ         BX
-	JNZ          step6AVX512
+	JNZ          step6
 	VMOVUPD      Z6, (AX)
 	VMOVUPD      Z7, 64(AX)
 	VMOVUPD      Z8, 128(AX)
@@ -3673,9 +3662,9 @@ step6AVX512:
 	VMOVUPD      Z10, 256(AX)
 	VMOVUPD      Z5, 320(AX)
 
-after6AVX512:
+after6:
 	CMPQ         DX, $0x00000380
-	JNE          after7AVX512
+	JNE          after7
 	VBROADCASTSD constants<>+32(SB), Z5
 	VMAXPD       (CX), Z5, Z6
 	VMAXPD       128(CX), Z5, Z7
@@ -3685,7 +3674,7 @@ after6AVX512:
 	VMAXPD       640(CX), Z5, Z11
 	VMAXPD       768(CX), Z5, Z5
 
-step7AVX512:
+step7:
 	VSUBPD       Z4, Z3, Z12
 	VMOVUPD      Z12, 896(CX)
 	VMULPD       Z0, Z3, Z3
@@ -3708,7 +3697,7 @@ step7AVX512:
 	VFMADD231PD  Z12, Z2, Z5
 	VMAXPD       768(CX), Z5, Z5
 	DECQ         BX
-	JNZ          step7AVX512
+	JNZ          step7
 	VMOVUPD      Z6, (AX)
 	VMOVUPD      Z7, 64(AX)
 	VMOVUPD      Z8, 128(AX)
@@ -3717,9 +3706,9 @@ step7AVX512:
 	VMOVUPD      Z11, 320(AX)
 	VMOVUPD      Z5, 384(AX)
 
-after7AVX512:
+after7:
 	CMPQ         DX, $0x00000400
-	JNE          after8AVX512
+	JNE          after8
 	VBROADCASTSD constants<>+32(SB), Z5
 	VMAXPD       (CX), Z5, Z6
 	VMAXPD       128(CX), Z5, Z7
@@ -3730,7 +3719,7 @@ after7AVX512:
 	VMAXPD       768(CX), Z5, Z12
 	VMAXPD       896(CX), Z5, Z5
 
-step8AVX512:
+step8:
 	VSUBPD       Z4, Z3, Z13
 	VMOVUPD      Z13, 1024(CX)
 	VMULPD       Z0, Z3, Z3
@@ -3755,7 +3744,7 @@ step8AVX512:
 	VFMADD231PD  Z13, Z2, Z5
 	VMAXPD       896(CX), Z5, Z5
 	DECQ         BX
-	JNZ          step8AVX512
+	JNZ          step8
 	VMOVUPD      Z6, (AX)
 	VMOVUPD      Z7, 64(AX)
 	VMOVUPD      Z8, 128(AX)
@@ -3765,9 +3754,9 @@ step8AVX512:
 	VMOVUPD      Z12, 384(AX)
 	VMOVUPD      Z5, 448(AX)
 
-after8AVX512:
+after8:
 	CMPQ         DX, $0x00000500
-	JNE          after10AVX512
+	JNE          after10
 	VBROADCASTSD constants<>+32(SB), Z5
 	VMAXPD       (CX), Z5, Z6
 	VMAXPD       128(CX), Z5, Z7
@@ -3780,7 +3769,7 @@ after8AVX512:
 	VMAXPD       1024(CX), Z5, Z14
 	VMAXPD       1152(CX), Z5, Z5
 
-step10AVX512:
+step10:
 	VSUBPD       Z4, Z3, Z15
 	VMOVUPD      Z15, 1280(CX)
 	VMULPD       Z0, Z3, Z3
@@ -3809,7 +3798,7 @@ step10AVX512:
 	VFMADD231PD  Z15, Z2, Z5
 	VMAXPD       1152(CX), Z5, Z5
 	DECQ         BX
-	JNZ          step10AVX512
+	JNZ          step10
 	VMOVUPD      Z6, (AX)
 	VMOVUPD      Z7, 64(AX)
 	VMOVUPD      Z8, 128(AX)
@@ -3821,9 +3810,9 @@ step10AVX512:
 	VMOVUPD      Z14, 512(AX)
 	VMOVUPD      Z5, 576(AX)
 
-after10AVX512:
+after10:
 	CMPQ         DX, $0x00000680
-	JNE          after13AVX512
+	JNE          after13
 	VBROADCASTSD constants<>+32(SB), Z5
 	VMAXPD       (CX), Z5, Z6
 	VMAXPD       128(CX), Z5, Z7
@@ -3839,7 +3828,7 @@ after10AVX512:
 	VMAXPD       1408(CX), Z5, Z17
 	VMAXPD       1536(CX), Z5, Z5
 
-step13AVX512:
+step13:
 	VSUBPD       Z4, Z3, Z18
 	VMOVUPD      Z18, 1664(CX)
 	VMULPD       Z0, Z3, Z3
@@ -3874,7 +3863,7 @@ step13AVX512:
 	VFMADD231PD  Z18, Z2, Z5
 	VMAXPD       1536(CX), Z5, Z5
 	DECQ         BX
-	JNZ          step13AVX512
+	JNZ          step13
 	VMOVUPD      Z6, (AX)
 	VMOVUPD      Z7, 64(AX)
 	VMOVUPD      Z8, 128(AX)
@@ -3889,16 +3878,13 @@ step13AVX512:
 	VMOVUPD      Z17, 704(AX)
 	VMOVUPD      Z5, 768(AX)
 
-after13AVX512:
+after13:
 	VZEROUPPER
 	RET
 
-// func stepVector(dst []float64, below []float64, above []float64, levels []float64, up float64, down float64, fixed float64, slope float64, wide bool)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·stepVector(SB), NOSPLIT, $0-129
-	MOVB         wide+128(FP), AL
-	TESTB        AL, AL
-	JNZ          startAVX512
+// func stepAVX2(dst []float64, below []float64, above []float64, levels []float64, up float64, down float64, fixed float64, slope float64)
+// Requires: AVX, FMA3
+TEXT ·stepAVX2(SB), NOSPLIT, $0-128
 	VBROADCASTSD up+96(FP), Y0
 	VBROADCASTSD down+104(FP), Y1
 	VBROADCASTSD fixed+112(FP), Y2
@@ -3910,9 +3896,9 @@ TEXT ·stepVector(SB), NOSPLIT, $0-129
 	MOVQ         below_len+32(FP), SI
 	XORQ         DI, DI
 
-wholeAVX2:
+whole:
 	CMPQ        SI, $0x04
-	JL          partialAVX2
+	JL          partial
 	VMOVUPD     (AX)(DI*8), Y4
 	VMOVUPD     (CX)(DI*8), Y5
 	VMOVUPD     (DX)(DI*8), Y6
@@ -3924,11 +3910,11 @@ wholeAVX2:
 	VMOVUPD     Y4, (BX)(DI*8)
 	ADDQ        $0x04, DI
 	SUBQ        $0x04, SI
-	JMP         wholeAVX2
+	JMP         whole
 
-partialAVX2:
+partial:
 	TESTQ       SI, SI
-	JZ          doneAVX2
+	JZ          done
 	LEAQ        constants<>+32(SB), R8
 	NEGQ        SI
 	VMOVUPD     (R8)(SI*8), Y4
@@ -3942,11 +3928,13 @@ partialAVX2:
 	VMAXPD      Y0, Y1, Y0
 	VMASKMOVPD  Y0, Y4, (BX)(DI*8)
 
-doneAVX2:
+done:
 	VZEROUPPER
 	RET
 
-startAVX512:
+// func stepAVX512(dst []float64, below []float64, above []float64, levels []float64, up float64, down float64, fixed float64, slope float64)
+// Requires: AVX, AVX512F
+TEXT ·stepAVX512(SB), NOSPLIT, $0-128
 	VBROADCASTSD up+96(FP), Z0
 	VBROADCASTSD down+104(FP), Z1
 	VBROADCASTSD fixed+112(FP), Z2
@@ -3958,9 +3946,9 @@ startAVX512:
 	MOVQ         below_len+32(FP), SI
 	XORQ         DI, DI
 
-wholeAVX512:
+whole:
 	CMPQ        SI, $0x08
-	JL          partialAVX512
+	JL          partial
 	VMOVUPD     (AX)(DI*8), Z4
 	VMOVUPD     (CX)(DI*8), Z5
 	VMOVUPD     (DX)(DI*8), Z6
@@ -3972,11 +3960,11 @@ wholeAVX512:
 	VMOVUPD     Z4, (BX)(DI*8)
 	ADDQ        $0x08, DI
 	SUBQ        $0x08, SI
-	JMP         wholeAVX512
+	JMP         whole
 
-partialAVX512:
+partial:
 	TESTQ       SI, SI
-	JZ          doneAVX512
+	JZ          done
 	XORQ        R8, R8
 	BTSQ        SI, R8
 	DECQ        R8
@@ -3991,16 +3979,13 @@ partialAVX512:
 	VMAXPD      Z0, Z1, Z0
 	VMOVUPD     Z0, K1, (BX)(DI*8)
 
-doneAVX512:
+done:
 	VZEROUPPER
 	RET
 
-// func diffuseVector(values []float64, weight float64, steps int, wide bool)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·diffuseVector(SB), NOSPLIT, $0-41
-	MOVB         wide+40(FP), AL
-	TESTB        AL, AL
-	JNZ          startAVX512
+// func diffuseAVX2(values []float64, weight float64, steps int)
+// Requires: AVX, FMA3
+TEXT ·diffuseAVX2(SB), NOSPLIT, $0-40
 	MOVQ         values_base+0(FP), AX
 	MOVQ         values_len+8(FP), CX
 	SHLQ         $0x03, CX
@@ -4009,18 +3994,18 @@ TEXT ·diffuseVector(SB), NOSPLIT, $0-41
 	VBROADCASTSD constants<>+416(SB), Y1
 	MOVQ         steps+32(FP), DX
 
-stepAVX2:
+step:
 	XORQ         BX, BX
 	VBROADCASTSD (AX), Y2
 	VMOVUPD      8(AX), Y3
 
-registerAVX2:
+register:
 	LEAQ    32(BX), SI
 	CMPQ    SI, CX
-	JGE     edgeAVX2
+	JGE     edge
 	VMOVUPD 8(AX)(SI*1), Y4
 
-loadedAVX2:
+loaded:
 	VPERM2F128  $0x21, Y3, Y2, Y2
 	VSHUFPD     $0x05, Y3, Y2, Y2
 	VPERM2F128  $0x21, Y4, Y3, Y5
@@ -4034,20 +4019,22 @@ loadedAVX2:
 	VMOVUPD     Y4, Y3
 	MOVQ        SI, BX
 	CMPQ        BX, CX
-	JL          registerAVX2
+	JL          register
 	DECQ        DX
-	JNZ         stepAVX2
-	JMP         doneAVX2
+	JNZ         step
+	JMP         done
 
-edgeAVX2:
+edge:
 	VBROADCASTSD 8(AX)(SI*1), Y4
-	JMP          loadedAVX2
+	JMP          loaded
 
-doneAVX2:
+done:
 	VZEROUPPER
 	RET
 
-startAVX512:
+// func diffuseAVX512(values []float64, weight float64, steps int)
+// Requires: AVX, AVX512F
+TEXT ·diffuseAVX512(SB), NOSPLIT, $0-40
 	MOVQ         values_base+0(FP), AX
 	MOVQ         values_len+8(FP), CX
 	SHLQ         $0x03, CX
@@ -4056,18 +4043,18 @@ startAVX512:
 	VBROADCASTSD constants<>+416(SB), Z1
 	MOVQ         steps+32(FP), DX
 
-stepAVX512:
+step:
 	XORQ         BX, BX
 	VBROADCASTSD (AX), Z2
 	VMOVUPD      8(AX), Z3
 
-registerAVX512:
+register:
 	LEAQ    64(BX), SI
 	CMPQ    SI, CX
-	JGE     edgeAVX512
+	JGE     edge
 	VMOVUPD 8(AX)(SI*1), Z4
 
-loadedAVX512:
+loaded:
 	VALIGNQ     $0x07, Z2, Z3, Z2
 	VALIGNQ     $0x01, Z3, Z4, Z5
 	VADDPD      Z5, Z2, Z2
@@ -4079,25 +4066,22 @@ loadedAVX512:
 	VMOVUPD     Z4, Z3
 	MOVQ        SI, BX
 	CMPQ        BX, CX
-	JL          registerAVX512
+	JL          register
 	DECQ        DX
-	JNZ         stepAVX512
-	JMP         doneAVX512
+	JNZ         step
+	JMP         done
 
-edgeAVX512:
+edge:
 	VBROADCASTSD 8(AX)(SI*1), Z4
-	JMP          loadedAVX512
+	JMP          loaded
 
-doneAVX512:
+done:
 	VZEROUPPER
 	RET
 
-// func diffuseAboveVector(values []float64, levels []float64, weight float64, steps int, gain *[8]float64, wide bool)
-// Requires: AVX, AVX512DQ, AVX512F, FMA3
-TEXT ·diffuseAboveVector(SB), NOSPLIT, $32-73
-	MOVB         wide+72(FP), AL
-	TESTB        AL, AL
-	JNZ          startAVX512
+// func diffuseAboveAVX2(values []float64, levels []float64, weight float64, steps int, gain *[8]float64)
+// Requires: AVX, FMA3
+TEXT ·diffuseAboveAVX2(SB), NOSPLIT, $16-72
 	MOVQ         levels_base+24(FP), AX
 	MOVQ         gain+64(FP), CX
 	VBROADCASTSD 8(CX), Y0
@@ -4111,7 +4095,7 @@ TEXT ·diffuseAboveVector(SB), NOSPLIT, $32-73
 	VBROADCASTSD constants<>+416(SB), Y2
 	MOVQ         steps+56(FP), SI
 
-stepAVX2:
+step:
 	VBROADCASTSD 8(SP), Y3
 	VBROADCASTSD 24(CX), Y4
 	VMULPD       Y4, Y3, Y3
@@ -4138,13 +4122,13 @@ stepAVX2:
 	VBROADCASTSD (DX), Y3
 	VMOVUPD      8(DX), Y5
 
-registerAVX2:
+register:
 	LEAQ    32(DI), R8
 	CMPQ    R8, BX
-	JGE     edgeAVX2
+	JGE     edge
 	VMOVUPD 8(DX)(R8*1), Y7
 
-loadedAVX2:
+loaded:
 	VPERM2F128   $0x21, Y5, Y3, Y3
 	VSHUFPD      $0x05, Y5, Y3, Y3
 	VPERM2F128   $0x21, Y7, Y5, Y8
@@ -4157,7 +4141,7 @@ loadedAVX2:
 	VFMADD231PD  8(AX)(DI*1), Y6, Y9
 	VCMPPD       $0x11, Y9, Y8, Y9
 	VTESTPD      Y9, Y9
-	JZ           clearAVX2
+	JZ           clear
 	VBROADCASTSD (SP), Y10
 	VFMADD231PD  8(AX)(DI*1), Y0, Y10
 	VBROADCASTSD 8(SP), Y11
@@ -4172,7 +4156,7 @@ loadedAVX2:
 	VCMPPD       $0x11, Y8, Y13, Y12
 	VANDPD       Y9, Y12, Y12
 	VTESTPD      Y12, Y12
-	JZ           exerciseAVX2
+	JZ           exercise
 	VBROADCASTSD 56(CX), Y13
 	VMULPD       Y13, Y0, Y13
 	VMOVUPD      8(AX)(DI*1), Y14
@@ -4205,35 +4189,37 @@ loadedAVX2:
 	VBLENDVPD    Y12, Y3, Y8, Y3
 	VMOVUPD      Y3, Y8
 
-exerciseAVX2:
+exercise:
 	VMAXPD    Y10, Y8, Y3
 	VBLENDVPD Y9, Y3, Y8, Y3
 	VMOVUPD   Y3, Y8
 
-clearAVX2:
+clear:
 	VMOVUPD Y8, 8(DX)(DI*1)
 	VMOVUPD Y5, Y3
 	VMOVUPD Y7, Y5
 	MOVQ    R8, DI
 	CMPQ    DI, BX
-	JL      registerAVX2
+	JL      register
 	DECQ    SI
-	JNZ     stepAVX2
-	JMP     doneAVX2
+	JNZ     step
+	JMP     done
 
-edgeAVX2:
+edge:
 	VBROADCASTSD 8(DX)(R8*1), Y7
-	JMP          loadedAVX2
+	JMP          loaded
 
-doneAVX2:
+done:
 	VZEROUPPER
 	RET
 
-startAVX512:
+// func diffuseAboveAVX512(values []float64, levels []float64, weight float64, steps int, gain *[8]float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·diffuseAboveAVX512(SB), NOSPLIT, $16-72
 	MOVQ         levels_base+24(FP), AX
 	MOVQ         gain+64(FP), CX
 	VBROADCASTSD 8(CX), Z0
-	VMOVSD       X0, 24(SP)
+	VMOVSD       X0, 8(SP)
 	VBROADCASTSD 16(CX), Z0
 	MOVQ         values_base+0(FP), DX
 	MOVQ         values_len+8(FP), BX
@@ -4243,14 +4229,14 @@ startAVX512:
 	VBROADCASTSD constants<>+416(SB), Z4
 	MOVQ         steps+56(FP), SI
 
-stepAVX512:
-	VBROADCASTSD 24(SP), Z5
+step:
+	VBROADCASTSD 8(SP), Z5
 	VBROADCASTSD 24(CX), Z6
 	VMULPD       Z6, Z5, Z5
 	VBROADCASTSD (CX), Z6
 	VADDPD       Z5, Z6, Z6
-	VMOVSD       X5, 24(SP)
-	VMOVSD       X6, 16(SP)
+	VMOVSD       X5, 8(SP)
+	VMOVSD       X6, (SP)
 	VBROADCASTSD 32(CX), Z7
 	VMULPD       Z7, Z0, Z0
 	VBROADCASTSD constants<>+424(SB), Z7
@@ -4270,13 +4256,13 @@ stepAVX512:
 	VBROADCASTSD (DX), Z5
 	VMOVUPD      8(DX), Z7
 
-registerAVX512:
+register:
 	LEAQ    64(DI), R8
 	CMPQ    R8, BX
-	JGE     edgeAVX512
+	JGE     edge
 	VMOVUPD 8(DX)(R8*1), Z9
 
-loadedAVX512:
+loaded:
 	VALIGNQ      $0x07, Z5, Z7, Z5
 	VALIGNQ      $0x01, Z7, Z9, Z10
 	VADDPD       Z10, Z5, Z5
@@ -4287,10 +4273,10 @@ loadedAVX512:
 	VFMADD231PD  8(AX)(DI*1), Z8, Z11
 	VCMPPD       $0x11, Z11, Z10, K1
 	KORTESTB     K1, K1
-	JZ           clearAVX512
-	VBROADCASTSD 16(SP), Z11
+	JZ           clear
+	VBROADCASTSD (SP), Z11
 	VFMADD231PD  8(AX)(DI*1), Z0, Z11
-	VBROADCASTSD 24(SP), Z12
+	VBROADCASTSD 8(SP), Z12
 	VBROADCASTSD 40(CX), Z13
 	VMULPD       Z13, Z12, Z12
 	VBROADCASTSD 48(CX), Z13
@@ -4302,7 +4288,7 @@ loadedAVX512:
 	VCMPPD       $0x11, Z10, Z14, K2
 	KANDB        K1, K2, K2
 	KORTESTB     K2, K2
-	JZ           exerciseAVX512
+	JZ           exercise
 	VBROADCASTSD 56(CX), Z13
 	VMULPD       Z13, Z0, Z13
 	VMOVUPD      8(AX)(DI*1), Z14
@@ -4335,44 +4321,41 @@ loadedAVX512:
 	VBLENDMPD    Z5, Z10, K2, Z1
 	VMOVUPD      Z1, Z10
 
-exerciseAVX512:
+exercise:
 	VMAXPD    Z11, Z10, Z5
 	VBLENDMPD Z5, Z10, K1, Z2
 	VMOVUPD   Z2, Z10
 
-clearAVX512:
+clear:
 	VMOVUPD Z10, 8(DX)(DI*1)
 	VMOVUPD Z7, Z5
 	VMOVUPD Z9, Z7
 	MOVQ    R8, DI
 	CMPQ    DI, BX
-	JL      registerAVX512
+	JL      register
 	DECQ    SI
-	JNZ     stepAVX512
-	JMP     doneAVX512
+	JNZ     step
+	JMP     done
 
-edgeAVX512:
+edge:
 	VBROADCASTSD 8(DX)(R8*1), Z9
-	JMP          loadedAVX512
+	JMP          loaded
 
-doneAVX512:
+done:
 	VZEROUPPER
 	RET
 
-// func interpolateVector(dst []float64, at []float64, values []float64, last float64, wide bool)
-// Requires: AVX, AVX512DQ, AVX512F, FMA3
-TEXT ·interpolateVector(SB), NOSPLIT, $48-81
-	MOVB  wide+80(FP), AL
-	TESTB AL, AL
-	JNZ   startAVX512
-	MOVQ  dst_base+0(FP), AX
-	MOVQ  at_base+24(FP), CX
-	MOVQ  values_base+48(FP), DX
-	MOVQ  at_len+32(FP), BX
-	SHLQ  $0x03, BX
-	XORQ  SI, SI
+// func interpolateAVX2(dst []float64, at []float64, values []float64, last float64)
+// Requires: AVX, FMA3
+TEXT ·interpolateAVX2(SB), NOSPLIT, $16-80
+	MOVQ dst_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ values_base+48(FP), DX
+	MOVQ at_len+32(FP), BX
+	SHLQ $0x03, BX
+	XORQ SI, SI
 
-registerAVX2:
+register:
 	VMOVUPD        (CX)(SI*1), Y0
 	VBROADCASTSD   constants<>+240(SB), Y1
 	VMAXPD         Y1, Y0, Y0
@@ -4452,11 +4435,13 @@ registerAVX2:
 	VMOVUPD        Y0, (AX)(SI*1)
 	ADDQ           $0x20, SI
 	CMPQ           SI, BX
-	JL             registerAVX2
+	JL             register
 	VZEROUPPER
 	RET
 
-startAVX512:
+// func interpolateAVX512(dst []float64, at []float64, values []float64, last float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·interpolateAVX512(SB), NOSPLIT, $32-80
 	MOVQ dst_base+0(FP), AX
 	MOVQ at_base+24(FP), CX
 	MOVQ values_base+48(FP), DX
@@ -4464,7 +4449,7 @@ startAVX512:
 	SHLQ $0x03, BX
 	XORQ SI, SI
 
-registerAVX512:
+register:
 	VMOVUPD         (CX)(SI*1), Z0
 	VBROADCASTSD    constants<>+240(SB), Z1
 	VMAXPD          Z1, Z0, Z0
@@ -4472,37 +4457,37 @@ registerAVX512:
 	VMINPD          Z1, Z0, Z0
 	VRNDSCALEPD     $0x09, Z0, Z1
 	VCVTTPD2DQ      Z1, Y2
-	VMOVDQU         Y2, 16(SP)
+	VMOVDQU         Y2, (SP)
 	VSUBPD          Z1, Z0, Z0
-	MOVLQSX         16(SP), DI
+	MOVLQSX         (SP), DI
 	VBROADCASTF64X2 -16(DX)(DI*8), Z1
 	VBROADCASTF64X2 (DX)(DI*8), Z2
 	VBROADCASTF64X2 16(DX)(DI*8), Z3
-	MOVLQSX         20(SP), DI
+	MOVLQSX         4(SP), DI
 	VBROADCASTF64X2 -16(DX)(DI*8), Z4
 	VBROADCASTF64X2 (DX)(DI*8), Z5
 	VBROADCASTF64X2 16(DX)(DI*8), Z6
-	MOVLQSX         24(SP), DI
+	MOVLQSX         8(SP), DI
 	VINSERTF64X2    $0x01, -16(DX)(DI*8), Z1, Z1
 	VINSERTF64X2    $0x01, (DX)(DI*8), Z2, Z2
 	VINSERTF64X2    $0x01, 16(DX)(DI*8), Z3, Z3
-	MOVLQSX         28(SP), DI
+	MOVLQSX         12(SP), DI
 	VINSERTF64X2    $0x01, -16(DX)(DI*8), Z4, Z4
 	VINSERTF64X2    $0x01, (DX)(DI*8), Z5, Z5
 	VINSERTF64X2    $0x01, 16(DX)(DI*8), Z6, Z6
-	MOVLQSX         32(SP), DI
+	MOVLQSX         16(SP), DI
 	VINSERTF64X2    $0x02, -16(DX)(DI*8), Z1, Z1
 	VINSERTF64X2    $0x02, (DX)(DI*8), Z2, Z2
 	VINSERTF64X2    $0x02, 16(DX)(DI*8), Z3, Z3
-	MOVLQSX         36(SP), DI
+	MOVLQSX         20(SP), DI
 	VINSERTF64X2    $0x02, -16(DX)(DI*8), Z4, Z4
 	VINSERTF64X2    $0x02, (DX)(DI*8), Z5, Z5
 	VINSERTF64X2    $0x02, 16(DX)(DI*8), Z6, Z6
-	MOVLQSX         40(SP), DI
+	MOVLQSX         24(SP), DI
 	VINSERTF64X2    $0x03, -16(DX)(DI*8), Z1, Z1
 	VINSERTF64X2    $0x03, (DX)(DI*8), Z2, Z2
 	VINSERTF64X2    $0x03, 16(DX)(DI*8), Z3, Z3
-	MOVLQSX         44(SP), DI
+	MOVLQSX         28(SP), DI
 	VINSERTF64X2    $0x03, -16(DX)(DI*8), Z4, Z4
 	VINSERTF64X2    $0x03, (DX)(DI*8), Z5, Z5
 	VINSERTF64X2    $0x03, 16(DX)(DI*8), Z6, Z6
@@ -4560,7 +4545,7 @@ registerAVX512:
 	VMOVUPD         Z0, (AX)(SI*1)
 	ADDQ            $0x40, SI
 	CMPQ            SI, BX
-	JL              registerAVX512
+	JL              register
 	VZEROUPPER
 	RET
 

@@ -6,62 +6,122 @@ package vec
 
 const absent = "vec: a kernel above Best"
 
-func expVector(dst, x []float64, wide bool) {
+func expAVX2(dst, x []float64) {
 	panic(absent)
 }
 
-func logVector(dst, x []float64, wide bool) {
+func expAVX512(dst, x []float64) {
 	panic(absent)
 }
 
-func normCDFVector(dst, x []float64, wide bool) {
+func logAVX2(dst, x []float64) {
 	panic(absent)
 }
 
-func sinCosVector(sin, cos, x []float64, wide bool) {
+func logAVX512(dst, x []float64) {
 	panic(absent)
 }
 
-func atan2Vector(dst, y, x []float64, wide bool) {
+func normCDFAVX2(dst, x []float64) {
 	panic(absent)
 }
 
-func combineVector(dst, columns, weights []float64, wide bool) {
+func normCDFAVX512(dst, x []float64) {
 	panic(absent)
 }
 
-func solveVector(system []float64, n int, wide bool) {
+func sinCosAVX2(sin, cos, x []float64) {
 	panic(absent)
 }
 
-func pastingVector(residual, jacobian, depth, grid, basis, work []float64, market *[7]float64, wide bool) {
+func sinCosAVX512(sin, cos, x []float64) {
 	panic(absent)
 }
 
-func payoffsVector(even, odd, blocks, lanes []float64, up, floor float64, wide bool) {
+func atan2AVX2(dst, y, x []float64) {
 	panic(absent)
 }
 
-func rollBackVector(values, first, second []float64, up, down float64, passes int, wide bool) {
+func atan2AVX512(dst, y, x []float64) {
 	panic(absent)
 }
 
-func sweepVector(nodes, work []float64, cash, asset *[8]float64, cashGrowth, assetGrowth, weight float64, steps int, wide bool) {
+func combineAVX2(dst, columns, weights []float64) {
 	panic(absent)
 }
 
-func stepVector(dst, below, above, levels []float64, up, down, fixed, slope float64, wide bool) {
+func combineAVX512(dst, columns, weights []float64) {
 	panic(absent)
 }
 
-func diffuseVector(values []float64, weight float64, steps int, wide bool) {
+func solveAVX2(system []float64, n int) {
 	panic(absent)
 }
 
-func diffuseAboveVector(values, levels []float64, weight float64, steps int, gain *[8]float64, wide bool) {
+func solveAVX512(system []float64, n int) {
 	panic(absent)
 }
 
-func interpolateVector(dst, at, values []float64, last float64, wide bool) {
+func pastingAVX2(residual, jacobian, depth, grid, basis, work []float64, market *[7]float64) {
+	panic(absent)
+}
+
+func pastingAVX512(residual, jacobian, depth, grid, basis, work []float64, market *[7]float64) {
+	panic(absent)
+}
+
+func payoffsAVX2(even, odd, blocks, lanes []float64, up, floor float64) {
+	panic(absent)
+}
+
+func payoffsAVX512(even, odd, blocks, lanes []float64, up, floor float64) {
+	panic(absent)
+}
+
+func rollBackAVX2(values, first, second []float64, up, down float64, passes int) {
+	panic(absent)
+}
+
+func rollBackAVX512(values, first, second []float64, up, down float64, passes int) {
+	panic(absent)
+}
+
+func sweepAVX2(nodes, work []float64, cash, asset *[8]float64, cashGrowth, assetGrowth, weight float64, steps int) {
+	panic(absent)
+}
+
+func sweepAVX512(nodes, work []float64, cash, asset *[8]float64, cashGrowth, assetGrowth, weight float64, steps int) {
+	panic(absent)
+}
+
+func stepAVX2(dst, below, above, levels []float64, up, down, fixed, slope float64) {
+	panic(absent)
+}
+
+func stepAVX512(dst, below, above, levels []float64, up, down, fixed, slope float64) {
+	panic(absent)
+}
+
+func diffuseAVX2(values []float64, weight float64, steps int) {
+	panic(absent)
+}
+
+func diffuseAVX512(values []float64, weight float64, steps int) {
+	panic(absent)
+}
+
+func diffuseAboveAVX2(values, levels []float64, weight float64, steps int, gain *[8]float64) {
+	panic(absent)
+}
+
+func diffuseAboveAVX512(values, levels []float64, weight float64, steps int, gain *[8]float64) {
+	panic(absent)
+}
+
+func interpolateAVX2(dst, at, values []float64, last float64) {
+	panic(absent)
+}
+
+func interpolateAVX512(dst, at, values []float64, last float64) {
 	panic(absent)
 }

@@ -10,14 +10,17 @@ import "math"
 func (k Kernel) Combine(dst, columns, weights []float64) {
 	mustBeWhole(len(dst))
 	_ = columns[len(dst)*len(weights)-1]
-	if k != Go {
-		combineVector(dst, columns, weights, k == AVX512)
-		return
-	}
-	clear(dst)
-	for c, weight := range weights {
-		for i, x := range columns[c*len(dst):][:len(dst)] {
-			dst[i] = math.FMA(weight, x, dst[i])
+	switch k {
+	case AVX512:
+		combineAVX512(dst, columns, weights)
+	case AVX2:
+		combineAVX2(dst, columns, weights)
+	default:
+		clear(dst)
+		for c, weight := range weights {
+			for i, x := range columns[c*len(dst):][:len(dst)] {
+				dst[i] = math.FMA(weight, x, dst[i])
+			}
 		}
 	}
 }
@@ -28,12 +31,15 @@ func (k Kernel) Combine(dst, columns, weights []float64) {
 func (k Kernel) Solve(system []float64, n int) {
 	mustBeWhole(n)
 	_ = system[n*n+n-1]
-	if system = system[:len(system)-len(system)%n]; k != Go {
-		solveVector(system, n, k == AVX512)
-		return
-	}
-	for pivot := range n {
-		eliminate(system[pivot*n:][:n], system[pivot*n+n:], pivot)
+	switch system = system[:len(system)-len(system)%n]; k {
+	case AVX512:
+		solveAVX512(system, n)
+	case AVX2:
+		solveAVX2(system, n)
+	default:
+		for pivot := range n {
+			eliminate(system[pivot*n:][:n], system[pivot*n+n:], pivot)
+		}
 	}
 }
 

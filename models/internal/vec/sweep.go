@@ -30,28 +30,31 @@ func (k Kernel) Sweep(nodes, work []float64, cash, asset *[Lanes]float64, cashGr
 	if SweepRows(len(nodes))*Lanes != len(nodes) || steps < 1 {
 		panic("vec: Sweep has no code for this size")
 	}
-	if work = work[:Lanes*(steps+2*rows)]; k != Go {
-		sweepVector(nodes, work, cash, asset, cashGrowth, assetGrowth, weight, steps, k == AVX512)
-		return
-	}
-	c, a := *cash, *asset
-	for i := range work {
-		lane := i % Lanes
-		work[i], c[lane], a[lane] = c[lane]-a[lane], float64(c[lane]*cashGrowth), float64(a[lane]*assetGrowth)
-	}
-	exercise := func(s, i int) float64 { return work[(s+i/Lanes*2)*Lanes+i%Lanes] }
-	for i := range nodes {
-		nodes[i] = greater(0, exercise(0, i))
-	}
-	for s := 1; s <= steps; s++ {
-		var aboveLast [Lanes]float64
-		copy(aboveLast[:], nodes[1:Lanes])
+	switch work = work[:Lanes*(steps+2*rows)]; k {
+	case AVX512:
+		sweepAVX512(nodes, work, cash, asset, cashGrowth, assetGrowth, weight, steps)
+	case AVX2:
+		sweepAVX2(nodes, work, cash, asset, cashGrowth, assetGrowth, weight, steps)
+	default:
+		c, a := *cash, *asset
+		for i := range work {
+			lane := i % Lanes
+			work[i], c[lane], a[lane] = c[lane]-a[lane], float64(c[lane]*cashGrowth), float64(a[lane]*assetGrowth)
+		}
+		exercise := func(s, i int) float64 { return work[(s+i/Lanes*2)*Lanes+i%Lanes] }
 		for i := range nodes {
-			above := aboveLast[i%Lanes]
-			if i+Lanes < len(nodes) {
-				above = nodes[i+Lanes]
+			nodes[i] = greater(0, exercise(0, i))
+		}
+		for s := 1; s <= steps; s++ {
+			var aboveLast [Lanes]float64
+			copy(aboveLast[:], nodes[1:Lanes])
+			for i := range nodes {
+				above := aboveLast[i%Lanes]
+				if i+Lanes < len(nodes) {
+					above = nodes[i+Lanes]
+				}
+				nodes[i] = greater(math.FMA(weight, above, nodes[i]), exercise(s, i))
 			}
-			nodes[i] = greater(math.FMA(weight, above, nodes[i]), exercise(s, i))
 		}
 	}
 }

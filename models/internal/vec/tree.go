@@ -7,13 +7,16 @@ import "math"
 // much. The length must be a multiple of Lanes.
 func (k Kernel) Payoffs(even, odd, blocks, lanes []float64, up, floor float64) {
 	mustBeWhole(len(even))
-	if odd, blocks, lanes = odd[:len(even)], blocks[:len(even)/Lanes], lanes[:Lanes]; k != Go {
-		payoffsVector(even, odd, blocks, lanes, up, floor, k == AVX512)
-		return
-	}
-	for j := range even {
-		spot := float64(blocks[j/Lanes] * lanes[j%Lanes])
-		even[j], odd[j] = greater(1-spot, floor), greater(math.FMA(-spot, up, 1), floor)
+	switch odd, blocks, lanes = odd[:len(even)], blocks[:len(even)/Lanes], lanes[:Lanes]; k {
+	case AVX512:
+		payoffsAVX512(even, odd, blocks, lanes, up, floor)
+	case AVX2:
+		payoffsAVX2(even, odd, blocks, lanes, up, floor)
+	default:
+		for j := range even {
+			spot := float64(blocks[j/Lanes] * lanes[j%Lanes])
+			even[j], odd[j] = greater(1-spot, floor), greater(math.FMA(-spot, up, 1), floor)
+		}
 	}
 }
 
@@ -34,16 +37,19 @@ func (k Kernel) RollBack(values, first, second []float64, up, down float64, pass
 	mustBeWhole(len(values))
 	last := len(values) + passes*Pass/2 - 2
 	_, _ = first[last], second[last]
-	if k != Go {
-		rollBackVector(values, first, second, up, down, passes, k == AVX512)
-		return
-	}
-	for s := range passes * Pass {
-		exercise, above := [2][]float64{first, second}[s%2][s/2:], 0.0
-		for j := len(values) - 1; j >= 0; j-- {
-			below := values[j]
-			values[j] = greater(math.FMA(up, above, float64(down*below)), exercise[j])
-			above = below
+	switch k {
+	case AVX512:
+		rollBackAVX512(values, first, second, up, down, passes)
+	case AVX2:
+		rollBackAVX2(values, first, second, up, down, passes)
+	default:
+		for s := range passes * Pass {
+			exercise, above := [2][]float64{first, second}[s%2][s/2:], 0.0
+			for j := len(values) - 1; j >= 0; j-- {
+				below := values[j]
+				values[j] = greater(math.FMA(up, above, float64(down*below)), exercise[j])
+				above = below
+			}
 		}
 	}
 }
@@ -52,11 +58,14 @@ func (k Kernel) RollBack(values, first, second []float64, up, down float64, pass
 //
 //	dst[j] = max(down·below[j] + up·above[j], fixed + slope·levels[j])
 func (k Kernel) Step(dst, below, above, levels []float64, up, down, fixed, slope float64) {
-	if below, above, levels = below[:len(dst)], above[:len(dst)], levels[:len(dst)]; k != Go {
-		stepVector(dst, below, above, levels, up, down, fixed, slope, k == AVX512)
-		return
-	}
-	for j := range dst {
-		dst[j] = greater(math.FMA(up, above[j], float64(down*below[j])), math.FMA(slope, levels[j], fixed))
+	switch below, above, levels = below[:len(dst)], above[:len(dst)], levels[:len(dst)]; k {
+	case AVX512:
+		stepAVX512(dst, below, above, levels, up, down, fixed, slope)
+	case AVX2:
+		stepAVX2(dst, below, above, levels, up, down, fixed, slope)
+	default:
+		for j := range dst {
+			dst[j] = greater(math.FMA(up, above[j], float64(down*below[j])), math.FMA(slope, levels[j], fixed))
+		}
 	}
 }

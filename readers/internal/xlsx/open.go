@@ -1,8 +1,9 @@
 // Package xlsx reads the raw values of Excel workbooks.
 //
-// It does not use excelize, whose row iterator gives neither a cell's type nor
-// its format, reads a formula with no result as empty, and takes a sheet that is
-// cut short for a whole one.
+// excelize reads the workbook's structure: its sheets, date system and styles.
+// The cells are streamed here, because excelize's row iterator gives neither a
+// cell's type nor its format, reads a formula with no result as empty, and takes
+// a sheet that is cut short for a whole one.
 package xlsx
 
 import (
@@ -17,7 +18,7 @@ import (
 	"strings"
 	"sync"
 
-	"golang.org/x/net/html/charset"
+	"github.com/xuri/excelize/v2"
 
 	"github.com/valuador/valuador/readers/internal/grid"
 )
@@ -69,18 +70,13 @@ func Open(archive *zip.Reader) (sheets []grid.Sheet, err error) {
 	if err != nil {
 		return nil, err
 	}
-	var book structure
-	if err := w.decode(main, &book); err != nil {
+	structure, err := w.structure(main, links.ofType("styles"))
+	if err != nil {
 		return nil, err
 	}
-	w.uncalculated, w.formats.Epoch = book.Calculation.OnOpening, grid.Epoch1900
-	if book.Properties.Date1904 {
-		w.formats.Epoch = grid.Epoch1904
-	}
-	if name := links.ofType("styles"); name != "" {
-		if err := w.readStyles(name); err != nil {
-			return nil, err
-		}
+	defer func() { err = errors.Join(err, structure.Close()) }()
+	if err := w.readFormats(structure); err != nil {
+		return nil, err
 	}
 	if name := links.ofType("sharedStrings"); w.parts[name] != nil {
 		part, err := w.open(name)
@@ -91,7 +87,7 @@ func Open(archive *zip.Reader) (sheets []grid.Sheet, err error) {
 			return nil, fmt.Errorf("in its table of texts, %w", err)
 		}
 	}
-	return w.sheets(&book, links)
+	return w.sheets(structure, links)
 }
 
 // open returns a part. Its reader holds nothing that needs closing.
@@ -111,20 +107,6 @@ func (w *workbook) readWhole(name string) ([]byte, error) {
 		return nil, fmt.Errorf("its part %q exceeds the limit of 64 MiB", name)
 	}
 	return io.ReadAll(part)
-}
-
-// decode reads a part's XML. An empty part says nothing.
-func (w *workbook) decode(name string, into any) error {
-	data, err := w.readWhole(name)
-	if err != nil {
-		return err
-	}
-	decoder := xml.NewDecoder(bytes.NewReader(data))
-	decoder.CharsetReader = charset.NewReaderLabel
-	if err := decoder.Decode(into); !errors.Is(err, io.EOF) {
-		return err
-	}
-	return nil
 }
 
 type link struct {
@@ -147,10 +129,14 @@ func (l links) ofType(kind string) string {
 // links reads the relationships of a part, with their targets as keys of w.parts.
 func (w *workbook) links(from string) (links, error) {
 	folder, base := path.Split(from)
+	data, err := w.readWhole(folder + "_rels/" + base + ".rels")
+	if err != nil {
+		return nil, err
+	}
 	var list struct {
 		Links links `xml:"Relationship"`
 	}
-	err := w.decode(folder+"_rels/"+base+".rels", &list)
+	err = xml.Unmarshal(data, &list)
 	for i, link := range list.Links {
 		if !path.IsAbs(link.Target) {
 			link.Target = path.Join(folder, link.Target)
@@ -160,47 +146,72 @@ func (w *workbook) links(from string) (links, error) {
 	return list.Links, err
 }
 
-// structure is the workbook's main part. Elements are matched whatever their namespace, which differs in a strict workbook.
-type structure struct {
-	Properties struct {
-		Date1904 bool `xml:"date1904,attr"`
-	} `xml:"workbookPr"`
-	Calculation struct {
-		OnOpening bool `xml:"fullCalcOnLoad,attr"`
-	} `xml:"calcPr"`
-	Sheets []struct {
-		Name  string `xml:"name,attr"`
-		State string `xml:"state,attr"`
-		ID    string `xml:"id,attr"`
-	} `xml:"sheets>sheet"`
+// usualRoot leads to a workbook's main part by its usual name.
+const usualRoot = `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">` +
+	`<Relationship Id="main" Target="xl/workbook.xml" Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/officeDocument"/></Relationships>`
+
+// structure opens a copy of the workbook without its cells, which excelize would unpack to disk, and with its parts where excelize seeks them.
+func (w *workbook) structure(main, styles string) (*excelize.File, error) {
+	var slim bytes.Buffer
+	archive := zip.NewWriter(&slim)
+	add := func(name string, data []byte) error {
+		part, err := archive.CreateHeader(&zip.FileHeader{Name: name})
+		if err == nil {
+			_, err = part.Write(data)
+		}
+		return err
+	}
+	names := [][2]string{{main, "xl/workbook.xml"}}
+	if styles != "" {
+		names = append(names, [2]string{styles, "xl/styles.xml"})
+	}
+	for _, name := range names {
+		data, err := w.readWhole(name[0])
+		if err := errors.Join(err, add(name[1], data)); err != nil {
+			return nil, err
+		}
+	}
+	if err := errors.Join(add("_rels/.rels", []byte(usualRoot)), archive.Close()); err != nil {
+		return nil, err
+	}
+	return excelize.OpenReader(&slim)
 }
 
-func (w *workbook) readStyles(name string) error {
-	type format struct {
-		ID   int    `xml:"numFmtId,attr"`
-		Code string `xml:"formatCode,attr"`
+func (w *workbook) readFormats(structure *excelize.File) error {
+	properties, err := structure.GetWorkbookProps()
+	if err != nil {
+		return err
 	}
-	var styles struct {
-		Custom  []format `xml:"numFmts>numFmt"`
-		OfCells []format `xml:"cellXfs>xf"`
+	if w.formats.Epoch = grid.Epoch1900; properties.Date1904 != nil && *properties.Date1904 {
+		w.formats.Epoch = grid.Epoch1904
 	}
-	err := w.decode(name, &styles)
-	custom := map[int]grid.Kind{}
-	for _, f := range styles.Custom {
-		custom[f.ID] = grid.FormatKind(f.Code)
+	if calculation := structure.WorkBook.CalcPr; calculation != nil && calculation.FullCalcOnLoad != nil {
+		w.uncalculated = *calculation.FullCalcOnLoad
 	}
-	for _, f := range styles.OfCells {
-		w.formats.AddStyle(f.ID, custom)
+	styles, custom := structure.Styles, map[int]grid.Kind{}
+	if styles.NumFmts != nil {
+		for _, format := range styles.NumFmts.NumFmt {
+			custom[format.NumFmtID] = grid.FormatKind(format.FormatCode)
+		}
 	}
-	return err
+	if styles.CellXfs != nil {
+		for _, style := range styles.CellXfs.Xf {
+			id := 0
+			if style.NumFmtID != nil {
+				id = *style.NumFmtID
+			}
+			w.formats.AddStyle(id, custom)
+		}
+	}
+	return nil
 }
 
-func (w *workbook) sheets(book *structure, all links) (sheets []grid.Sheet, err error) {
+func (w *workbook) sheets(structure *excelize.File, all links) (sheets []grid.Sheet, err error) {
 	byID := map[string]link{}
 	for _, link := range all {
 		byID[link.ID] = link
 	}
-	for _, sheet := range book.Sheets {
+	for _, sheet := range structure.WorkBook.Sheets.Sheet {
 		link := byID[sheet.ID]
 		if w.parts[link.Target] == nil {
 			return nil, fmt.Errorf("it lacks the cells of sheet %s", sheet.Name)

@@ -40,7 +40,7 @@ func emitPasting(m machine) {
 	build.SHLQ(operand.U8(3), p.points)
 	p.inner = clone(p.points)
 	build.SUBQ(p.nodes, p.inner)
-	m.repeat("node", p.node, m.size(), p.nodes, func() { p.fillJacobian(p.integrate()) })
+	repeat("node", p.node, m.size(), p.nodes, func() { p.fillJacobian(p.integrate()) })
 }
 
 func (p paster) term(place int) value { return p.broadcast(p.market.Offset(8 * place)) }
@@ -48,7 +48,7 @@ func (p paster) term(place int) value { return p.broadcast(p.market.Offset(8 * p
 // eachRow gives body the place of each of the register's points before expiry, and returns the place at expiry.
 func (p paster) eachRow(label string, body func(point reg.Register)) reg.Register {
 	point := clone(p.node)
-	p.repeat(label, point, p.nodes, p.inner, func() { body(point) })
+	repeat(label, point, p.nodes, p.inner, func() { body(point) })
 	return point
 }
 
@@ -100,7 +100,7 @@ func (p paster) fillJacobian(own value) {
 	work, basis, jacobian := start("work"), start("basis"), moved(start("jacobian"), p.node)
 	// offDiagonal is the place of each lane, less that of the column.
 	offDiagonal := p.addBits(p.everyLane(p.node), p.lanePlaces())
-	p.repeat("column", zero(), operand.U8(8), p.nodes, func() {
+	repeat("column", zero(), operand.U8(8), p.nodes, func() {
 		sum := p.number(0)
 		p.eachRow("sum", func(point reg.Register) { p.accumulate(sum, p.load(work.Idx(point, 1)), basis.Idx(point, 1)) })
 		p.store(jacobian, p.choose(p.noBits(offDiagonal), p.add(sum, own), sum))

@@ -14,31 +14,31 @@ func (m machine) diffuse(begin func(), finish func(at reg.Register, weight, seco
 	weight, minusTwo := m.scalar("weight"), m.number(-2)
 	steps := build.Load(build.Param("steps"), build.GP64())
 
-	m.label("step")
+	build.Label("step")
 	begin()
 	at, previous, v := zero(), m.broadcast(inner.Offset(-8)), m.load(inner)
-	m.label("register")
+	build.Label("register")
 	next, nextAt := m.fresh(), build.GP64()
 	build.LEAQ(operand.Mem{Base: at, Disp: 8 * m.lanes}, nextAt)
 	build.CMPQ(nextAt, size)
-	build.JGE(m.to("edge"))
+	build.JGE(operand.LabelRef("edge"))
 	build.VMOVUPD(inner.Idx(nextAt, 1), next)
-	m.label("loaded")
+	build.Label("loaded")
 	second := m.accumulate(m.add(m.lowerNeighbours(v, previous), m.neighbours(v, next)), minusTwo, v)
 	m.store(inner.Idx(at, 1), finish(at, weight, second, m.fma(weight, second, v)))
 	build.VMOVUPD(v, previous)
 	build.VMOVUPD(next, v)
 	build.MOVQ(nextAt, at)
 	build.CMPQ(at, size)
-	build.JL(m.to("register"))
+	build.JL(operand.LabelRef("register"))
 	build.DECQ(steps)
-	build.JNZ(m.to("step"))
-	build.JMP(m.to("done"))
+	build.JNZ(operand.LabelRef("step"))
+	build.JMP(operand.LabelRef("done"))
 
-	m.label("edge")
+	build.Label("edge")
 	build.VBROADCASTSD(inner.Idx(nextAt, 1), next)
-	build.JMP(m.to("loaded"))
-	m.label("done")
+	build.JMP(operand.LabelRef("loaded"))
+	build.Label("done")
 }
 
 // lowerNeighbours is v moved up a lane, with the last lane of previous coming in below.
@@ -96,9 +96,9 @@ func emitDiffuseAbove(m machine) {
 		added := m.fms(weight, second, m.mul(m.mul(asset, term(gainBend)), m.load(level)))
 		limit := m.accumulate(m.add(added, added), m.number(-0.5), cost)
 		build.VMOVUPD(m.choose(beside, m.add(held, m.spared(m.sub(held, gain), cost, limit)), held), held)
-		m.label("exercise")
+		build.Label("exercise")
 		build.VMOVUPD(m.choose(near, m.greater(held, gain), held), held)
-		m.label("clear")
+		build.Label("clear")
 		return held
 	})
 }
@@ -114,7 +114,7 @@ func (m machine) spared(timeValue, cost, limit value) value {
 func emitInterpolate(m machine) {
 	dst, places, values, size, at := start("dst"), start("at"), start("values"), byteLength("at"), zero()
 	cells := build.AllocLocal(4 * m.lanes)
-	m.repeat("register", at, m.size(), size, func() {
+	repeat("register", at, m.size(), size, func() {
 		x := m.lesser(m.greater(m.load(places.Idx(at, 1)), m.number(2)), m.scalar("last"))
 		cell := m.floor(x)
 		m.storeIntegers(cells, cell)

@@ -44,17 +44,13 @@ func moved(address operand.Mem, by reg.Register) operand.Mem {
 	return operand.Mem{Base: base}
 }
 
-// label marks a place, and to refers to it. Both widths are in one function, so each has its own names.
-func (m machine) label(name string)               { build.Label(name + m.name) }
-func (m machine) to(name string) operand.LabelRef { return operand.LabelRef(name + m.name) }
-
 // repeat emits: do { body; i += step } while i < limit.
-func (m machine) repeat(label string, i reg.Register, step operand.Op, limit reg.Register, body func()) {
-	m.label(label)
+func repeat(label string, i reg.Register, step operand.Op, limit reg.Register, body func()) {
+	build.Label(label)
 	body()
 	build.ADDQ(step, i)
 	build.CMPQ(i, limit)
-	build.JL(m.to(label))
+	build.JL(operand.LabelRef(label))
 }
 
 func zero() reg.Register {
@@ -83,18 +79,18 @@ func (m machine) mapSlices(outputs, inputs []string, body func(in []value) []val
 			store(starts[outputs[n]].Idx(i, 8), result)
 		}
 	}
-	m.label("whole")
+	build.Label("whole")
 	build.CMPQ(left, operand.U8(m.lanes))
-	build.JL(m.to("partial"))
+	build.JL(operand.LabelRef("partial"))
 	pass(m.load, m.store)
 	build.ADDQ(operand.U8(m.lanes), i)
 	build.SUBQ(operand.U8(m.lanes), left)
-	build.JMP(m.to("whole"))
-	m.label("partial")
+	build.JMP(operand.LabelRef("whole"))
+	build.Label("partial")
 	build.TESTQ(left, left)
-	build.JZ(m.to("done"))
+	build.JZ(operand.LabelRef("done"))
 	pass(m.firstLanes(left))
-	m.label("done")
+	build.Label("done")
 }
 
 // firstLanes returns a load and a store that touch only the first count lanes.

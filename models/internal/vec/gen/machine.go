@@ -165,7 +165,7 @@ func (m machine) skipUnless(c condition, label string) {
 	} else {
 		build.VTESTPD(c, c)
 	}
-	build.JZ(m.to(label))
+	build.JZ(operand.LabelRef(label))
 }
 
 func (m machine) choose(c condition, then, otherwise value) value {

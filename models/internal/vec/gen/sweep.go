@@ -31,23 +31,23 @@ func emitSweep(m machine) {
 	// The levels that expiry needs come first. Each step then adds one.
 	size, at := byteLength("nodes"), zero()
 	build.ADDQ(size, size)
-	m.repeat("level", at, operand.U8(rowBytes), size, func() { s.addLevel(s.work.Idx(at, 1)) })
+	repeat("level", at, operand.U8(rowBytes), size, func() { s.addLevel(s.work.Idx(at, 1)) })
 	steps := build.Load(build.Param("steps"), build.GP64())
 	for _, rows := range sweepRows {
 		loop, next := fmt.Sprint("step", rows), fmt.Sprint("after", rows)
 		build.CMPQ(size, operand.U32(2*rows*rowBytes))
-		build.JNE(m.to(next))
+		build.JNE(operand.LabelRef(next))
 		values := s.expire(rows)
-		m.label(loop)
+		build.Label(loop)
 		s.addLevel(s.work.Offset(2 * rows * rowBytes))
 		build.ADDQ(operand.U8(rowBytes), s.work.Base)
 		s.step(values)
 		build.DECQ(steps)
-		build.JNZ(m.to(loop))
+		build.JNZ(operand.LabelRef(loop))
 		for r := 0; r < rows && m.wide(); r++ {
 			build.VMOVUPD(values[r], s.nodes.Offset(r*rowBytes))
 		}
-		m.label(next)
+		build.Label(next)
 	}
 }
 

@@ -14,7 +14,7 @@ const lanes = 8
 func emitPayoffs(m machine) {
 	even, odd, blocks, factors, size, at := start("even"), start("odd"), start("blocks"), start("lanes"), byteLength("even"), zero()
 	up, floor, one := m.scalar("up"), m.scalar("floor"), m.number(1)
-	m.repeat("block", at, operand.U8(8*lanes), size, func() {
+	repeat("block", at, operand.U8(8*lanes), size, func() {
 		block := m.broadcast(blocks)
 		for offset := 0; offset < 8*lanes; offset += 8 * m.lanes {
 			spot := m.mul(block, m.load(factors.Offset(offset)))
@@ -35,14 +35,14 @@ func emitRollBack(m machine) {
 	up, down := m.scalar("up"), m.scalar("down")
 	passes := build.Load(build.Param("passes"), build.GP64())
 
-	m.label("pass")
+	build.Label("pass")
 	var above [pass]value
 	for s := range above {
 		above[s] = m.number(0)
 	}
 	at := clone(size)
 	build.SUBQ(m.size(), at)
-	m.label("register")
+	build.Label("register")
 	v := m.load(values.Idx(at, 1))
 	for s := range pass {
 		held := m.accumulate(m.mul(down, v), up, m.neighbours(v, above[s]))
@@ -51,13 +51,13 @@ func emitRollBack(m machine) {
 	}
 	m.store(values.Idx(at, 1), v)
 	build.SUBQ(m.size(), at)
-	build.JGE(m.to("register"))
+	build.JGE(operand.LabelRef("register"))
 
 	for _, e := range exercise {
 		build.ADDQ(operand.U8(8*pass/2), e.Base)
 	}
 	build.DECQ(passes)
-	build.JNZ(m.to("pass"))
+	build.JNZ(operand.LabelRef("pass"))
 }
 
 // neighbours is v moved down a lane, with the first lane of next coming in on top.
