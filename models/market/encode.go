@@ -42,6 +42,9 @@ func (m *Snapshot) UnmarshalBinary(data []byte) error {
 	m.conventions, m.correlations = p.Conventions, map[Pair]float64{}
 	for _, u := range p.Underlyings {
 		m.underlyings[u.Name], m.hasSpots = u, m.hasSpots || cmp.Or(u.Given, u).Spot != nil
+		if u.Fit != nil { // gob makes two copies of what they share, and the pricer tells a fit's tables by their addresses
+			u.Forwards, u.Surface = u.Fit.Forwards, u.Fit.Surface
+		}
 	}
 	for i, name := range p.CurveNames {
 		m.curves[name] = p.Curves[i]

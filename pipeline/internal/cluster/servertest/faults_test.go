@@ -45,13 +45,13 @@ func TestInterruptSparesAJoinedRun(t *testing.T) {
 	}
 }
 
-// quotedBook has nine chains, whose volatilities are moved by shift. Its slow trees keep a run valuing for a while after its fit.
+// quotedBook has nine chains, whose spots and volatilities are moved by shift. Its slow trees keep a run valuing for a while after its fit.
 func quotedBook(shift float64) string {
 	var book strings.Builder
 	book.WriteString("id,underlying,type,style,strike,expiry,spot,rate,vol,model,steps\n")
 	for i := range 90 {
 		strike := 90 + 5*(i%5)
-		fmt.Fprintf(&book, "S%d,U%d,put,european,%d,2026-0%d-19,100,0.07,%v,,\n", i, i%9, strike, 5+i/45, 0.5+shift-0.002*float64(strike))
+		fmt.Fprintf(&book, "S%d,U%d,put,european,%d,2026-0%d-19,%v,0.07,%v,,\n", i, i%9, strike, 5+i/45, 100+50*shift, 0.5+shift-0.002*float64(strike))
 	}
 	for i := range 100 {
 		fmt.Fprintf(&book, "T%d,,put,american,100,2026-12-18,%d,0.05,0.3,crr,100000\n", i, 90+i%30)
