@@ -19,6 +19,8 @@ type Tridiagonal struct {
 	// known[i] = Own·given[i] + Below·known[i−by], and x[i] = known[i] + Above·x[i+by].
 	rows            []Row
 	first, last, by int
+	// scheme is the last one used. Each factored Own includes it, which spares a sweep one product a node.
+	scheme Scheme
 }
 
 // Rows starts n equations, all of which the caller must set. Weights beyond the two ends are ignored.
@@ -28,17 +30,21 @@ func (t *Tridiagonal) Rows(n int) []Row {
 }
 
 // Factor eliminates towards the side where a [Floor] may bind: the last node if side is positive, or else the first.
-func (t *Tridiagonal) Factor(side float64) { t.factor(side, nil, 0) }
+func (t *Tridiagonal) Factor(side float64) {
+	t.scheme = max(t.scheme, Implicit)
+	t.factor(side, nil)
+}
 
 // FactorAndStep is Factor and Step in one pass less, for equations that serve one right side.
 func (t *Tridiagonal) FactorAndStep(side float64, values []float64, scheme Scheme, floor Floor) {
-	t.factor(side, values[:len(t.rows)], float64(scheme))
+	t.scheme = scheme
+	t.factor(side, values[:len(t.rows)])
 	t.substitute(values, float64(scheme)-1, floor)
 }
 
-// factor also sweeps forward over stride times the right side, unless that is nil.
-func (t *Tridiagonal) factor(side float64, given []float64, stride float64) {
-	rows := t.rows
+// factor also sweeps forward over the right side, unless that is nil.
+func (t *Tridiagonal) factor(side float64, given []float64) {
+	rows, stride := t.rows, float64(t.scheme)
 	first, last, by := len(rows)-1, 0, -1
 	if side > 0 {
 		first, last, by = last, first, 1
@@ -54,9 +60,9 @@ func (t *Tridiagonal) factor(side float64, given []float64, stride float64) {
 		}
 		next := r.Own*determinant - behind*carried
 		pivot := determinant / next
-		r.Below, r.Own, r.Above = behind*pivot, pivot, ahead*pivot
+		r.Below, r.Own, r.Above = behind*pivot, stride*pivot, ahead*pivot
 		if uint(i) < uint(len(given)) {
-			known = stride*pivot*given[i] + r.Below*known
+			known = r.Own*given[i] + r.Below*known
 			r.known = known
 		}
 		carried, determinant = ahead*determinant, next
@@ -91,21 +97,27 @@ func (t *Tridiagonal) Solve(values []float64) { t.Step(values, Implicit, Floor{}
 // Step replaces the right side with the scheme's values, kept at or above the floor. That is exact
 // if the floor binds only on a run of nodes at the factored side (Brennan and Schwartz 1977).
 func (t *Tridiagonal) Step(values []float64, scheme Scheme, floor Floor) {
-	rows, by, stride := t.rows, t.by, float64(scheme)
+	rows, by := t.rows, t.by
 	n := uint(len(rows))
 	values = values[:n]
+	if ratio := float64(scheme / t.scheme); ratio != 1 {
+		for i := range rows {
+			rows[i].Own *= ratio
+		}
+		t.scheme = scheme
+	}
 	// Each sweep waits on the value that it carries, so it goes two nodes at a time, with one wait for both.
 	carried, i := 0.0, t.first
 	for k := i + by; uint(i) < n && uint(k) < n; i, k = k+by, k+2*by {
 		r, s := &rows[i], &rows[k]
-		one, two := stride*r.Own*values[i], stride*s.Own*values[k]
+		one, two := r.Own*values[i], s.Own*values[k]
 		r.known, carried = one+r.Below*carried, (two+s.Below*one)+s.Below*r.Below*carried
 		s.known = carried
 	}
 	if uint(i) < n {
-		rows[i].known = stride*rows[i].Own*values[i] + rows[i].Below*carried
+		rows[i].known = rows[i].Own*values[i] + rows[i].Below*carried
 	}
-	t.substitute(values, stride-1, floor)
+	t.substitute(values, float64(scheme)-1, floor)
 }
 
 // substitute is the sweep back. It takes a share of the right side off each result.
@@ -131,24 +143,27 @@ func (t *Tridiagonal) substitute(values []float64, share float64, floor Floor) {
 // substituteAbove pairs two nodes only where the floor binds on neither.
 func (t *Tridiagonal) substituteAbove(values []float64, share float64, floor Floor) {
 	rows, by, n := t.rows, t.by, uint(len(t.rows))
-	values, shape := values[:n], floor.Shape[:n]
+	values, shape, scale, shift := values[:n], floor.Shape[:n], floor.Scale, floor.Shift
 	carried := 0.0
-	for i := t.last; uint(i) < n; i -= by {
-		r := &rows[i]
-		overshoot, free := share*values[i], r.known+r.Above*carried
-		if least := floor.Scale*shape[i] + floor.Shift; free-overshoot < least {
-			values[i], carried = least, least+overshoot
-			continue
-		}
-		values[i] = free - overshoot
-		if k := i - by; uint(k) < n {
-			s := &rows[k]
-			next := (s.known + s.Above*r.known) + s.Above*r.Above*carried
-			if v := next - share*values[k]; v >= floor.Scale*shape[k]+floor.Shift {
-				values[k], free, i = v, next, k
+	for i := t.last; uint(i) < n; {
+		for ; uint(i) < n; i -= by { // up to and including the first node that is above the floor
+			overshoot, free := share*values[i], rows[i].known+rows[i].Above*carried
+			least := scale*shape[i] + shift
+			if !(free-overshoot < least) {
+				values[i], carried, i = free-overshoot, free, i-by
+				break
 			}
+			values[i], carried = least, least+overshoot
 		}
-		carried = free
+		for k := i - by; uint(i) < n && uint(k) < n; i, k = k-by, k-2*by {
+			r, s := &rows[i], &rows[k]
+			next := (s.known + s.Above*r.known) + s.Above*r.Above*carried
+			one, two := r.known+r.Above*carried-share*values[i], next-share*values[k]
+			if one < scale*shape[i]+shift || two < scale*shape[k]+shift {
+				break
+			}
+			values[i], values[k], carried = one, two, next
+		}
 	}
 }
 
