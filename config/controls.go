@@ -19,6 +19,10 @@ type Controls struct {
 	Inputs     InputLimits `json:"inputs"`
 	Require    Required    `json:"require"`
 	Limits     Limits      `json:"limits"`
+	// Hold publishes a day without its doubtful series, until a person corrects or releases them.
+	Hold bool `json:"hold,omitempty"`
+	// SecondPerson demands that a release or an override names who made it, and another person who approved it.
+	SecondPerson bool `json:"second_person,omitempty"`
 }
 
 // InputLimits are the largest changes of an input, from one business day to the next, that raise no doubt.

@@ -69,6 +69,10 @@ type Operation struct {
 
 	Reason        string `json:"reason"`
 	RequireReason bool   `json:"require_reason"`
+	// By is who runs or releases the day, and ApprovedBy the second person. Cause limits a release to some causes of held.csv.
+	By         string   `json:"by"`
+	ApprovedBy string   `json:"approved_by"`
+	Cause      []string `json:"cause"`
 
 	Quiet     bool   `json:"quiet"`
 	LogFormat string `json:"log_format"`

@@ -82,6 +82,8 @@ type Row struct {
 	Joined *Joined
 	// Carried is nil unless earlier days gave the contract a state.
 	Carried *Carried
+	// HeldFor names the causes for which a run keeps its price out of the vector, or is empty.
+	HeldFor string
 }
 
 // Joined says which of a series' cells came from a row of another table. Next is a further such row.
@@ -114,6 +116,9 @@ func (r *Row) Reject(fault *Fault) {
 		r.Valuation = Valuation{Status: Rejected, Fault: fault}
 	}
 }
+
+// IsHeld reports whether the row has a price that waits for a person.
+func (r *Row) IsHeld() bool { return r.HeldFor != "" && !r.Valuation.Rejected() }
 
 // IsOfAnotherDay reports whether the row was refused and bears another date. It then has no claim on its id, since a file may hold many days.
 func (r *Row) IsOfAnotherDay() bool {

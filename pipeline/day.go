@@ -6,6 +6,7 @@ import (
 	"io"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/valuador/valuador/config"
 	"github.com/valuador/valuador/models"
@@ -43,7 +44,7 @@ type run struct {
 	inRange bool
 	catchUp *catchUp
 
-	// withheld is the withheld folder that is being released, if one is.
+	// withheld is the folder that is being released, if one is: a withheld one, or a revision that holds series.
 	withheld    *publication.Manifest
 	withheldDir string
 	// reviewed compares the prices with the withheld ones.
@@ -67,6 +68,7 @@ func (r *run) value(ctx context.Context) error {
 	n.engine = engineFor(r.Settings, r.env, wantedBy(&r.Method))
 	defer n.engine.Close(false)                 // in case the night fails between its fit and its valuing
 	n.pool.Fitter, _ = n.engine.(engine.Fitter) // a cluster makes the fits too
+	n.accepted = r.manifest.Accepted
 	n.correct = func(e *edition) error { return r.writeCorrections(ctx, e) }
 	if r.withheld != nil {
 		if err := r.followReview(n); err != nil {
@@ -107,6 +109,9 @@ func (r *run) record(today *results) {
 	r.recordProfiles(b)
 	r.priced, r.vectors = out.priced, out.vectors
 	r.manifest.Counts = publication.Counts{Counts: counts, Corrections: out.editions[0].counts.Corrections}
+	if r.withheld != nil || counts.Overridden > 0 {
+		r.manifest.By, r.manifest.ApprovedBy = strings.TrimSpace(r.By), strings.TrimSpace(r.ApprovedBy)
+	}
 	r.noteExtracts(out.editions[1:])
 	r.day = writers.Day{ByModel: out.byModel, ByCode: out.byCode, Rejections: out.rejections, Messages: out.messages}
 	for _, curve := range b.Market().Curves() {
@@ -150,7 +155,7 @@ func (r *run) writeExceptions(ctx context.Context, checker *prices.Checker, b *b
 		if broken := found.ArbitrageBreaks(); broken > 0 {
 			b.AdviseFit(fmt.Sprintf("%d prices allow arbitrage with their neighbours", broken))
 		}
-		counts.Exceptions = found.Total
+		counts.Exceptions, r.manifest.Settled = found.Total, b.Causes.Settled()
 		r.noteExceptions(found, absent)
 		d := &r.day
 		d.Doubtful = counts.Doubtful
@@ -205,7 +210,7 @@ func (r *run) writeReport() error {
 		return nil
 	}
 	d.Date, d.Revision, d.Reason, d.Program = m.Date, m.Revision, m.Reason, m.ProgramVersion
-	d.Language = r.Language
+	d.Language, d.Held, d.By, d.ApprovedBy = r.Language, m.Counts.Held, m.By, m.ApprovedBy
 	for _, e := range m.Extracts {
 		d.Extracts = append(d.Extracts, writers.Extract(e))
 	}

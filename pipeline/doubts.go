@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/valuador/valuador/internal/message"
@@ -16,18 +17,23 @@ import (
 // The report and the log spell out so many findings of inputs, and the report so many names of what went unchecked.
 const shownDoubts, loggedDoubts, shownNames = 20, 5, 5
 
-// inputFindings has one finding for each cause. It also logs and reports those that touch the most series.
+// inputFindings has one finding for each cause. It also logs and reports those that most need a decision.
 func (r *run) inputFindings(b *book.Book, absent []message.Text, vanished int) []checks.Finding {
-	lost := b.Checks.CheckFiles(checks.Files{Series: b.Files, Absent: absent, Clients: b.LostClients(), DamagedDays: r.damagedDays, Vanished: vanished})
+	lost := b.Checks.CheckFiles(checks.Files{Series: b.Files, Absent: absent, Clients: b.LostClients(), DamagedDays: r.damagedDays, LostLedger: r.unreadLedger, Vanished: vanished})
 	findings := b.Causes.List(len(r.Where) == 0, lost)
-	widest := slices.SortedStableFunc(slices.Values(findings), func(a, b checks.Finding) int { return b.Touched.Series - a.Touched.Series })
-	for i, f := range widest[:min(len(widest), shownDoubts)] {
-		if i < loggedDoubts {
+	ranked := slices.SortedStableFunc(slices.Values(findings), func(a, b checks.Finding) int {
+		return cmp.Or(cmp.Compare(oneIf(a.Touched.Released), oneIf(b.Touched.Released)), cmp.Compare(b.Touched.Stake, a.Touched.Stake), b.Touched.Series-a.Touched.Series)
+	})
+	for i, f := range ranked[:min(len(ranked), shownDoubts)] {
+		if i < loggedDoubts && !f.Touched.Released {
 			r.env.Log.Warn(f.Text().String(), "control", f.Control.String())
 		}
-		if f.Control != checks.LostFile && f.Control != checks.Override && f.Control != checks.MarketQuote {
+		if f.Touched.Held > 0 || f.Control != checks.LostFile && f.Control != checks.Override && f.Control != checks.MarketQuote {
 			r.sayPair(f.Kind, f.Name)
-			r.day.Doubts = append(r.day.Doubts, writers.Doubt{Control: f.Control.String(), Input: string(f.Kind), Name: f.Name, Series: f.Touched.Series, Message: r.say(f.Message)})
+			r.day.Doubts = append(r.day.Doubts, writers.Doubt{
+				Control: f.Control.String(), Input: string(f.Kind), Name: f.Name, Series: f.Touched.Series, Message: r.say(f.Message),
+				Cause: f.Touched.Cause, Held: f.Touched.Held, Released: f.Touched.Released, Stake: f.Touched.Stake,
+			})
 		}
 	}
 	return findings

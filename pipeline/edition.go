@@ -23,6 +23,7 @@ type edition struct {
 	vectors          []writers.Writer
 	vectorFiles      []*publication.File
 	ledger, rejected *publication.File
+	held             heldList
 
 	counts publication.Counts
 	// unfit counts the series that have a price which this edition's layout cannot hold.
@@ -65,7 +66,7 @@ func (e *edition) open(m *config.Method, to *publication.Folder) error {
 	var ledgerErr, rejectedErr error
 	e.ledger, ledgerErr = create(to, e.path(ledger.Name), ledger.Header())
 	e.rejected, rejectedErr = create(to, e.path(rejectedName), header.Bytes)
-	return errors.Join(ledgerErr, rejectedErr)
+	return errors.Join(ledgerErr, rejectedErr, e.held.open(m, to, e.path(heldName)))
 }
 
 func create(to *publication.Folder, path string, header []byte) (*publication.File, error) {
@@ -81,6 +82,7 @@ type part struct {
 	blocks     []writers.Block
 	ledger     []byte
 	rejected   writers.Record
+	held       heldPart
 	rejections []writers.Rejection
 	// messages has the translatable form of each rejection's message.
 	messages      []message.Text
@@ -98,7 +100,10 @@ func (e *edition) encode(p *part, rows []models.Row) error {
 	p.ledger = ledger.Append(p.ledger, rows)
 	for i := range rows {
 		row := &rows[i]
-		if !row.Valuation.Rejected() {
+		if row.IsHeld() {
+			p.held.add(row)
+			continue
+		} else if !row.Valuation.Rejected() {
 			p.valued++
 			continue
 		}
@@ -106,6 +111,9 @@ func (e *edition) encode(p *part, rows []models.Row) error {
 		r := writers.Rejection{ID: row.Series.ID, File: row.Place.Source.File, Row: row.Place.Row, Code: row.Valuation.Code(), Message: text.String()}
 		p.rejected.Text(r.ID, r.File).Number(0, float64(r.Row)).Text(string(r.Code), r.Message).End()
 		p.rejections, p.messages = append(p.rejections, r), append(p.messages, text)
+	}
+	if err == nil && p.held.count > 0 { // they were encoded with the rest, so that a release cannot find one unfit
+		err = e.encodeVectors(p, withoutHeld(rows))
 	}
 	return err
 }
@@ -140,10 +148,11 @@ func (e *edition) write(p *part) error {
 	}
 	c := &e.counts
 	c.Valued, c.Rejected, e.unfit = c.Valued+p.valued, c.Rejected+len(p.rejections), e.unfit+p.unfit
-	c.Read = c.Valued + c.Rejected
+	c.Held += p.held.count
+	c.Read = c.Valued + c.Held + c.Rejected
 	_, ledgerErr := e.ledger.Write(p.ledger)
 	_, rejectedErr := e.rejected.Write(p.rejected.Bytes)
-	return errors.Join(ledgerErr, rejectedErr)
+	return errors.Join(ledgerErr, rejectedErr, e.held.write(&p.held))
 }
 
 // finish ends the files. correct, if set, runs once the ledger can be read, and before a workbook takes in the corrections.
@@ -168,6 +177,7 @@ func (e *edition) finish(to *publication.Folder, correct func(*edition) error) e
 		}
 		e.entries = append(e.entries, entry)
 	}
-	e.entries = append(e.entries, ledgerEntry, rejectedEntry)
-	return nil
+	var err error
+	e.entries, err = e.held.finish(to, append(e.entries, ledgerEntry, rejectedEntry))
+	return err
 }

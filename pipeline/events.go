@@ -27,6 +27,7 @@ type eventKind string
 const (
 	wasPublished eventKind = "published"
 	wasRejected  eventKind = "rejected"
+	wasHeld      eventKind = "held"
 	wasCorrected eventKind = "corrected"
 	wasAdded     eventKind = "added"
 	wasWithdrawn eventKind = "withdrawn"
@@ -86,6 +87,9 @@ func findEvent(dir string, m *publication.Manifest, id string) (event, error) {
 		err = ledger.Each(path, func(entry *ledger.Entry) bool {
 			if string(entry.ID) == wanted.id && wanted.offer(string(entry.Owner)) {
 				e.kind, e.facts, e.reason = wasPublished, new(entry.Facts), cmp.Or(string(entry.Reason), m.Reason)
+				if entry.Held {
+					e.kind, e.facts = wasHeld, nil
+				}
 			}
 			return !wanted.isSettled()
 		})

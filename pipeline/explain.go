@@ -105,7 +105,11 @@ func (e *explanation) day(m *publication.Manifest) {
 	}
 	e.Line("Day", fmt.Sprintf("%s, revision %d, by valuador %s", m.Date, m.Revision, m.ProgramVersion))
 	if r := m.Released; r != nil {
-		e.Line("Released", fmt.Sprintf("%s (it was withheld for %s)", r.Reason, strings.Join(r.Limits, "; ")))
+		if r.Limits != nil {
+			e.Line("Released", fmt.Sprintf("%s (it was withheld for %s)", r.Reason, strings.Join(r.Limits, "; ")))
+		} else {
+			e.Line("Released", r.Reason)
+		}
 	}
 }
 
@@ -116,6 +120,8 @@ func (e *explanation) price(m *publication.Manifest, standing *event) {
 	}
 	if standing.facts != nil {
 		price = fmt.Sprintf("%.6f", standing.facts.Price)
+	} else if standing.kind == wasHeld {
+		price = "none: it is held until a person corrects or releases it"
 	}
 	e.Line(title, price)
 }

@@ -44,11 +44,11 @@ func checkFileFilters(m *config.Method, series []string, kept []publication.Entr
 func (r *run) noteExtracts(extracts []*edition) {
 	for _, e := range extracts {
 		r.manifest.Extracts = append(r.manifest.Extracts, publication.ExtractCounts{
-			Name: e.extract, Valued: e.counts.Valued, Rejected: e.counts.Rejected, Unfit: e.unfit, Corrections: e.counts.Corrections,
+			Name: e.extract, Valued: e.counts.Valued, Held: e.counts.Held, Rejected: e.counts.Rejected, Unfit: e.unfit, Corrections: e.counts.Corrections,
 		})
 		if e.unfit > 0 {
 			r.env.Log.Warn(fmt.Sprintf("the layout of extract %s cannot hold %d of its series; %s lists them", e.extract, e.unfit, e.path(rejectedName)))
-		} else if e.counts.Valued == 0 {
+		} else if e.counts.Valued+e.counts.Held == 0 {
 			r.env.Log.Warn(fmt.Sprintf("extract %s has no prices; check its include", e.extract))
 		}
 	}
@@ -59,7 +59,8 @@ func (r *run) sealExtracts(key *publication.SigningKey) error {
 	day := &r.manifest
 	for _, e := range day.Extracts {
 		m := &publication.Manifest{FormatVersion: day.FormatVersion, ProgramVersion: day.ProgramVersion, Date: day.Date, Revision: day.Revision, Extract: e.Name}
-		m.Counts.Read, m.Counts.Valued, m.Counts.Rejected, m.Counts.Corrections = e.Valued+e.Rejected, e.Valued, e.Rejected, e.Corrections
+		m.Counts.Read, m.Counts.Valued, m.Counts.Rejected, m.Counts.Corrections = e.Valued+e.Held+e.Rejected, e.Valued, e.Rejected, e.Corrections
+		m.Counts.Held = e.Held
 		for _, entry := range day.Outputs {
 			if name, ok := strings.CutPrefix(entry.Path, publication.ExtractDir(e.Name)); ok {
 				entry.Path = name

@@ -38,6 +38,8 @@ type night struct {
 	progress func(share float64, rows int)
 	// released says that a person has accepted the day's doubts, so that tomorrow starts from its inputs.
 	released bool
+	// accepted stands in for released on a day that holds series. It is a manifest's Accepted.
+	accepted []string
 	// observers see each valued batch, after the outputs have.
 	observers []book.Sink
 	// correct, if set, writes an edition's corrections once its ledger can be read.
@@ -81,7 +83,7 @@ func (n *night) value(ctx context.Context, yesterday state, into *publication.Fo
 // open is the first half of value: it builds and checks the day's market. A command that needs
 // only some of the rows stops here, and passes no folder.
 func (n *night) open(ctx context.Context, yesterday state, into *publication.Folder) (*book.Book, error) {
-	files, past := n.files, &book.NightFiles{Earlier: yesterday.dir, Released: n.released}
+	files, past := n.files, &book.NightFiles{Earlier: yesterday.dir, Released: n.released, Accepted: n.accepted}
 	if files.Night = past; into != nil && into.KeepsFiles() {
 		past.Ledger, past.Scratch = yesterday.ledger, into.Scratch
 		past.Keep = func(name string, write func(io.Writer) error) error {

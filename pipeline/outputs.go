@@ -81,7 +81,7 @@ func (o *outputs) sink(rows []models.Row) (func() error, error) {
 	failed := o.editions[0].encode(&e.whole, rows)
 	e.shares.deal(o.router, o.editions[1:], rows)
 	for i := range rows {
-		if v := &rows[i].Valuation; !v.Rejected() {
+		if v := &rows[i].Valuation; !v.Rejected() && !rows[i].IsHeld() {
 			e.byModel.add(v.Model, 1)
 		}
 	}

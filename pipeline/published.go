@@ -63,6 +63,7 @@ func reopenBook(ctx context.Context, s *config.Settings, env *Env, dir string, m
 func loadNight(s *config.Settings, env *Env, dir string, m *publication.Manifest) (*night, state) {
 	files, yesterday := keptInputs(dir, m)
 	n := newNight(&m.Settings, files, s, env)
+	n.accepted = m.Accepted
 	n.log = slog.New(slog.DiscardHandler) // the folder's own run has logged the files' notes
 	if keptFit := m.Released != nil && m.Released.KeptFit; keptFit || !givesSameBits(s, env, m) {
 		n.pool.Fitter = publishedFits(dir)

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"path/filepath"
@@ -9,13 +10,14 @@ import (
 
 	"github.com/valuador/valuador/config"
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/checks"
 	"github.com/valuador/valuador/pipeline/internal/inbox"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
 	"github.com/valuador/valuador/pipeline/internal/publication"
 )
 
-// Release publishes and delivers a withheld day as it stands, with the settings' reason on record.
-// A withheld folder has no vectors, so the day is valued again from the folder alone, and must give the
+// Release publishes and delivers a withheld day as it stands, or a revision's held series, with the settings' reason
+// and names on record. No vector has those prices, so the day is valued again from the folder alone, and must give the
 // prices that were reviewed. The method is the folder's; the settings say only how to sign and deliver.
 func Release(ctx context.Context, given *config.Settings, env *Env, dir string) (*Outcome, error) {
 	s, env := withDefaults(given, env)
@@ -26,23 +28,39 @@ func Release(ctx context.Context, given *config.Settings, env *Env, dir string) 
 	if err := s.CheckExtracts(); err != nil {
 		return &Outcome{}, &config.Error{Err: err}
 	}
-	if !publication.IsWithheld(dir) {
-		return &Outcome{}, fmt.Errorf("%s is not a withheld folder that can be released, such as out/withheld/20260302/w001: it has no %s", dir, publication.WithheldName)
+	withheld, err := readReviewed(ctx, s, dir)
+	if err == nil {
+		err = cmp.Or(checkPeople(s, withheld), checkCauses(dir, withheld, s.Cause))
 	}
-	withheld, err := publication.VerifyWithheld(ctx, dir)
 	if err != nil {
 		return &Outcome{}, err
+	}
+	causes := s.Cause
+	if len(causes) == 0 && withheld.Withheld == nil {
+		causes = []string{checks.AllCauses}
 	}
 	if s.Method = withheld.Settings; !sameFolder(inbox.Expand(s.Out, s.Date), publication.OutOf(dir)) && publication.OutOf(dir) != "" {
 		s.Out = publication.OutOf(dir)
 	}
 	r := newRun(s, env)
 	r.withheld, r.withheldDir = withheld, dir
-	r.manifest.Released = &publication.Release{From: filepath.Base(dir), Reason: reason, Limits: withheld.Withheld}
+	r.manifest.Released = &publication.Release{From: filepath.Base(dir), Reason: reason, Limits: withheld.Withheld, Causes: causes}
+	r.manifest.Accepted = slices.Compact(slices.Sorted(slices.Values(slices.Concat(withheld.Accepted, causes))))
 	if withheld.Reason != "" && withheld.Reason != reason {
 		r.manifest.Reason = withheld.Reason + "; " + reason
 	}
 	return r.execute(ctx, r.stageWithheld)
+}
+
+// readReviewed checks a folder that has something to release.
+func readReviewed(ctx context.Context, s *config.Settings, dir string) (*publication.Manifest, error) {
+	if publication.IsWithheld(dir) {
+		return publication.VerifyWithheld(ctx, dir)
+	}
+	if m, err := publication.ReadManifest(dir); err != nil || m.Counts.Held == 0 {
+		return nil, fmt.Errorf("%s is not a withheld folder that can be released, such as out/withheld/20260302/w001, nor a revision that holds series", dir)
+	}
+	return verifyDay(ctx, s, dir)
 }
 
 func sameFolder(a, b string) bool {
@@ -64,7 +82,8 @@ func (r *run) stageWithheld(ctx context.Context) error {
 
 // followReview ties a night to the withheld folder that a person has reviewed. The caller closes r.reviewed.
 func (r *run) followReview(n *night) (err error) {
-	if n.released = true; r.Fit && !givesSameBits(r.Settings, r.env, r.withheld) {
+	keptFit := r.withheld.Released != nil && r.withheld.Released.KeptFit
+	if n.released = true; r.Fit && (keptFit || !givesSameBits(r.Settings, r.env, r.withheld)) {
 		n.pool.Fitter, r.manifest.Released.KeptFit = publishedFits(r.withheldDir), true
 	}
 	r.reviewed, err = n.compareWith(r.withheldDir, "withheld")
@@ -86,6 +105,10 @@ func (r *run) warnOfNewerPast(earlier []models.Date) {
 func (r *run) checkNotSuperseded() error {
 	if r.withheld == nil || r.manifest.Revision <= r.withheld.Revision {
 		return nil
+	} else if isPublished := r.withheld.Withheld == nil; isPublished && r.manifest.Revision == r.withheld.Revision+1 {
+		return nil
+	} else if isPublished {
+		return fmt.Errorf("%s is not the day's last revision. Review %s, and release what that still holds", r.withheldDir, r.lastDir)
 	}
 	return fmt.Errorf("%s was published after %s was withheld, and a release would replace its prices with older ones. If those are right, run the day again on %s",
 		r.lastDir, r.withheldDir, filepath.Join(r.withheldDir, publication.InputsDir))
@@ -100,9 +123,11 @@ func (r *run) liftLimits() error {
 	other := slices.IndexFunc(r.priced, func(e publication.Entry) bool {
 		return (e.Path == ledger.Name || e.Path == rejectedName) && !slices.Contains(r.withheld.Outputs, e)
 	})
+	// The ledger marks the held series, so releasing some changes its bytes and none of its prices.
+	sameBits, sameHeld := givesSameBits(r.Settings, r.env, r.withheld), slices.Equal(r.manifest.Accepted, r.withheld.Accepted)
 	if other < 0 {
 		return nil
-	} else if givesSameBits(r.Settings, r.env, r.withheld) {
+	} else if sameBits && sameHeld {
 		return fmt.Errorf("valuing %s again gives another %s. Run the day again, and review that", r.withheldDir, r.priced[other].Path)
 	}
 	if err := r.reviewed.finish(); err != nil {
@@ -112,6 +137,8 @@ func (r *run) liftLimits() error {
 		return fmt.Errorf("valuing %s again gives other prices than were reviewed. Release it with valuador %s, which withheld it, or run the day again and review that:\n%s",
 			r.withheldDir, r.withheld.ProgramVersion, strings.Join(unreviewed, "\n"))
 	}
-	r.env.Log.Info(fmt.Sprintf("all %d reviewed prices are met within their models' errors, though not to the last bit: %s", r.reviewed.met, describeDifference(r.Settings, r.env, r.withheld)))
+	if !sameBits {
+		r.env.Log.Info(fmt.Sprintf("all %d reviewed prices are met within their models' errors, though not to the last bit: %s", r.reviewed.met, describeDifference(r.Settings, r.env, r.withheld)))
+	}
 	return nil
 }

@@ -29,6 +29,8 @@ type Outcome struct {
 	Withheld bool
 
 	Read, Valued, Rejected, Filtered, Warnings, Exceptions, Corrections int
+	// Held counts the series that wait for a person. Read = Valued + Held + Rejected + Filtered.
+	Held int
 	// Unfit counts the valued series that are missing from an extract, because its layout cannot hold them.
 	Unfit int
 }
@@ -72,13 +74,16 @@ func (r *run) execute(ctx context.Context, stage func(context.Context) error) (*
 		defer r.catchUp.close()
 	}
 	path, err := r.publish(ctx, stage)
+	if err == nil {
+		r.warnOfHeld(path)
+	}
 	if err == nil && len(r.Delivery.Targets) > 0 {
 		err = send(ctx, r.Settings, r.env, path)
 	}
 	c := r.manifest.Counts
 	o := &Outcome{
 		Date: r.Date, Folder: path, Revision: r.manifest.Revision, Repeat: r.repeat, Withheld: len(r.day.Withheld) > 0,
-		Read: c.Read, Valued: c.Valued, Rejected: c.Rejected, Filtered: c.Filtered,
+		Read: c.Read, Valued: c.Valued, Held: c.Held, Rejected: c.Rejected, Filtered: c.Filtered,
 		Warnings: c.Warnings, Exceptions: c.Exceptions, Corrections: c.Corrections,
 	}
 	for _, e := range r.manifest.Extracts {
@@ -123,6 +128,11 @@ func (r *run) publish(ctx context.Context, stage func(context.Context) error) (s
 	r.listInputs()
 	// Another release may correct a price, and so may a corrected earlier day. Only valuing again tells whether there is something new.
 	sameRequest := r.last != nil && r.last.SameRequest(&r.manifest)
+	if r.withheld != nil {
+		sameRequest = sameRequest && slices.Equal(r.last.Accepted, r.manifest.Accepted)
+	} else if r.last != nil && r.Controls.Hold {
+		r.manifest.Accepted = r.last.Settled // what a person has released stays so, while it is the same finding
+	}
 	if sameRequest && r.last.ProgramVersion == r.env.Version && r.samePast() {
 		return r.repeatLast(ctx)
 	}

@@ -32,10 +32,10 @@ extra_columns: [price_low, price_high, level, source] # how well each price is k
 #     from: 2026-01-01
 #     set: {model: crr, steps: 500}
 
-# Past these limits the day is withheld, until it is corrected or valuador release publishes it.
 controls:
-  limits:
-    doubtful: 0 # series whose price rests on an input that failed a check
+  hold: true # a series whose input failed a check waits in held.csv, until it is corrected or valuador release publishes it
+  # second_person: true # a release or an override names who made it and who approved it
+  limits: # past these the whole day is withheld
     by_control: [{control: lost-file, max: 0}]
     # rejected_share: 0.01
   # require: {files: [mexder.csv, otc*.csv], tables: [spots, curves, vols]} # what every night must have

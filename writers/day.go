@@ -25,13 +25,18 @@ type Day struct {
 
 	Read, Valued, Warnings, Rejected, Filtered, Overridden, Corrections int
 
+	// Held counts the doubtful series that were left out. They are not among the valued, nor the warnings.
+	Held int
+	// By is who released the revision or ran its overrides, and ApprovedBy the second person.
+	By, ApprovedBy string
+
 	ByModel, ByCode, ByControl []Count
 
 	// NeedsPerson says that somebody must look: a limit was exceeded, or there is an exception or a rejected row.
 	NeedsPerson bool
-	// Doubtful counts the warnings whose price rests on a doubtful input.
+	// Doubtful counts the series, held or not, whose price rests on a doubtful input.
 	Doubtful int
-	// InputMoves are the moves that are largest relative to their limits. Doubts are the doubtful inputs that affect most series.
+	// InputMoves are the moves that are largest relative to their limits. Doubts are the doubtful inputs with most at stake.
 	InputMoves []InputMove
 	Doubts     []Doubt
 	Unchecked  []Unchecked
@@ -51,12 +56,12 @@ type Day struct {
 
 // Extract counts the series in one client's part of the vector. Unfit counts the rejected ones that only its layout could not hold.
 type Extract struct {
-	Name                                 string
-	Valued, Rejected, Unfit, Corrections int
+	Name                                       string
+	Valued, Held, Rejected, Unfit, Corrections int
 }
 
-// NeedsPerson reports whether the extract is empty, or lacks a series that its layout could not hold.
-func (e Extract) NeedsPerson() bool { return e.Unfit > 0 || e.Valued == 0 }
+// NeedsPerson reports whether the extract is empty, or lacks a series that is held or that its layout could not hold.
+func (e Extract) NeedsPerson() bool { return e.Unfit > 0 || e.Valued == 0 || e.Held > 0 }
 
 // Count is how often a model, code or control occurred.
 type Count struct {
@@ -89,6 +94,12 @@ type Doubt struct {
 	// Series counts the series whose price rests on the input.
 	Series  int
 	Message string
+	// Cause is its name for valuador release. Held counts the series that wait for that, and Released says that it has been done.
+	Cause    string
+	Held     int
+	Released bool
+	// Stake is the sum of the series' prices times their sizes.
+	Stake float64
 }
 
 // Unchecked is something that the controls could not check.

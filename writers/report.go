@@ -29,19 +29,21 @@ var reportSource string
 // reportFuncs are the functions of report.html, which translates its labels with t, and the program's names with word.
 func reportFuncs(lang language.Language, said func(english string) string) template.FuncMap {
 	return template.FuncMap{
-		"t":       lang.Sprintf,
-		"word":    func(name string) string { return caption(lang.Word(name), 80) },
-		"message": func(text string) string { return caption(said(text), shownText) },
-		"say":     lang.Say,
-		"date":    lang.Date,
-		"code":    func() string { return lang.Pick("en", "es-MX") },
-		"count":   countText,
-		"text":    func(text string) string { return caption(text, shownText) },
-		"name":    func(text string) string { return caption(text, 80) },
-		"figure":  figure,
-		"price":   func(x float64) string { return finite(x, grouped(x, 6)) },
-		"change":  func(x float64) string { return signed(x, 6, "") },
-		"percent": func(x float64) string { return signed(100*x, 1, "%") },
+		"t":        lang.Sprintf,
+		"word":     func(name string) string { return caption(lang.Word(name), 80) },
+		"message":  func(text string) string { return caption(said(text), shownText) },
+		"say":      lang.Say,
+		"date":     lang.Date,
+		"code":     func() string { return lang.Pick("en", "es-MX") },
+		"count":    countText,
+		"text":     func(text string) string { return caption(text, shownText) },
+		"name":     func(text string) string { return caption(text, 80) },
+		"amount":   func(x float64) string { return finite(x, grouped(x, 2)) },
+		"argument": shellWord,
+		"figure":   figure,
+		"price":    func(x float64) string { return finite(x, grouped(x, 6)) },
+		"change":   func(x float64) string { return signed(x, 6, "") },
+		"percent":  func(x float64) string { return signed(100*x, 1, "%") },
 	}
 }
 

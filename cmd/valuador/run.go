@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"os/signal"
+	"os/user"
 	"syscall"
 	"time"
 
@@ -57,6 +58,7 @@ ones up to date after a correction. A day that fails does not stop the rest.`,
 }
 
 func addPublishFlags(cmd *cobra.Command) {
+	cmd.Flags().String("by", "", "`NAME` of who makes a release or an override (default the user's)")
 	cmd.Flags().String("metrics", "", "Prometheus text `FILE` to write, whatever the outcome")
 	cmd.Flags().String("signing-key", "", "minisign secret key `FILE` to sign the manifest with")
 }
@@ -68,6 +70,7 @@ func (a *app) publish(cmd *cobra.Command, inputs []string, run func(*config.Sett
 	s, env, err := a.load(cmd, inputs)
 	outcome := &pipeline.Outcome{}
 	if err == nil {
+		s.By = cmp.Or(s.By, userName())
 		outcome, err = run(s, env)
 	}
 	if s.Metrics != "" {
@@ -87,11 +90,22 @@ func (a *app) report(cmd *cobra.Command, outcome *pipeline.Outcome) error {
 		a.summarise(outcome)
 		fmt.Fprintln(cmd.OutOrStdout(), outcome.Folder)
 	}
-	return ifRejected(outcome.Rejected + outcome.Unfit)
+	return ifRejected(outcome.Rejected + outcome.Unfit + outcome.Held)
+}
+
+// userName is the account that runs the program, or empty if the system does not say.
+func userName() string {
+	if account, err := user.Current(); err == nil {
+		return account.Username
+	}
+	return ""
 }
 
 func (a *app) summarise(o *pipeline.Outcome) {
 	text := fmt.Sprintf("%s, revision %d: %d read, %d valued, %d rejected", o.Date, o.Revision, o.Read, o.Valued, o.Rejected)
+	if o.Held > 0 {
+		text += fmt.Sprintf(", %d held", o.Held)
+	}
 	if o.Filtered > 0 {
 		text += fmt.Sprintf(", %d filtered out", o.Filtered)
 	}
@@ -103,6 +117,6 @@ func (a *app) summarise(o *pipeline.Outcome) {
 		text = "nothing new; already published as " + text
 	}
 	a.log.Info(text, "date", o.Date, "folder", o.Folder, "revision", o.Revision, "repeat", o.Repeat,
-		"read", o.Read, "valued", o.Valued, "rejected", o.Rejected, "filtered", o.Filtered,
+		"read", o.Read, "valued", o.Valued, "held", o.Held, "rejected", o.Rejected, "filtered", o.Filtered,
 		"warnings", o.Warnings, "exceptions", o.Exceptions, "corrections", o.Corrections)
 }

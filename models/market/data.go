@@ -74,6 +74,8 @@ func (f *Forwards) At(days float64) float64 { return numeric.Linear(f.Days, f.Pr
 type Override struct {
 	Price  float64
 	Reason string
+	// By is who set it, and ApprovedBy the second person. Either may be empty.
+	By, ApprovedBy string
 }
 
 // Pair is two underlyings, in no order.

@@ -27,6 +27,8 @@ type NightFiles struct {
 	// Scratch is a working folder, which is set if the day is to leave a memory. Released says that a person has accepted the day's findings.
 	Scratch  string
 	Released bool
+	// Accepted stands in for Released on a day that holds series: it lists what a person has accepted, as [checks.Accepted] does.
+	Accepted []string
 }
 
 // beginChecks reads yesterday's market, and extends the tables' history with it.
@@ -38,14 +40,15 @@ func (b *Book) beginChecks(m *config.Method, night *NightFiles, data *market.Dat
 		}
 	}
 	b.Checks = checks.Begin(m, night != nil && m.Conventions().Has(format.InputChecks), past, data)
-	b.Checks.Learns, b.Checks.Released = b.night.Scratch != "", b.night.Released
+	b.Checks.Learns, b.Checks.Released = b.night.Scratch != "", b.night.Released && !m.Controls.Hold
+	b.Checks.Accepted = checks.Accepting(b.night.Accepted)
 	return nil
 }
 
 // Memory is what tomorrow needs of the day's market. Call it after Value.
 func (b *Book) Memory() *memory.Market {
 	shared, _ := b.Spots.Shared()
-	m := b.Checks.Memory(shared, b.night.Released)
+	m := b.Checks.Memory(shared, b.Checks.Released)
 	m.Files, m.Undated = b.Files, b.Causes.Undated()
 	return m
 }

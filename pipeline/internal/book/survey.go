@@ -136,7 +136,9 @@ func (b *Book) CheckRows(p *models.Pricer, rows []models.Row, spare []checks.Not
 	}
 	// Out of the rows' order, the series that an exception names would depend on where batches end.
 	slices.SortStableFunc(notes, func(a, b checks.Note) int { return a.Row - b.Row })
-	return b.Checks.NoteWarnings(rows, notes)
+	notes = b.Checks.NoteWarnings(rows, notes)
+	b.Checks.Hold(rows, notes)
+	return notes
 }
 
 // Detail names the twin, the rule or the symbol that gave a series one of its columns, if one did.

@@ -24,10 +24,11 @@ import (
 // last until then. Only the commit may have side effects, since a batch in which an id turns out to be repeated is given to the Sink again.
 type Sink func(rows []models.Row) (commit func() error, err error)
 
-// Counts account for every row: Read = Valued + Rejected + Filtered.
+// Counts account for every row: Read = Valued + Held + Rejected + Filtered. Warnings are among the valued, and Doubtful among the valued and the held.
 type Counts struct {
 	Read       int `json:"read"`
 	Valued     int `json:"valued"`
+	Held       int `json:"held"`
 	Rejected   int `json:"rejected"`
 	Filtered   int `json:"filtered"`
 	Warnings   int `json:"warnings"`
@@ -175,6 +176,11 @@ func (v *valuing) count(row *models.Row, file *fileTally) {
 			return
 		}
 	case models.Warning:
+		if row.IsHeld() {
+			v.counts.Held++
+			v.counts.Doubtful++
+			break
+		}
 		v.counts.Warnings++
 		if row.Valuation.Code() == models.Override {
 			v.counts.Overridden++

@@ -22,6 +22,8 @@ type Causes struct {
 	overflows map[Cause]*merged
 	// matched has the overrides that have a series, and says whether each was applied.
 	matched map[string]bool
+	// settled has the fingerprints of the findings that a person has accepted.
+	settled map[string]bool
 }
 
 // merged is the first finding of a cause, which stands for all of them.
@@ -38,7 +40,7 @@ const mostCauses = 200
 
 // NewCauses starts an empty list.
 func (n *Night) NewCauses() *Causes {
-	return &Causes{Night: n, byCause: map[Cause]*merged{}, counts: map[Cause]int{}, overflows: map[Cause]*merged{}, matched: map[string]bool{}}
+	return &Causes{Night: n, byCause: map[Cause]*merged{}, counts: map[Cause]int{}, overflows: map[Cause]*merged{}, matched: map[string]bool{}, settled: map[string]bool{}}
 }
 
 // Take is given each batch's notes in order, less those of duplicates and of rows of another day.
@@ -54,9 +56,13 @@ func (cs *Causes) Take(rows []models.Row, notes []Note) {
 			if note.Applied || !cs.On(f.Control) && row.Valuation.Code() != models.Doubtful {
 				continue
 			}
-			if c := cs.merge(f); !slices.Contains(counted, c) {
+			c, settled := cs.merge(f), cs.settle(f)
+			if c.Touched.Released = settled && (c.Touched.Released || c.Touched.Series == 0); !slices.Contains(counted, c) {
 				counted = append(counted, c)
 				c.touch(&row.Series)
+				if c.Touched.Stake += stake(row); row.IsHeld() && !settled {
+					c.Touched.Held++
+				}
 			}
 		}
 	}
@@ -95,7 +101,8 @@ func (c *merged) touch(s *models.Series) {
 func (c *merged) finish() Finding {
 	f := c.Finding
 	var inputs, series message.Text
-	if c.overflow {
+	if f.Touched.Cause = f.Cause().String(); c.overflow {
+		f.Touched.Cause = Cause{f.Control, memory.Key{Kind: f.Kind}}.String() + anyName
 		f.Name, inputs = "", message.New("So it is with others, which are too many to list.")
 	} else if len(c.inputs) > 1 {
 		f.Name, inputs = "", message.New("So it is with %d more.", len(c.inputs)-1)
@@ -122,7 +129,7 @@ func (cs *Causes) Undated() map[string]float64 {
 // With wholeBook false, an override that matches no series may be of a row that was filtered out.
 func (cs *Causes) List(wholeBook bool, lostFiles []*Finding) (findings []Finding) {
 	for _, f := range cs.standalone {
-		cs.merge(f)
+		cs.merge(f).Touched.Released = cs.settle(f)
 	}
 	if cs.On(Override) {
 		cs.checkOverrides(wholeBook)

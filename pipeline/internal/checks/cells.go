@@ -8,6 +8,7 @@ import (
 
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/ids"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
 	"github.com/valuador/valuador/pipeline/internal/memory"
 )
@@ -148,7 +149,7 @@ func (n *Night) checkCells(row *models.Row, old *memory.Record, inputs *models.D
 	if c := row.Carried; c != nil && c.Doubt != nil && c.Gap {
 		found = append(found, Findingf(Source, memory.Closes, name, "%v", c.Doubt))
 	} else if c != nil && c.Doubt != nil {
-		found = append(found, Findingf(Contradiction, memory.State, s.ID, "%v", c.Doubt))
+		found = append(found, Findingf(Contradiction, memory.State, ids.FullID(s), "%v", c.Doubt))
 	}
 	return found
 }

@@ -21,6 +21,8 @@ type Files struct {
 	Clients []LostClient
 	// DamagedDays are the earlier days whose folders could not be read.
 	DamagedDays []string
+	// LostLedger is the date of the last published day, if its ledger could not be read.
+	LostLedger string
 	// Vanished counts the live series that had a price on the last published day and have none today.
 	Vanished int
 }
@@ -54,6 +56,9 @@ func (n *Night) CheckFiles(files Files) (lost []*Finding) {
 	}
 	for _, day := range files.DamagedDays {
 		lost = append(lost, Findingf(LostFile, "", "", "The folder of %v is damaged, so what it knew is not carried over. Restore it from a backup, and run again.", day))
+	}
+	if day := files.LostLedger; day != "" {
+		lost = append(lost, Findingf(LostFile, "", "", "The ledger.bin of %v is lost or damaged, so no series' terms, cells or price could be compared with that day's. Restore it from a backup, and run again.", day))
 	}
 	if n.Past == nil || files.Vanished == 0 {
 		return lost

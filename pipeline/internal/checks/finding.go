@@ -84,6 +84,13 @@ type Touched struct {
 	// ID is that of the first series. Underlying is empty unless they all have the same one.
 	ID, Underlying string
 	Series         int
+	// Held counts those that wait for a decision on this cause, and Released says that a person has accepted it.
+	Held     int
+	Released bool
+	// Stake is the money that rests on their prices.
+	Stake float64
+	// Cause is the name by which they are released.
+	Cause string
 	// Summary says in words how many inputs and series those are. It is empty for a finding of one price.
 	Summary message.Text
 }

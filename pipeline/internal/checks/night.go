@@ -25,6 +25,8 @@ type Night struct {
 	Learns bool
 	// Released says that a person has accepted the day's findings, so that tomorrow is compared with today's inputs.
 	Released bool
+	// Accepted are the only findings that a person has accepted, on a day that holds series.
+	Accepted Accepted
 	// Past is the last published day's memory, or nil.
 	Past *memory.Market
 	// Moves are the inputs that moved most, as a share of their limits.

@@ -68,7 +68,7 @@ func (n *Night) rememberFits(next *memory.Market, isDoubted func(memory.Key) boo
 }
 
 func (n *Night) isDoubted(key memory.Key) bool {
-	return slices.ContainsFunc(n.findings[key], func(f *Finding) bool { return !f.ofUnusedValue })
+	return slices.ContainsFunc(n.findings[key], func(f *Finding) bool { return !f.ofUnusedValue && n.isUndecided(f) })
 }
 
 // tainted has the inputs that were implied from quotes with the help of a doubted input.
@@ -142,10 +142,12 @@ func (n *Night) rememberHistories(next *memory.Market, released bool) {
 	}
 	for name, h := range n.histories {
 		h.Nights++
-		if released && n.findings[memory.Key{Kind: memory.Closes, Name: name}] != nil {
+		findings := n.findings[memory.Key{Kind: memory.Closes, Name: name}]
+		accepted := findings != nil && (released || !slices.ContainsFunc(findings, n.isUndecided))
+		if accepted {
 			h.Vouched = n.date
 		}
-		if released || n.disputed[name] == nil {
+		if released || accepted || n.disputed[name] == nil {
 			h.Nights = 0
 		} else {
 			for _, old := range n.disputed[name] {

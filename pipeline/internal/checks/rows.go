@@ -2,6 +2,7 @@ package checks
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
@@ -87,8 +88,11 @@ func (n *Night) checkRow(p *models.Pricer, row *models.Row) (note Note) {
 	return note
 }
 
-// verdict ignores the findings of a released day, since a person has accepted its inputs.
+// verdict ignores the findings that a person has accepted.
 func (n *Night) verdict(s *models.Series, old *memory.Record, inputs *models.Dependencies, findings []*Finding, ownDoubt bool) memory.Verdict {
+	if len(n.Accepted) > 0 {
+		findings = slices.DeleteFunc(slices.Clone(findings), func(f *Finding) bool { return !n.isUndecided(f) })
+	}
 	doubtful := len(findings) > 0 && !n.Released
 	return memory.Verdict{
 		Doubtful: doubtful, PathDoubtful: doubtful && anyOfKind(findings, memory.Spot, memory.Closes, memory.Terms, memory.State),
@@ -104,6 +108,11 @@ func (n *Night) checkOverride(p *models.Pricer, row *models.Row, note *Note) {
 	if note.Override = found; !found {
 		return
 	}
+	if n.method.Controls.SecondPerson && !AreTwoPeople(o.By, o.ApprovedBy) {
+		f := Findingf(Override, memory.Terms, id, "The override of %v is refused, since controls.second_person demands two people. Name them in the columns by and approved_by.", id)
+		note.Findings = append(note.Findings, f)
+		return
+	}
 	if len(note.Findings) == 0 && n.tables.Conventions().Format.Has(format.InputChecks) {
 		if low, high := p.Bounds(&row.Series); o.Price < low || o.Price > high {
 			bound := min(max(o.Price, low), high)
@@ -113,6 +122,12 @@ func (n *Night) checkOverride(p *models.Pricer, row *models.Row, note *Note) {
 		}
 	}
 	note.Applied = !resolve.IsSetAside(&row.Valuation)
+}
+
+// AreTwoPeople reports whether both names are given, and differ.
+func AreTwoPeople(by, approvedBy string) bool {
+	by, approvedBy = strings.TrimSpace(by), strings.TrimSpace(approvedBy)
+	return by != "" && approvedBy != "" && !strings.EqualFold(by, approvedBy)
 }
 
 // isOpen is false on a holiday of the series' own market, when its inputs rightly stand still.

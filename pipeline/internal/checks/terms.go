@@ -7,6 +7,7 @@ import (
 	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/ids"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
 	"github.com/valuador/valuador/pipeline/internal/memory"
 )
@@ -53,10 +54,10 @@ func (n *Night) checkTerms(s *models.Series, old *memory.Record, now *memory.Pla
 		was.Flags = was.Flags&^ledger.Put | now.Flags&ledger.Put
 	}
 	changed := func(term string) *Finding {
-		return Findingf(ChangedTerms, memory.Terms, s.ID, "The %v of %v is not what it was on %v. Correct it, or give a new contract a new id.", message.Phrase(term), s.ID, old.Date)
+		return Findingf(ChangedTerms, memory.Terms, ids.FullID(s), "The %v of %v is not what it was on %v. Correct it, or give a new contract a new id.", message.Phrase(term), s.ID, old.Date)
 	}
 	level := func(term string, now, was float64) *Finding {
-		f := Findingf(ChangedTerms, memory.Terms, s.ID, "The %v of %v is %v, where its terms of %v give %v. Correct it, give a new contract a new id, or add a split to the actions table.",
+		f := Findingf(ChangedTerms, memory.Terms, ids.FullID(s), "The %v of %v is %v, where its terms of %v give %v. Correct it, give a new contract a new id, or add a split to the actions table.",
 			message.Phrase(term), s.ID, now, old.Date, was/ratio)
 		return f.Of(now, was/ratio, math.NaN())
 	}

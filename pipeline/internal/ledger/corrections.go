@@ -39,7 +39,8 @@ func Corrections(ctx context.Context, oldPath, newPath, scratchDir, reason strin
 	changes := extsort.New[float64](extsort.In(scratchDir))
 	defer changes.Close()
 	err = Join(ctx, before, after, extsort.In(scratchDir), func(old, now *Facts) {
-		switch {
+		switch old, now = old.ifPublished(), now.ifPublished(); {
+		case old == nil && now == nil:
 		case now == nil:
 			changes.Add(withdrawn, uint64(old.Offset), old.Price)
 		case old == nil:
@@ -52,6 +53,14 @@ func Corrections(ctx context.Context, oldPath, newPath, scratchDir, reason strin
 		return 0, err
 	}
 	return writeCorrections(ctx, changes, before, after, reason, withClient, w)
+}
+
+// ifPublished is nil for a held series.
+func (f *Facts) ifPublished() *Facts {
+	if f == nil || f.Held {
+		return nil
+	}
+	return f
 }
 
 func writeCorrections(ctx context.Context, changes *extsort.Sorter[float64], before, after *Reader, reason string, withClient bool, w io.Writer) (count int, err error) {

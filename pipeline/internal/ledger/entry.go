@@ -50,6 +50,8 @@ type Facts struct {
 
 	NextExDate models.Date
 	Flags      Flags
+	// Held says that the price was left out of the vector. The ledger keeps it, so that the next day knows the series.
+	Held bool
 }
 
 // Key is a hash that stands for a name, in any case. It is 0 for none.
@@ -72,6 +74,9 @@ func (e *Entry) decode(record []byte) bool {
 	fixed := (*[fixedSize]byte)(record)
 	input := func(i int) float64 { return math.Float64frombits(le.Uint64(fixed[inputsAt+8*i:])) }
 	e.Flags, e.NextExDate = Flags(le.Uint16(fixed[flagsAt:])), models.Date(le.Uint32(fixed[exDateAt:]))
+	if e.Held = e.Flags.Has(held); e.Held {
+		e.Flags &^= Overridden
+	}
 	e.Price, e.Strike, e.Days, e.Spot = input(0), input(1), input(2), input(3)
 	e.Vol, e.Rate, e.Yield, e.Forward = input(4), input(5), input(6), input(7)
 	e.StdErr = math.Float32frombits(le.Uint32(fixed[stdErrAt:]))

@@ -79,6 +79,9 @@ const (
 	owned
 )
 
+// held is how a record marks [Facts.Held]. No series is otherwise both doubtful and set by hand.
+const held = Doubtful | Overridden
+
 // Has reports whether all the given flags are set.
 func (f Flags) Has(flags Flags) bool { return f&flags == flags }
 
@@ -90,7 +93,7 @@ func Append(b []byte, rows []models.Row) []byte {
 	for i := range rows {
 		if size := Size(&rows[i]); size > 0 {
 			b = slices.Grow(b, size)[:len(b)+size]
-			encode(b[len(b)-size:], &rows[i].Series, &rows[i].Valuation)
+			encode(b[len(b)-size:], &rows[i])
 		}
 	}
 	return b
@@ -123,11 +126,12 @@ func overrideReason(v *models.Valuation) string {
 	return v.Fault.Text
 }
 
-func encode(record []byte, s *models.Series, v *models.Valuation) {
+func encode(record []byte, row *models.Row) {
+	s, v := &row.Series, &row.Valuation
 	le, fixed := binary.LittleEndian, (*[fixedSize]byte)(record)
 	le.PutUint32(fixed[:], uint32(len(record)))
 	owner := ids.Owner(s)
-	le.PutUint16(fixed[flagsAt:], uint16(FlagsOf(s, v)|owned.when(owner != "")))
+	le.PutUint16(fixed[flagsAt:], uint16(FlagsOf(s, v)|owned.when(owner != "")|held.when(row.IsHeld())))
 	le.PutUint32(fixed[exDateAt:], uint32(v.NextExDate))
 	days := v.Days
 	if !v.HasInputs {

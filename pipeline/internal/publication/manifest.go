@@ -59,6 +59,12 @@ type Manifest struct {
 	// Withheld lists the limits that a withheld day exceeded. Its Revision is the number that it would have had.
 	Withheld []string `json:"withheld,omitempty"`
 	Released *Release `json:"released,omitempty"`
+	// By is who made a release, or ran a day with overrides. ApprovedBy is the second person.
+	By         string `json:"by,omitempty"`
+	ApprovedBy string `json:"approved_by,omitempty"`
+	// Accepted is what people had released when the day was valued. Settled has the findings that it covered, which a correction accepts too.
+	Accepted []string `json:"accepted,omitempty"`
+	Settled  []string `json:"settled,omitempty"`
 	// Extract is set in the manifest of a client's extract, which has no settings and no inputs.
 	Extract string `json:"extract,omitempty"`
 
@@ -87,18 +93,21 @@ type Counts struct {
 type ExtractCounts struct {
 	Name     string `json:"name"`
 	Valued   int    `json:"valued"`
+	Held     int    `json:"held"`
 	Rejected int    `json:"rejected"`
 	// Unfit counts those of the rejected that have a price, which the extract's layout cannot hold.
 	Unfit       int `json:"unfit"`
 	Corrections int `json:"corrections"`
 }
 
-// Release records that a revision was withheld first, and why a person let it go out.
+// Release records that a revision was withheld or held first, and why a person let it go out.
 type Release struct {
-	// From is the day's withheld folder, as wNNN.
+	// From is the day's withheld folder, as wNNN, or the revision that held the series, as rNNN.
 	From   string   `json:"from"`
 	Limits []string `json:"limits"`
 	Reason string   `json:"reason"`
+	// Causes are those that this release accepted, or "all".
+	Causes []string `json:"causes,omitempty"`
 	// KeptFit says that the withheld folder's fit was published as it stood, since another release or arithmetic made it.
 	KeptFit bool `json:"kept_fit,omitempty"`
 }

@@ -122,7 +122,9 @@ func (a *Analysis) value(ctx context.Context, day *Day, options []*instrument) e
 		byID[in.row.Series.ID] = in
 	}
 	err := ledger.Each(day.Ledger, func(e *ledger.Entry) bool {
-		if in := byID[string(e.ID)]; in != nil {
+		if in := byID[string(e.ID)]; in != nil && e.Held {
+			in.row.Reject(models.Faultf(models.Doubtful, models.NoColumn, "its price is held until a person corrects or releases it."))
+		} else if in != nil {
 			in.price = math.Round(e.Price*1e6) / 1e6
 		}
 		return true

@@ -34,8 +34,8 @@ func Write(m *market.Snapshot, overrides map[string]market.Override, create Crea
 	table(w, "correlations.csv", "date,underlying,underlying2,correlation", m.Correlations(), nil, func(c market.Correlation) {
 		w.end(w.Text(w.day, c.A, c.B).Number(exact, c.Value))
 	})
-	table(w, "overrides.csv", "date,id,price,reason", slices.Sorted(maps.Keys(overrides)), nil, func(id string) {
-		w.end(w.Text(w.day, id).Number(exact, overrides[id].Price).Text(overrides[id].Reason))
+	table(w, "overrides.csv", "date,id,price,reason,by,approved_by", slices.Sorted(maps.Keys(overrides)), nil, func(id string) {
+		w.end(w.Text(w.day, id).Number(exact, overrides[id].Price).Text(overrides[id].Reason, overrides[id].By, overrides[id].ApprovedBy))
 	})
 	// What serves the series that name no underlying needs files without that column.
 	table(w, "vols_2.csv", "date,days,strike,delta,delta_type,vol", unnamed, hasSurface, w.surface)

@@ -107,15 +107,19 @@ func buildDividends(r *reader) {
 const (
 	overridePrice = firstOwnField + iota
 	overrideReason
+	overrideBy
+	overrideApprovedBy
 	overrideClient
 )
 
 var overridesTable = &Definition{
 	spec: table.Spec{Name: "overrides", Aliases: []string{"override", "ajustes", "precios manuales"}, Fields: []header.Field{
 		fieldName: required(columnField(models.ColID)), fieldDate: asOfField,
-		overridePrice:  {Name: "price", Aliases: []string{"precio"}, Kind: models.KindNumber, Required: true},
-		overrideReason: {Name: "reason", Aliases: []string{"motivo", "razón", "justificación"}, Kind: models.KindText, Required: true},
-		overrideClient: columnField(models.ColClient),
+		overridePrice:      {Name: "price", Aliases: []string{"precio"}, Kind: models.KindNumber, Required: true},
+		overrideReason:     {Name: "reason", Aliases: []string{"motivo", "razón", "justificación"}, Kind: models.KindText, Required: true},
+		overrideBy:         {Name: "by", Aliases: []string{"autor", "elaboró"}, Kind: models.KindText},
+		overrideApprovedBy: {Name: "approved_by", Aliases: []string{"autorizó", "aprobó"}, Kind: models.KindText},
+		overrideClient:     columnField(models.ColClient),
 	}},
 	dated: true,
 	read: func(s *sheet) {
@@ -124,7 +128,7 @@ var overridesTable = &Definition{
 			reason := at.text(overrideReason)
 			at.need(overridePrice, ok)
 			at.need(overrideReason, reason != "")
-			at.sheet.overrides.add(at, overriddenID(at), struct{}{}, market.Override{Price: price, Reason: reason})
+			at.sheet.overrides.add(at, overriddenID(at), struct{}{}, market.Override{Price: price, Reason: reason, By: at.text(overrideBy), ApprovedBy: at.text(overrideApprovedBy)})
 		})
 	},
 	build: buildOverrides,
