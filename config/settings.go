@@ -64,6 +64,9 @@ type Operation struct {
 	Workers int           `json:"workers"`
 	Kernel  models.Kernel `json:"kernel"`
 
+	// SkipExoticRanges saves the command price the further valuations that an exotic's range takes.
+	SkipExoticRanges bool `json:"skip_exotic_ranges"`
+
 	Wait   string        `json:"wait"`
 	Settle time.Duration `json:"settle"`
 

@@ -22,7 +22,7 @@ func Price(ctx context.Context, s *config.Settings, env *Env) (rejected int, err
 		buffered := bufio.NewWriterSize(env.Stdout, 64<<10)
 		table := writers.NewPrices(buffered, env.Aligned)
 		defer table.Discard()
-		counts, err := b.Value(ctx, engine.Local{Greeks: s.Greeks, ExoticRanges: true}, func(rows []models.Row) (func() error, error) {
+		counts, err := b.Value(ctx, engine.Local{Greeks: s.Greeks, ExoticRanges: !s.SkipExoticRanges}, func(rows []models.Row) (func() error, error) {
 			block, err := table.Encode(rows)
 			return func() error { return table.Write(block) }, err
 		})
@@ -42,7 +42,7 @@ func Value(ctx context.Context, s *config.Settings, env *Env) (all []models.Row,
 		return nil, err
 	}
 	err = withBook(ctx, s, env, func(b *book.Book) error {
-		_, err := b.Value(ctx, engine.Local{Greeks: s.Greeks, ExoticRanges: true}, func(rows []models.Row) (func() error, error) {
+		_, err := b.Value(ctx, engine.Local{Greeks: s.Greeks, ExoticRanges: !s.SkipExoticRanges}, func(rows []models.Row) (func() error, error) {
 			return func() error {
 				for _, row := range rows {
 					row.Series = row.Series.Clone()

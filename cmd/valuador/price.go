@@ -32,6 +32,7 @@ With --set flags and no input, values that one series.`,
 	}
 	addBookFlags(cmd)
 	addGreeksFlag(cmd)
+	cmd.Flags().Bool("skip-exotic-ranges", false, "leave out an exotic's price_low and price_high, which take about six more valuations")
 	return cmd
 }
 

@@ -36,8 +36,6 @@ func (s *Surface) Uncertainty(p Point, vol, atQuotes float64) Uncertainty {
 		wing = math.Log(low/p.Strike) / stdDev
 	case p.Strike > high && high > 0:
 		wing = math.Log(p.Strike/high) / stdDev
-	case len(a) == 1 && low <= 0: // one volatility for every strike
-		wing = math.Abs(math.Log(p.Strike/p.Forward)) / stdDev
 	}
 	first, last, term := s.days[0], s.days[len(s.days)-1], 0.0
 	if !s.IsTimeless() && p.Days > 0 && (p.Days < first || p.Days > last) {
