@@ -32,9 +32,11 @@ func (s *Surface) Uncertainty(p Point, vol, atQuotes float64) Uncertainty {
 		quantile := func(moneyness float64) float64 { return math.Sqrt2 * math.Erfinv(2*moneyness-1) }
 		z := math.Log(p.Strike/p.Forward)/stdDev - stdDev/2
 		wing = max(quantile(low)-z, z-quantile(high), 0)
+	case high <= 0: // a table with no strikes, whose volatilities are at the money
+		wing = math.Abs(math.Log(p.Strike/p.Forward)) / stdDev
 	case p.Strike < low:
 		wing = math.Log(low/p.Strike) / stdDev
-	case p.Strike > high && high > 0:
+	case p.Strike > high:
 		wing = math.Log(p.Strike/high) / stdDev
 	}
 	first, last, term := s.days[0], s.days[len(s.days)-1], 0.0

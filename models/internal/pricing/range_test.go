@@ -8,7 +8,7 @@ import (
 	"github.com/valuador/valuador/models/market"
 )
 
-// rangeMarket has a skewed table for TABLE, from 80 to 120 and one month to a year, a flat one for FLAT, and closes alone for PAST.
+// rangeMarket has a skewed table for TABLE, from 80 to 120 and one month to a year, a flat one for FLAT, one with no strikes for ATM, and closes alone for PAST.
 func rangeMarket(t *testing.T) *Pricer {
 	var skewed, flat []market.VolQuote
 	for _, days := range []float64{30, 365} {
@@ -22,8 +22,11 @@ func rangeMarket(t *testing.T) *Pricer {
 		closes = append(closes, market.Close{Date: today - 99 + Date(day), Price: 100 + 1.5*float64(1-day%2)})
 	}
 	m, err := market.NewSnapshot(today, &market.Data{
-		Surfaces: map[string]*market.Surface{"TABLE": market.NewSurface(skewed, false), "FLAT": market.NewSurface(flat, false)},
-		History:  map[string][]market.Close{"PAST": closes},
+		Surfaces: map[string]*market.Surface{
+			"TABLE": market.NewSurface(skewed, false), "FLAT": market.NewSurface(flat, false),
+			"ATM": market.NewSurface([]market.VolQuote{{Days: 365, Vol: 0.25}}, false),
+		},
+		History: map[string][]market.Close{"PAST": closes},
 	}, market.Conventions{})
 	if err != nil {
 		t.Fatal(err)
@@ -51,6 +54,8 @@ func TestEveryPriceHasASourceALevelAndARange(t *testing.T) {
 		{"days=1500", SourceTable, 3, true},
 		{"days=0 strike=90", SourceTable, 2, false},
 		{"days=1 strike=10000", SourceTable, 3, false},
+		{"underlying=ATM", SourceTable, 2, true},
+		{"underlying=ATM strike=150", SourceTable, 3, true},
 		{"underlying=PAST", SourceHistory, 3, true},
 		{"vol=0.2", SourceGiven, 3, false},
 		{"vol=0", SourceGiven, 3, false},
