@@ -126,6 +126,7 @@ func noteLayouts(file *layout.File, plans []*Plan, skipped []string) {
 var results = header.NewVocabulary([]header.Field{{Aliases: []string{
 	"precio sucio", "dirty_price", "intereses acumulados", "accrued_interest", "estado", "status", "código", "code", "mensaje", "message",
 	"delta", "gamma", "vega", "theta", "rho", "rho dividendo", "rho_yield", "error estándar", "std_error",
+	"precio inferior", "price_low", "precio superior", "price_high", "nivel jerarquía", "level", "fuente", "source",
 }}})
 
 // ignored lists the headers that nothing reads, other than a vector's results and those that --map says to ignore.
