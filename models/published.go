@@ -26,6 +26,8 @@ func (p *Pricer) publishQuote(s *Series, v *Valuation) {
 	}
 	if v.Rejected() {
 		return
+	} else if v.Code() == OffQuote {
+		v.Status, v.Fault = OK, nil // the fit's price is not the one that goes out
 	}
 	// A price that ends in zeros shows fewer decimals than it was rounded to.
 	rounding := min(2*market.Rounding(quote), max(0.01, 1e-4*math.Abs(v.Spot)))

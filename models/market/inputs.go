@@ -20,7 +20,7 @@ type Inputs struct {
 	Dividends []Dividend
 	// Quote implies the volatility of a vanilla option that has no Vol.
 	Quote Quote
-	// Trade is the day's last. It implies the volatility where nothing else but the history would give one.
+	// Trade is the day's last. It implies the volatility of a vanilla option that has no Quote and no surface.
 	Trade *float64
 	// Private says that these inputs are no part of any fit, so that a fit does not replace Vol.
 	Private bool

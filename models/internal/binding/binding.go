@@ -5,7 +5,7 @@
 //	rate        the contract's own, then the curve that it, its underlying or its currency names
 //	yield       the contract's own forward or yield, the forwards, the foreign curve, the spots table
 //	dividends   the contract's own, the dividends table
-//	volatility  the contract's own, its quote, the surface, the smile of quoted series, its trade, the history
+//	volatility  the contract's own, its quote, the surface, its trade, the smile of quoted series, the history
 //
 // A fit comes before them all, for the contracts that it covers. An input whose source is
 // col.FromDefault was not found. Rates and yields are continuous.

@@ -21,13 +21,15 @@ func (b *Bound) isLoose() bool {
 }
 
 // impliesVol reports whether a vanilla contract's volatility is to be implied from its own prices. A firm quote always
-// gives it. A trade is of an unknown hour, and a loose quote only a ceiling, so those give it only where no surface does.
+// gives it. A trade is of an unknown hour, and a loose quote only a ceiling, so a table comes before both. The smile of
+// other series comes before a loose quote, and before a client's trade, which may be the one that opened the contract.
 func (b *Bound) impliesVol() bool {
 	q, u, quoted := b.Own.Quote, b.Asset.Underlying, b.isQuoted()
+	takesSmile := u.Smile != nil && (b.Own.Trade == nil || b.Own.Private)
 	switch {
 	case quoted && !b.isLoose():
 		return true
-	case q.Crossed(), !b.Needs.Normal && (u.Surface != nil || u.Smile != nil):
+	case q.Crossed(), !b.Needs.Normal && (u.Surface != nil || takesSmile):
 		return false
 	case b.Own.Trade != nil:
 		price := max(*b.Own.Trade, *cmp.Or(q.Bid, b.Own.Trade))
