@@ -35,7 +35,7 @@ func Backtest(ctx context.Context, s *config.Settings, env *Env, r *BacktestRequ
 	test := backtest.New(r.Share, r.Thin)
 	err := rerunRange(ctx, s, env, func(l *rerun, day revision) error {
 		method := day.Settings
-		method.Fit, method.Resolution.Format = method.Fit || s.Fit, 0
+		method.Fit, method.Controls.Hold, method.Resolution.Format = method.Fit || s.Fit, false, 0
 		n, err := l.night(day, method)
 		if err != nil {
 			return err

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/pipeline/internal/ids"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
 	"github.com/valuador/valuador/pipeline/internal/publication"
 	"github.com/valuador/valuador/writers"
@@ -14,6 +15,7 @@ import (
 
 // event is what one revision did to one series.
 type event struct {
+	series
 	date     models.Date
 	revision int
 	kind     eventKind
@@ -21,6 +23,11 @@ type event struct {
 	facts  *ledger.Facts
 	reason string
 }
+
+// series names one. Its owner is empty for the vendor's own, and its underlying for a rejected row.
+type series struct{ owner, id, underlying string }
+
+func (s series) fullID() string { return ids.Join(s.owner, s.id) }
 
 type eventKind string
 
@@ -33,78 +40,121 @@ const (
 	wasWithdrawn eventKind = "withdrawn"
 )
 
-// eventsOf follows a series through the revisions in a day's folder, from the given one on.
-// The first revision gives an event if it has the series, and each later one if it changed the price.
-func eventsOf(dayDir, id string, first int) (events []event, problems error) {
+// eventsOf is [followDay] for one series.
+func eventsOf(dayDir, id string, first int) ([]event, error) {
+	return followDay(dayDir, first, func(dir string, m *publication.Manifest) ([]event, error) {
+		e, err := findEvent(dir, m, id)
+		if e.kind == "" {
+			return nil, err
+		}
+		return []event{e}, err
+	})
+}
+
+// followDay follows some series through the revisions in a day's folder, from the given one on.
+// The first revision gives an event for each that it has, and a later one for each whose price it changed.
+func followDay(dayDir string, first int, find func(dir string, m *publication.Manifest) ([]event, error)) (events []event, problems error) {
 	revisions, err := publication.Revisions(dayDir)
 	if err != nil {
 		return nil, err
 	}
-	var before *ledger.Facts
+	var before []event
 	started := false
-	for _, revision := range slices.DeleteFunc(revisions, func(n int) bool { return n < first }) {
-		e, err := eventIn(publication.RevisionDir(dayDir, revision), id)
+	for _, number := range slices.DeleteFunc(revisions, func(n int) bool { return n < first }) {
+		dir := publication.RevisionDir(dayDir, number)
+		m, err := publication.ReadManifest(dir)
+		var now []event
+		if err == nil {
+			now, err = find(dir, m)
+		}
 		if err != nil {
 			problems = errors.Join(problems, err)
 			continue
 		}
-		switch {
-		case !started:
-		case before == nil && e.facts != nil:
-			e.kind = wasAdded
-		case before != nil && e.facts == nil:
-			e.kind = wasWithdrawn
-		case before != nil && ledger.Shown(before.Price) != ledger.Shown(e.facts.Price):
-			e.kind = wasCorrected
-		default:
-			e.kind = ""
+		if started {
+			events = append(events, changes(before, now, m)...)
+		} else {
+			events = append(events, now...)
 		}
-		if before, started = e.facts, true; e.kind != "" {
-			events = append(events, e)
-		}
+		before, started = now, true
 	}
 	return events, problems
 }
 
-// eventIn is a series' price or rejection in one revision. Its kind is empty if there is neither.
-func eventIn(dir, id string) (event, error) {
-	m, err := publication.ReadManifest(dir)
-	if err != nil {
-		return event{}, err
+// changes are what a revision did to the prices of the one before.
+func changes(before, now []event, m *publication.Manifest) (events []event) {
+	priced := map[string]*ledger.Facts{}
+	for _, e := range before {
+		priced[e.fullID()] = e.facts
 	}
-	if err := refuseExtract(dir, m); err != nil {
-		return event{}, err
+	for _, e := range now {
+		old := priced[e.fullID()]
+		switch delete(priced, e.fullID()); {
+		case old == nil && e.facts != nil:
+			e.kind = wasAdded
+		case old != nil && e.facts == nil:
+			e.kind = wasWithdrawn
+		case old != nil && ledger.Shown(old.Price) != ledger.Shown(e.facts.Price):
+			e.kind = wasCorrected
+		default:
+			continue
+		}
+		events = append(events, e)
 	}
-	return findEvent(dir, m, id)
+	for _, e := range before {
+		if priced[e.fullID()] != nil {
+			events = append(events, event{series: e.series, date: m.Date, revision: m.Revision, kind: wasWithdrawn, reason: m.Reason})
+		}
+	}
+	return events
 }
 
-// findEvent takes an id as [seek] does.
+// findEvent is one series' price or rejection in a revision. Its kind is empty if there is neither. It takes an id as [seek] does.
 func findEvent(dir string, m *publication.Manifest, id string) (event, error) {
-	e := event{date: m.Date, revision: m.Revision, reason: m.Reason}
 	wanted := seek(&m.Settings, id)
+	events, err := findEvents(dir, m, func(s series) bool { return s.id == wanted.id && !wanted.isSettled() && wanted.offer(s.owner) })
+	if len(events) == 0 {
+		return event{date: m.Date, revision: m.Revision, reason: m.Reason}, cmp.Or(err, wanted.ambiguity())
+	}
+	return events[len(events)-1], cmp.Or(err, wanted.ambiguity())
+}
+
+// findEvents has the price or else the rejection, in one revision, of each series that is wanted.
+func findEvents(dir string, m *publication.Manifest, wanted func(series) bool) (events []event, err error) {
+	if err := refuseExtract(dir, m); err != nil {
+		return nil, err
+	}
+	found := map[string]bool{}
+	add := func(s series, kind eventKind, facts *ledger.Facts, reason string) {
+		events, found[s.fullID()] = append(events, event{s, m.Date, m.Revision, kind, facts, reason}), true
+	}
 	path, err := verifiedOutput(dir, m, ledger.Name)
 	if err == nil {
 		err = ledger.Each(path, func(entry *ledger.Entry) bool {
-			if string(entry.ID) == wanted.id && wanted.offer(string(entry.Owner)) {
-				e.kind, e.facts, e.reason = wasPublished, new(entry.Facts), cmp.Or(string(entry.Reason), m.Reason)
-				if entry.Held {
-					e.kind, e.facts = wasHeld, nil
-				}
+			if s := (series{string(entry.Owner), string(entry.ID), string(entry.Underlying)}); !wanted(s) {
+				return true
+			} else if entry.Held {
+				add(s, wasHeld, nil, cmp.Or(string(entry.Reason), m.Reason))
+			} else {
+				add(s, wasPublished, new(entry.Facts), cmp.Or(string(entry.Reason), m.Reason))
 			}
-			return !wanted.isSettled()
+			return true
 		})
 	}
-	if err != nil || wanted.isSettled() || m.Counts.Rejected == 0 {
-		return e, cmp.Or(err, wanted.ambiguity())
+	if err != nil || m.Counts.Rejected == 0 {
+		return events, err
 	}
 	if path, err = verifiedOutput(dir, m, rejectedName); err != nil {
-		return e, err
+		return events, err
 	}
 	err = writers.EachRecord(path, func(cells []string) error {
-		if len(cells) == len(rejectedHeader) && cells[0] == wanted.id && wanted.offer(publication.Entry{Path: publication.InputsDir + cells[1]}.Owner()) {
-			e.kind, e.facts, e.reason = wasRejected, nil, fmt.Sprintf("rejected (%s): %s", cells[3], cells[4])
+		if len(cells) != len(rejectedHeader) {
+			return nil
+		}
+		if s := (series{owner: publication.Entry{Path: publication.InputsDir + cells[1]}.Owner(), id: cells[0]}); !found[s.fullID()] && wanted(s) {
+			add(s, wasRejected, nil, fmt.Sprintf("rejected (%s): %s", cells[3], cells[4]))
 		}
 		return nil
 	})
-	return e, cmp.Or(err, wanted.ambiguity())
+	return events, err
 }

@@ -49,6 +49,7 @@ Series are matched by id, or else by tv, emisora and serie.`,
 	f.Float64Var(&r.Tolerance, "tolerance", 0, "the largest difference, as an `AMOUNT`, that counts as none")
 	f.BoolVar(&r.Relative, "relative", false, "rank differences as shares of the price")
 	f.IntVar(&r.Top, "top", 0, "print only the first `N` lines, or all with 0 (default all, and 40 on a terminal)")
+	addProfileFlag(cmd)
 	addReadingFlags(cmd)
 	addPublicKeyFlag(cmd)
 	cmd.Flags().String("client", "", "leave out the series of every client but `NAME`")

@@ -16,6 +16,13 @@ func addBookFlags(cmd *cobra.Command) {
 	f := cmd.Flags()
 	f.String("date", "", "valuation date, `YYYY-MM-DD` (default today in time_zone)")
 	f.String("market", "", "`DIR|WORKBOOK` with the market tables")
+	addProfileFlag(cmd)
+	addMethodFlags(cmd)
+}
+
+// addMethodFlags adds the flags that say how series are read and valued, wherever their files are.
+func addMethodFlags(cmd *cobra.Command) {
+	f := cmd.Flags()
 	f.StringArray("table", nil, "a market table in a file or sheet of another name: `table=NAME`")
 	f.Bool("allow-stale", false, "accept series and market data dated another day")
 	f.Bool("fit", false, "value each underlying's series on one market fitted to their quotes")
@@ -24,11 +31,14 @@ func addBookFlags(cmd *cobra.Command) {
 	addWorkerFlags(cmd)
 }
 
+func addProfileFlag(cmd *cobra.Command) {
+	cmd.Flags().StringArray("profile", nil, "how a source lays out its files: `NAME|FILE`, with =PATTERN for some inputs only")
+	_ = cmd.RegisterFlagCompletionFunc("profile", completeProfiles)
+}
+
 // addReadingFlags adds the flags that say how a file of series is read.
 func addReadingFlags(cmd *cobra.Command) {
 	f := cmd.Flags()
-	f.StringArray("profile", nil, "how a source lays out its files: `NAME|FILE`, with =PATTERN for some inputs only")
-	_ = cmd.RegisterFlagCompletionFunc("profile", completeProfiles)
 	f.StringArray("set", nil, "fill a missing or empty cell: `column=value`")
 	f.StringArray("map", nil, "name a column's header, `column=Header`, or ignore it: column=")
 	f.StringSlice("percent", nil, "a `column` whose numbers are percentages")

@@ -2,11 +2,15 @@
 package tabulate
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"strings"
 	"text/tabwriter"
 
+	"github.com/apache/arrow/go/v17/parquet/file"
+
+	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/writers"
 )
 
@@ -14,9 +18,13 @@ import (
 type Printer struct {
 	To      io.Writer
 	Aligned bool
+	// Parquet writes one table in that format instead.
+	Parquet bool
 
 	lines   [][]cell
 	printed bool
+	parquet *file.Writer
+	sink    sink
 }
 
 type cell struct {
@@ -24,6 +32,8 @@ type cell struct {
 	number   float64
 	decimals int
 	numeric  bool
+	// isDate says that the text is a date, and the number its days since 1970.
+	isDate bool
 }
 
 // Line starts a line, with text cells.
@@ -48,11 +58,19 @@ func (p *Printer) Number(decimals int, numbers ...float64) *Printer {
 	return p
 }
 
+// Date adds a date to the line.
+func (p *Printer) Date(d models.Date) *Printer {
+	p.add(cell{text: d.String(), number: float64(d - epoch), isDate: true})
+	return p
+}
+
 func (p *Printer) add(c cell) { p.lines[len(p.lines)-1] = append(p.lines[len(p.lines)-1], c) }
 
 // Spill writes out the lines of a long table once there are many, unless they must wait to be aligned.
 func (p *Printer) Spill() error {
-	if p.Aligned || len(p.lines) < 512 {
+	if p.Parquet && len(p.lines) > groupRows {
+		return p.writeParquet()
+	} else if p.Parquet || p.Aligned || len(p.lines) < 512 {
 		return nil
 	}
 	defer func() { p.printed = false }() // the table goes on
@@ -61,6 +79,12 @@ func (p *Printer) Spill() error {
 
 // Flush ends the table.
 func (p *Printer) Flush() (err error) {
+	if p.Parquet {
+		if err := p.writeParquet(); err != nil {
+			return err
+		}
+		return errors.Join(p.parquet.Close(), p.sink.err)
+	}
 	if p.printed {
 		fmt.Fprintln(p.To)
 	}
