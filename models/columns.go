@@ -108,4 +108,7 @@ const (
 	ColVolume         = col.Volume
 	ColOpenInterest   = col.OpenInterest
 	ColPublishQuote   = col.PublishQuote
+	ColNotional       = col.Notional
+	ColQuantity       = col.Quantity
+	ColStructure      = col.Structure
 )

@@ -46,6 +46,9 @@ func (s *Series) readOptions(o *Options) error {
 	if s.Params != nil {
 		o.Params = *s.Params
 	}
+	if s.Side != "" && s.Model != "" { // no model that auto chooses depends on the side
+		o.Params.Side = s.Side
+	}
 	if fit := s.Fit; fit != "" {
 		err := fault.CheckChoice(ColFit, &fit)
 		o.Unfitted = fit == "false"

@@ -1,6 +1,7 @@
 package models
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -9,6 +10,7 @@ import (
 	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/models/contract"
 	"github.com/valuador/valuador/models/internal/binding"
+	"github.com/valuador/valuador/models/internal/col"
 	"github.com/valuador/valuador/models/internal/fault"
 	"github.com/valuador/valuador/models/internal/pricing"
 	"github.com/valuador/valuador/models/market"
@@ -21,6 +23,8 @@ const (
 	European = "european"
 	American = "american"
 	Bermudan = "bermudan"
+	Long     = "long"
+	Short    = "short"
 	Vanilla  = pricing.Vanilla
 	Auto     = pricing.Auto
 	Act360   = "act/360"
@@ -54,11 +58,13 @@ type Series struct {
 
 	Type, Style, Product, Model, DayCount, RateBasis, DividendModel string
 	Calendar, Fit, Margining, VolModel, Client, PublishQuote        string
+	Side, Structure                                                 string
 
 	Strike, Spot, Forward, Vol, Rate, Yield, Days, Years float64
 	MarketPrice, PublishedPrice, PreviousSpot            float64
 	QuoteBid, QuoteAsk                                   float64
 	TradePrice, Volume, OpenInterest                     float64
+	Notional, Quantity                                   float64
 	Steps, Nodes                                         float64
 	Dividends                                            []Dividend
 
@@ -160,6 +166,31 @@ func (s *Series) IsUntraded() bool { return s.Volume == 0 && s.Has(ColVolume) }
 
 // TradedToday reports whether the series has a volume above 0, or else a trade and no volume.
 func (s *Series) TradedToday() bool { return s.Volume > 0 || s.TradePrice > 0 && !s.IsUntraded() }
+
+// IsTrade reports whether the series says how much of it is held, or on which side.
+func (s *Series) IsTrade() bool { return s.Given.And(tradeColumns) != ColumnSet{} }
+
+var tradeColumns = col.SetOf(ColNotional, ColQuantity, ColSide)
+
+// Held is the units held, negative if short: the notional, else the quantity times the contract size, else 1.
+// A negative amount on the short side is short. It is NaN if a cell that it needs could not be read.
+func (s *Series) Held() float64 {
+	units := 1.0
+	switch {
+	case s.Has(ColNotional) || math.IsNaN(s.Notional):
+		units = s.Notional
+	case s.Has(ColQuantity):
+		size, err := strconv.ParseFloat(cmp.Or(s.ContractSize, "1"), 64)
+		if err != nil || !(size > 0 && size <= col.Largest) {
+			return math.NaN()
+		}
+		units = s.Quantity * size
+	}
+	if s.Side == Short {
+		return -math.Abs(units)
+	}
+	return units
+}
 
 // ModelName is the series' model as the table of models spells it.
 func (s *Series) ModelName() string { return pricing.TidyName(s.Model) }

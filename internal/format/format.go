@@ -36,6 +36,7 @@ const (
 	LooseQuotes                        // A bid of 0, and a quote deep in the money, give no volatility.
 	AdjustedRoots                      // An adjusted OCC root is an underlying of its own.
 	GivenCloses                        // Barriers, fixings and extremes see the given close, and not the spot that a fit implies.
+	Positions                          // Notionals, quantities and structures are read, and a side may be written as buy or sell.
 )
 
 // added lists the conventions that each format added to those of the one before.
@@ -47,6 +48,7 @@ var added = [Current + 1][]Convention{
 	3: {
 		OwnFutures, OffQuotes,
 		TradeColumns, OnlyEvidence, LooseQuotes, AdjustedRoots, GivenCloses,
+		Positions,
 	},
 }
 

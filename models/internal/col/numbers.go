@@ -106,6 +106,9 @@ const (
 	Volume
 	OpenInterest
 	PublishQuote
+	Notional
+	Quantity
+	Structure
 	// Count is above every column.
 	Count
 )

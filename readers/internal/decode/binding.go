@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/readers/internal/grid"
@@ -32,6 +33,9 @@ func Bind(v *header.Vocabulary, field int, o *Options) Binding {
 	if v == header.Series {
 		b.Column = models.Column(field)
 		b.choices = b.Column.Spec().Choices
+	}
+	if b.Column == models.ColSide && !o.Has(format.Positions) {
+		b.choices = []models.Choice{{Name: models.Long, Aliases: []string{"larga"}}, {Name: models.Short, Aliases: []string{"corta"}}}
 	}
 	switch {
 	case b.Kind == models.KindFraction && v.Values(field, o.Percent) != nil:
@@ -92,7 +96,7 @@ func (b *Binding) Set(s *models.Series, cell *grid.Cell, style *notation.Style) 
 		if b.Column == models.ColModel {
 			text = strings.ToLower(text)
 		}
-		if b.Column != models.ColModel && b.Column != models.ColCurve || !notation.Blank(text) {
+		if b.Column != models.ColModel && b.Column != models.ColCurve && b.Column != models.ColStructure || !notation.Blank(text) {
 			s.SetText(b.Column, text, models.FromCell)
 		}
 		return nil

@@ -37,8 +37,8 @@ type Heading struct {
 	Side string
 	// Dismissed says that the column is not what its title suggests. Only --map can still name it.
 	Dismissed bool
-	// IsVolume says that it was dismissed because it counts contracts.
-	IsVolume bool
+	// IsVolume says that it was dismissed because it counts contracts, and IsBuySell because it says who bought.
+	IsVolume, IsBuySell bool
 }
 
 // Is reports whether the title is a name, but for its unit and its side.
@@ -135,6 +135,9 @@ var Series = func() *Vocabulary {
 // So they have no say in which row is the header, or whether a sheet is a chain. The volume comes first, as it vouches for a trade.
 var Trading = []models.Column{models.ColVolume, models.ColOpenInterest, models.ColTradePrice, models.ColPublishQuote}
 
+// Position are the columns that say what is held. They are found as the Trading columns are, but for a side that is headed "side".
+var Position = []models.Column{models.ColNotional, models.ColQuantity, models.ColSide, models.ColStructure}
+
 // ColumnCalled finds a column of the series by its name or any of its aliases.
 func ColumnCalled(name string) (models.Column, error) {
 	if c, ok := Series.byKey[names.Fold(name)]; ok {
@@ -153,7 +156,9 @@ func (v *Vocabulary) Find(h Heading) (field int, ok bool) {
 		field, ok = v.byKey[h.stem]
 		ok = ok && (!h.Percent || v.Fields[field].Kind == models.KindFraction)
 	}
-	return field, ok && (v != Series || !slices.Contains(Trading, models.Column(field)))
+	c := models.Column(field)
+	isFoundLater := v == Series && (slices.Contains(Trading, c) || slices.Contains(Position, c) && h.stem != "side")
+	return field, ok && !isFoundLater
 }
 
 // Values returns what a flag's "column=value" pairs give a field. It is nil if none of them names the field.

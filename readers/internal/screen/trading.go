@@ -78,12 +78,19 @@ func (t *Table) onlyHeaded(c models.Column, titles ...string) int {
 	return found[0]
 }
 
+// canOpen is false for a Parquet column of a kind that cannot be read.
+func (t *Table) canOpen(at int) bool {
+	if t.Sheet.Titles == nil {
+		return true
+	}
+	_, err := t.Sheet.Open([]int{at})
+	return err == nil
+}
+
 // mayHold reports whether a column can be read as c, and notes the first cell that cannot. On a thin day its first rows may all be empty.
 func (t *Table) mayHold(c models.Column, at int) bool {
-	if t.Sheet.Titles != nil {
-		if _, err := t.Sheet.Open([]int{at}); err != nil {
-			return false
-		}
+	if !t.canOpen(at) {
+		return false
 	}
 	b, style, cells := t.Bind(header.Series, int(c), at), layout.AnyStyle(), filled(t.Records, at)
 	bad := slices.DeleteFunc(slices.Clone(cells), func(cell *grid.Cell) bool { return readLeniently(new(models.Series), &b, cell, style) })
@@ -134,7 +141,7 @@ func readLeniently(s *models.Series, b *decode.Binding, cell *grid.Cell, style *
 			ok = err == nil
 		}
 	}
-	if ok = ok && x >= 0 && x <= 1e15; ok {
+	if ok = ok && x >= 0 && x <= mostAmount; ok {
 		s.SetNumber(b.Column, x, models.FromCell)
 	}
 	return ok

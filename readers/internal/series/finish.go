@@ -34,6 +34,9 @@ func (p *Plan) finish() (err error) {
 		if p.File.Options.Has(format.TradeColumns) {
 			g.trading = g.FindTrading()
 		}
+		if p.File.Options.Has(format.Positions) {
+			g.position = g.FindPosition()
+		}
 		if p.File.Options.Has(format.JudgedColumns) {
 			p.screen(g)
 		}
@@ -76,6 +79,9 @@ func (p *Plan) describe(g *leg) {
 	cells := g.cells()
 	if g.trading != nil {
 		cells = append(cells, g.trading.Bindings...)
+	}
+	if g.position != nil {
+		cells = append(cells, g.position.Bindings...)
 	}
 	for _, b := range slices.Backward(cells) {
 		p.Columns.Add(b.Column)

@@ -39,6 +39,7 @@ type leg struct {
 	// readers read the profile's columns that need more than a plain binding. The optional readers apply after --set.
 	readers, optional []*profile.Reader
 	trading           *screen.Trading
+	position          *screen.Position
 	rowChecks         screen.RowChecks
 	conditions        []filter.Condition
 	// sharesID says that both legs read their id from the same cell.
@@ -69,6 +70,9 @@ func newPlan(l *layout.Layout, set *models.Series, form *profile.Form) *Plan {
 	}
 	if note := screen.DismissVolumes(l, records); note != "" && !p.legs[0].Explicit.Has(models.ColVol) {
 		p.notes = append(p.notes, note)
+	}
+	if l.File.Options.Has(format.Positions) {
+		p.legs[0].DismissBuySell()
 	}
 	for _, g := range p.legs {
 		p.bindHeadings(g)

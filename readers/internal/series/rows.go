@@ -87,6 +87,9 @@ func (p *Plan) read(row *models.Row, g *leg, cells []grid.Cell) {
 	if g.trading != nil && !ragged {
 		g.trading.Read(row, cells, style)
 	}
+	if g.position != nil && !ragged {
+		g.position.Read(row, cells, style)
+	}
 	g.rowChecks.Apply(row, cells)
 	if p.set.Given != (models.ColumnSet{}) {
 		s.Fill(p.set, models.FromSet)

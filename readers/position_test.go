@@ -1,0 +1,24 @@
+package readers
+
+import "testing"
+
+func TestWhatIsHeldFailsNoFile(t *testing.T) {
+	judgeAll(t, map[string]judged{
+		"by name":                {"id,notional,side,structure;a,5000000,sell,collar", Options{}, "id=a side=short notional=5000000 structure=collar"},
+		"in Spanish":             {"id,Monto nocional,Posición,Estructura;a,7,Compra,-", Options{}, "id=a side=long notional=7"},
+		"in letters":             {"id,C/V,Contratos;a,C,2;b,V,3", Options{}, "id=a side=long quantity=2; id=b side=short quantity=3"},
+		"larga and corta":        {"id,Posición;a,L;b,C", Options{}, "id=a side=long; id=b side=short"},
+		"of another meaning":     {"id,Position,Units;a,desk 4,MWh", Options{}, "id=a"},
+		"a chain's quantity":     {"id,bid,ask,Quantity;a,1,2,300", Options{}, "id=a quote_bid=1 quote_ask=2"},
+		"twice":                  {"id,Nocional,notional;a,1,2", Options{}, "id=a notional=2"},
+		"ignored":                {"id,notional;a,2", Options{Map: []string{"notional="}}, "id=a"},
+		"in format 2":            {"id,notional,structure,Lado;a,2,b,venta", Options{Format: 2}, "id=a"},
+		"a plain chain's type":   {"id,Compra/Venta,strike;a,Venta,9", Options{}, "id=a type=put strike=9"},
+		"beside a type":          {"id,Compra/Venta,Tipo;a,Venta,call", Options{}, "id=a type=call side=short"},
+		"Tipo beside a type":     {"id,Tipo,Call/Put;a,Venta,C", Options{}, "id=a type=call side=short"},
+		"beside a notional":      {"id,Compra/Venta,Nocional;a,Venta,5", Options{}, "id=a side=short notional=5"},
+		"holding calls and puts": {"id,Compra/Venta,Nocional;a,C,5;b,P,5", Options{}, "id=a type=call notional=5; id=b type=put notional=5"},
+		"mapped to the type":     {"id,Compra/Venta,Nocional;a,Venta,5", Options{Map: []string{"type=Compra/Venta"}}, "id=a type=put notional=5"},
+		"the type in format 2":   {"id,Compra/Venta,Nocional;a,Venta,5", Options{Format: 2}, "id=a type=put"},
+	})
+}
