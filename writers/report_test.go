@@ -39,7 +39,7 @@ func busyDay(name string, size int) *Day {
 		day.Exceptions = append(day.Exceptions, Exception{name, name, name, 1234.5678, math.NaN(), 1e-9, name})
 		day.Rejections = append(day.Rejections, Rejection{name, name, i, models.Missing, name})
 		day.Moves = append(day.Moves, Move{name, name, float64(i), 0.5, math.NaN()})
-		day.InputMoves, day.Doubts = append(day.InputMoves, InputMove{name, name, 0, math.NaN(), math.Inf(1)}), append(day.Doubts, Doubt{"", name, name, i, name})
+		day.InputMoves, day.Doubts = append(day.InputMoves, InputMove{name, name, 0, math.NaN(), math.Inf(1)}), append(day.Doubts, Doubt{Input: name, Name: name, Series: i, Message: name, Cause: name, Held: i})
 		day.Unchecked = []Unchecked{{ControlsOff, size, day.Inputs}}
 		day.UsedBy, day.Extracts = day.Inputs, append(day.Extracts, Extract{Name: name})
 		day.Smiles = append(day.Smiles, Smile{name, 68000, day.Curves})
@@ -90,18 +90,18 @@ func TestTheReportIsGreenOnlyWhenNobodyIsNeeded(t *testing.T) {
 	}
 }
 
-func TestTheReportLeadsWithTheInputs(t *testing.T) {
+func TestTheReportLeadsWithWhatThereIsToDecide(t *testing.T) {
 	const doubt = "The spot has jumped."
 	day := &Day{
-		Date: today, Previous: today - 3, Read: 400, Valued: 400, Warnings: 394, Doubtful: 394,
+		Date: today, Previous: today - 3, Read: 400, Valued: 6, Held: 394, Doubtful: 394,
 		InputMoves: []InputMove{{"vol", "IPC", 0.18, 0.205, 0.25}},
-		Doubts:     []Doubt{{"move", "spot", "WALMEX", 394, doubt}},
+		Doubts:     []Doubt{{Control: "move", Input: "spot", Name: "WALMEX", Series: 394, Message: doubt, Cause: "move:spot:A'S B", Held: 394, Stake: 1234.5}},
 		ByControl:  []Count{{"move", 1}}, Exceptions: []Exception{{Control: "move", Message: doubt + " Series touched: 394."}},
 		Unchecked: []Unchecked{{NewInput, 14, []string{"AMXB", "GCC"}}},
 	}
 	for language, order := range map[string]string{
-		"en": `lang="en".*since Friday 27 February 2026.*IPC.*18.000%.*20.500%.*&#43;2.500 points.*25%.*WALMEX.*394.*: AMXB, GCC and 12 more\..*None but the doubtful`,
-		"es": `lang="es-MX".*desde el viernes 27 de febrero de 2026.*volatilidad.*&#43;2.500 puntos.*Insumos dudosos.*: AMXB, GCC y 12 más\..*Ninguna, salvo`,
+		"en": `lang="en".*394 series held.*To decide.*WALMEX.*394.*1,234.50.*--cause &#39;move:spot:A&#39;\\&#39;&#39;S B&#39;.*since Friday 27 February 2026.*IPC.*18.000%.*20.500%.*&#43;2.500 points.*25%.*: AMXB, GCC and 12 more\..*None but the doubtful`,
+		"es": `lang="es-MX".*394 series retenidas.*Por decidir.*desde el viernes 27 de febrero de 2026.*volatilidad.*&#43;2.500 puntos.*: AMXB, GCC y 12 más\..*Ninguna, salvo`,
 	} {
 		day.Language = language
 		if page := reportOf(t, day); !regexp.MustCompile("(?s)"+order).MatchString(page) || strings.Count(page, doubt) != 1 {
