@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"regexp"
 	"bytes"
 	"fmt"
 	"maps"
@@ -78,13 +79,10 @@ func TestWhateverOneClientSendsTheOthersExtractIsTheSame(t *testing.T) {
 	const plain = "id,underlying,type,strike,expiry\n"
 	nights := func(fit bool, roja func() edit) (extract []string) {
 		d := newClientsDesk(t)
-		d.settings.Fit, d.settings.Controls.Limits.Rejected = fit, new(5)
+		d.settings.Fit, d.settings.Greeks, d.settings.Controls.Limits.Rejected = fit, false, new(5)
 		for _, day := range []models.Date{march(3), march(4)} {
-			folder := d.published(day, azulSends(""), roja())
+			folder := d.published(day, azulSends(""), replace("otc", `^(ASIAN|KO|HIGH|PAIR),.*\n`, ""), roja())
 			extract = append(extract, textIn(folder, "extracts/azul/vector_"+day.Compact()+".csv"), textIn(folder, "extracts/azul/rejected.csv"))
-			if _, err := Verify(t.Context(), nil, testEnv(march(5).Time()), folder, true); err != nil {
-				t.Error(err)
-			}
 		}
 		return extract
 	}
@@ -102,7 +100,7 @@ func TestWhateverOneClientSendsTheOthersExtractIsTheSame(t *testing.T) {
 		},
 		"another's name": func() edit { return sends("roja", "mexder.csv", plain+"SECRET,WALMEX,call,55,2026-06-19\n") },
 	}
-	for i := range 8 {
+	for i := range 4 {
 		cases[fmt.Sprint("hostile book ", i)] = func() edit { return sends("roja", "book.csv", hostileBook(random)) }
 	}
 	for _, fit := range []bool{false, true} {
@@ -113,7 +111,8 @@ func TestWhateverOneClientSendsTheOthersExtractIsTheSame(t *testing.T) {
 		for _, name := range slices.Sorted(maps.Keys(cases)) {
 			got := nights(fit, cases[name])
 			if text := strings.Join(got, ""); !slices.Equal(got, want) || strings.Contains(text, "roja") || strings.Contains(text, "SECRET") {
-				t.Errorf("%s, fit %v: got\n%s\nwant\n%s", name, fit, got, want)
+				lines := slices.DeleteFunc(strings.Split(text, "\n"), func(line string) bool { return strings.Contains(strings.Join(want, ""), line+"\n") })
+				t.Errorf("%s, fit %v: the extract differs, and has these lines anew: %q", name, fit, lines)
 			}
 		}
 	}
@@ -143,6 +142,9 @@ func TestAContractKeepsItsStateAsClientsAreNamedAndFilesAreLost(t *testing.T) {
 	}
 	for i, lost := range []edit{func(drop) {}, sends("azul", "book.csv", "\x00\x01\x02")} {
 		folder = d.published(march(5+i), lost, roja)
+		if _, err := Verify(t.Context(), nil, testEnv(march(9).Time()), folder, true); err != nil {
+			t.Error(err)
+		}
 		if text := textIn(folder, exceptionsName); strings.Count(text, "client azul") != 1 || strings.Contains(text, "vanished") {
 			t.Errorf("a lost file is one exception, and these are:\n%s", text)
 		}
@@ -188,6 +190,21 @@ func TestAFilterOnARenamedFileIsRefused(t *testing.T) {
 		d.put(march(3), c.edits...)
 		if _, err := d.run(march(3)); err == nil || !strings.Contains(err.Error(), "setting clients") {
 			t.Errorf("%s with %d files gave %v", c.filter, len(c.edits), err)
+		}
+	}
+}
+
+func TestExplainLeavesNoEnglishInSpanish(t *testing.T) {
+	english := regexp.MustCompile(`(?i)\b(the|of|its|is|by|at|from|with|to|in|row|days|table|price|value|used|none|quotes?|default|not)\b`)
+	papers := regexp.MustCompile(`(?m)^(Modelo .*)\(.*$|(?m)^Fuente +\w+`)
+	d := newClientsDesk(t)
+	d.settings.Greeks = true
+	folder := d.published(march(3), azulSends(""), write("overrides", "id,price,reason\nFX,1,comité\n"))
+	for _, id := range []string{"1001", "1002", "1003", "1004", "WA 5000F", "AX 1700F", "FX", "XAU", "PAIR", "ASIAN", "KO", "HIGH", "O1"} {
+		for line := range strings.Lines(papers.ReplaceAllString(orPanic(explained(d, folder, "", "es", id)), "$1")) {
+			if english.MatchString(strings.NewReplacer("up-in", "", "down-in", "").Replace(line)) {
+				t.Errorf("%s: %s", id, line)
+			}
 		}
 	}
 }

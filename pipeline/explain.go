@@ -9,6 +9,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/valuador/valuador/pipeline/internal/ids"
+	"github.com/valuador/valuador/internal/message"
+	"github.com/valuador/valuador/writers"
 	"github.com/valuador/valuador/config"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/pipeline/internal/book"
@@ -18,23 +21,32 @@ import (
 )
 
 // Explain answers a challenge to one published price, from its folder alone:
-// each input and its origin, the model, and a second method's value.
+// each input and its origin, the model, and a second method's value. The settings' Client says whose id it is, and
+// their Language what to print in. For a client, or a client's series, it shows nothing of any other client.
 func Explain(ctx context.Context, s *config.Settings, env *Env, dir, id string) error {
 	s, env = withDefaults(s, env)
+	words, err := writers.NewTranslator(s.Language)
+	if err != nil {
+		return &config.Error{Err: err}
+	}
 	day, err := openPublished(ctx, s, env, dir)
 	if err != nil {
 		return err
 	}
 	defer day.book.Close()
-	row, repeats, err := findRow(ctx, day.book, id)
+	row, repeats, err := findRow(ctx, day.book, seek(&day.Settings, s.Client, id))
 	if err != nil {
 		return err
 	}
+	id = ids.FullID(&row.Series)
 	standing, err := findEvent(dir, day.Manifest, id)
 	if err != nil {
 		return err
 	}
-	e := &explanation{&tabulate.Printer{To: env.Stdout, Aligned: true}, day.book, day.book.Pool.Pricer(), row}
+	e := &explanation{
+		Printer: &tabulate.Printer{To: env.Stdout, Aligned: true, Retell: words.Retell}, words: words,
+		book: day.book, pricer: day.book.Pool.Pricer(), row: row, forClient: s.Client != "" || row.Series.Client != "",
+	}
 	if !row.Valuation.Rejected() {
 		e.pricer.NoExoticRange = false
 		row.Valuation = e.pricer.Value(&row.Series, day.Settings.Greeks)
@@ -45,7 +57,7 @@ func Explain(ctx context.Context, s *config.Settings, env *Env, dir, id string) 
 		return err
 	}
 	*row = reviewed[0]
-	e.Line("Series", id)
+	e.Line("Series").Verbatim(row.Series.ID)
 	e.day(day.Manifest)
 	e.Line("Read from", row.Place.Describe(models.NoColumn))
 	if len(repeats) > 0 {
@@ -66,50 +78,33 @@ func Explain(ctx context.Context, s *config.Settings, env *Env, dir, id string) 
 	return e.Flush()
 }
 
-const shownRepeats = 5
-
-// findRow returns the first row with an id, which is the one that was valued, and the places of the next few.
-func findRow(ctx context.Context, b *book.Book, id string) (found *models.Row, repeats []string, err error) {
-	similar := ""
-	err = b.Scan(ctx, 0, func(rows []models.Row) error {
-		for i := range rows {
-			switch row := &rows[i]; {
-			case row.Series.ID == id && (found == nil || found.IsOfAnotherDay()):
-				found = new(*row)
-			case row.Series.ID == id && !row.IsOfAnotherDay() && len(repeats) < shownRepeats:
-				repeats = append(repeats, row.Place.Describe(models.NoColumn))
-			case found == nil && similar == "" && models.Nearest(id, []string{row.Series.ID}) != "":
-				similar = fmt.Sprintf(", such as %q", row.Series.ID)
-			}
-		}
-		return nil
-	})
-	if err == nil && found == nil {
-		err = fmt.Errorf("no series has the id %q: give an INSTRUMENTO of the vector%s", id, similar)
-	}
-	return found, repeats, err
-}
-
 type explanation struct {
 	*tabulate.Printer
 	book   *book.Book
 	pricer *models.Pricer
 	row    *models.Row
+	words writers.Translator
+	// forClient leaves out what is about the whole day, and so may name another client: the limits, a release's reason, a rule's terms.
+	forClient bool
 }
 
 func (e *explanation) day(m *publication.Manifest) {
 	if m.Withheld != nil {
 		e.Line("Day", fmt.Sprintf("%s, not published, by valuador %s", m.Date, m.ProgramVersion))
-		e.Line("Withheld", strings.Join(m.Withheld, "; "))
+		if e.forClient {
+			e.Line("Withheld", "until a person has reviewed it")
+		} else {
+			e.Line("Withheld", strings.Join(m.Withheld, "; "))
+		}
 		return
 	}
 	e.Line("Day", fmt.Sprintf("%s, revision %d, by valuador %s", m.Date, m.Revision, m.ProgramVersion))
-	if r := m.Released; r != nil {
-		if r.Limits != nil {
-			e.Line("Released", fmt.Sprintf("%s (it was withheld for %s)", r.Reason, strings.Join(r.Limits, "; ")))
-		} else {
-			e.Line("Released", r.Reason)
-		}
+	if r := m.Released; r != nil && e.forClient {
+		e.Line("Released", "after review")
+	} else if r != nil && r.Limits == nil {
+		e.Line("Released").Verbatim(r.Reason)
+	} else if r != nil {
+		e.Line("Released", fmt.Sprintf("%s (it was withheld for %s)", r.Reason, strings.Join(r.Limits, "; ")))
 	}
 }
 
@@ -143,7 +138,9 @@ func (e *explanation) laterRevisions(dir string, m *publication.Manifest, id str
 		}
 		e.Line("Later "+string(later.kind), text+": "+cmp.Or(later.reason, "no reason was given"))
 	}
-	if err != nil {
+	if err != nil && e.forClient {
+		e.Line("Later revisions", "not all can be read")
+	} else if err != nil {
 		e.Line("Later revisions", "not all can be read: "+strings.ReplaceAll(err.Error(), "\n", " "))
 	}
 }
@@ -153,21 +150,21 @@ func (e *explanation) valuation(standing *event) {
 	judged := []models.Row{*e.row}
 	notes, final := e.book.CheckRows(e.pricer, judged, nil), &judged[0].Valuation
 	if final.Code() == models.Override {
-		e.Line("Override", final.Fault.Text)
+		e.Line("Override").Verbatim(e.words.Say(final.Fault.Said()))
 	} else if final.Code() == models.Doubtful {
 		v.Warn(final.Fault)
 	}
 	for _, note := range notes {
 		for _, d := range note.Findings {
 			if v.Fault == nil || !strings.HasSuffix(d.Message.String(), v.Fault.Text) {
-				e.Line("Doubt", d.Message.String())
+				e.Line("Doubt").Verbatim(e.words.Say(d.Message))
 			}
 		}
 	}
 	if standing.kind == wasRejected && !v.Rejected() { // the vector's layout or an earlier release rejected a row that is valued here
 		e.Line("Status", standing.reason)
 	} else if v.Fault != nil {
-		e.Line("Status", fmt.Sprintf("%s (%s): %s", v.Status, v.Code(), e.row.Message()))
+		e.Line("Status").Verbatim(e.words.Say(message.New("%s (%s): %s", message.Phrase(string(v.Status)), message.Phrase(string(v.Code())), e.row.Said())))
 	}
 	if !final.Rejected() && standing.kind != wasRejected {
 		e.priceRange(final)
@@ -241,13 +238,13 @@ func (e *explanation) inputs() {
 	for c := range models.AllColumns() {
 		switch read := slices.IndexFunc(readings, func(r models.Reading) bool { return r.Column == c }); {
 		case read >= 0:
-			e.Line(c.String(), shorten(readings[read].Value), withDetail(readings[read].From, readings[read].Detail))
+			e.Line().Verbatim(c.String()).Verbatim(e.shorten(readings[read].Value)).Text(withDetail(readings[read].From, readings[read].Detail))
 		case s.Has(c) && (c != models.ColVol || !v.Implied):
-			e.Line(c.String(), shorten(s.Format(c)), e.origin(c))
+			e.Line().Verbatim(c.String()).Verbatim(e.shorten(s.Format(c))).Text(e.origin(c))
 		case c == models.ColVol && v.Implied:
-			e.Line(c.String(), strconv.FormatFloat(v.Vol, 'g', -1, 64), models.FromQuote.String())
+			e.Line().Verbatim(c.String()).Verbatim(strconv.FormatFloat(v.Vol, 'g', -1, 64)).Text(models.FromQuote.String())
 		case defaults[c] != "" && (c != models.ColYield || !s.Has(models.ColUnderlyings)): // a basket's members have their own yields
-			e.Line(c.String(), defaults[c], models.FromDefault.String())
+			e.Line().Verbatim(c.String()).Verbatim(defaults[c]).Text(models.FromDefault.String())
 		}
 	}
 }
@@ -257,9 +254,9 @@ var defaults = map[models.Column]string{
 	models.ColStyle: models.European, models.ColYield: "0", models.ColDayCount: "act/365", models.ColRateBasis: "continuous", models.ColModel: models.Auto,
 }
 
-func shorten(value string) string {
+func (e *explanation) shorten(value string) string {
 	if items := strings.Split(value, "|"); len(items) > 4 {
-		return fmt.Sprintf("%s|%s|…|%s (%d in all)", items[0], items[1], items[len(items)-1], len(items))
+		return e.words.Retell(fmt.Sprintf("%s|%s|…|%s (%d in all)", items[0], items[1], items[len(items)-1], len(items)))
 	}
 	return value
 }
@@ -272,7 +269,11 @@ func (e *explanation) origin(c models.Column) string {
 	if s.Origin(c) == models.FromExchange {
 		return withDetail(s.Origin(c), e.row.Place.Describe(c))
 	}
-	return withDetail(s.Origin(c), e.book.Detail(s, c))
+	detail := e.book.Detail(s, c)
+	if words := strings.Fields(detail); e.forClient && s.Origin(c) == models.FromRule && len(words) > 2 {
+		detail = strings.Join(words[:2], " ") // as in "rule 3"
+	}
+	return withDetail(s.Origin(c), detail)
 }
 
 func withDetail(from models.Origin, detail string) string {

@@ -21,6 +21,8 @@ func (a *app) explainCommand() *cobra.Command {
 			return pipeline.Explain(cmd.Context(), s, env, args[0], args[1])
 		},
 	}
+	cmd.Flags().String("client", "", "explain the series of the client `NAME`, and show nothing of any other")
+	choiceFlag(cmd, cmd.Flags(), "language", "of the explanation", "es", "en")
 	addPublicKeyFlag(cmd)
 	return cmd
 }

@@ -20,6 +20,8 @@ type Printer struct {
 	Aligned bool
 	// Parquet writes one table in that format instead.
 	Parquet bool
+	// Retell, if set, translates each text cell.
+	Retell func(string) string
 
 	lines   [][]cell
 	printed bool
@@ -45,8 +47,17 @@ func (p *Printer) Line(texts ...string) *Printer {
 // Text adds text cells to the line.
 func (p *Printer) Text(texts ...string) *Printer {
 	for _, text := range texts {
-		p.add(cell{text: text})
+		if p.Retell != nil {
+			text = p.Retell(text)
+		}
+		p.Verbatim(text)
 	}
+	return p
+}
+
+// Verbatim adds a text cell that is never translated, such as a name or a person's own words.
+func (p *Printer) Verbatim(text string) *Printer {
+	p.add(cell{text: text})
 	return p
 }
 

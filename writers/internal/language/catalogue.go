@@ -1,6 +1,7 @@
 package language
 
 import (
+	"iter"
 	"embed"
 	"io/fs"
 	"strings"
@@ -23,10 +24,18 @@ var spanish = sync.OnceValue(func() map[string]string {
 
 // entries yields each line of Spanish with the line above it.
 func entries(yield func(english, spanish string) bool) {
+	var all strings.Builder
 	names, _ := fs.Glob(files, "es/*.txt")
 	for _, name := range names {
 		content, _ := files.ReadFile(name) // it is embedded
-		lines := strings.Split(string(content), "\n")
+		all.WriteString(string(content) + "\n")
+	}
+	entriesOf(all.String())(yield)
+}
+
+func entriesOf(content string) iter.Seq2[string, string] {
+	return func(yield func(english, spanish string) bool) {
+		lines := strings.Split(content, "\n")
 		for i, line := range lines[1:] {
 			if translation, ok := strings.CutPrefix(line, "\t"); ok && !yield(lines[i], translation) {
 				return
