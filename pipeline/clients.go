@@ -54,8 +54,8 @@ func isOfClient(s *config.Settings, path string) bool {
 	return slices.ContainsFunc(s.Clients, func(c config.Client) bool {
 		return slices.ContainsFunc(c.Files, func(pattern string) bool {
 			pattern = filepath.Clean(inbox.Expand(pattern, s.Date))
-			folder := filepath.Dir(pattern)
-			return partsMatched(pattern, path) > 0 || folder != "." && partsMatched(folder, path) > 0
+			isFolder, _ := fitsPattern(filepath.Dir(pattern), path)
+			return partsMatched(pattern, path) > 0 || isFolder && strings.HasPrefix(filepath.Base(pattern), "*")
 		})
 	})
 }
