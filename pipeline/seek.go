@@ -23,14 +23,6 @@ func seek(m *config.Method, name string) *sought {
 	return &sought{id: name}
 }
 
-// seekFor is the name that seek takes for a client's id. In a folder that does not know the client, the id stands alone.
-func seekFor(m *config.Method, client, id string) string {
-	if client = m.ClientNamed(client); client == "" || seek(m, id).client == client {
-		return id
-	}
-	return client + "/" + id
-}
-
 // offer reports whether a row of an owner is the best so far. A client gets its own series, else the vendor's.
 // With no client the vendor's comes first, and then that of the only client with the id.
 func (s *sought) offer(owner string) bool {
