@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/valuador/valuador/config"
 	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/pipeline/internal/publication"
 )
@@ -27,14 +28,22 @@ WIDE,barrier,WALMEX,call,%[1]v,2026-06-19,2026-02-23,%[1]v,%[3]v,double-out,
 }
 
 // The history comes once, and the actions table on its day alone. Each night's prices are those that whole tables would give.
+// Two clients share an id, one day is filled in late, and one has held series and is corrected after the next.
 func TestAMonthOfNights(t *testing.T) {
 	d, split := newDesk(t), market.Split{ExDate: march(24), Ratio: 2}
 	d.scale("AMXB", march(12), 1-0.3/17)
 	d.closes["WALMEX"][march(10)] = 62 // which touches
 	d.scale("WALMEX", split.ExDate, 1/split.Ratio)
-	const missed, holiday, expiry = 5, 16, 20
+	d.settings.Controls.Hold = true
+	d.settings.Clients = []config.Client{{Name: "azul", Files: []string{"azul.csv"}}, {Name: "roja", Files: []string{"roja.csv"}}}
+	clients := func(files drop) {
+		files["series/azul.csv"] = "id,underlying,type,strike,expiry\n1001,USD,call,17,2026-09-18\n"
+		files["series/roja.csv"] = files["series/azul.csv"]
+	}
+	const missed, holiday, mistaken, expiry = 5, 16, 18, 20
+	late := map[int][]edit{}
 	for day := 2; day <= 31; day++ {
-		if day == missed || !mexico.IsBusinessDay(march(day)) && day != holiday {
+		if !mexico.IsBusinessDay(march(day)) && day != holiday {
 			continue
 		}
 		if day == holiday {
@@ -44,7 +53,7 @@ func TestAMonthOfNights(t *testing.T) {
 			}
 			continue
 		}
-		terms := []edit{touches(1)}
+		terms := []edit{touches(1), clients}
 		if day <= expiry {
 			terms = append(terms, replace("mexder", `\z`, "WA 5800C\n"), replace("otc", `\z`, "MARCH,,USD,put,17.5,2026-03-20,,,,,,,,\n"))
 		}
@@ -58,7 +67,27 @@ func TestAMonthOfNights(t *testing.T) {
 		if march(day) == split.ExDate {
 			dropped = append(dropped, actions(split))
 		}
-		night := d.night(march(day), dropped...).replaysAlone()
+		if day == missed || day == mistaken {
+			late[day] = dropped
+			if day == mistaken {
+				if night := d.night(march(day), append(dropped, times("spots", "^AMXB,", 10))...); night.Held != 2 || night.prices["AX 1700F"] != 0 {
+					t.Errorf("got %+v", night.Outcome)
+				}
+			}
+			continue
+		}
+		night := d.night(march(day), dropped...)
+		if edits := late[day-1]; edits != nil {
+			d.put(march(day-1), edits...)
+			orPanic(0, os.RemoveAll(filepath.Join(d.dir, march(day).Compact())))
+			both := d.runRange(march(day-1), march(day))
+			if night = both[1]; both[0].quiet().Held != 0 || both[0].Repeat || !night.Repeat {
+				t.Errorf("got %+v and %+v", both[0].Outcome, night.Outcome)
+			}
+		}
+		if night.Valued != len(night.prices)+1 {
+			t.Errorf("%s has %d prices under %d ids, and both clients should have one for 1001", night.Date, night.Valued, len(night.prices))
+		}
 		if day != 10 && day != 11 { // the Greeks do not explain a touch
 			night.quiet()
 		} else if night.flagged != nil {
@@ -73,6 +102,13 @@ func TestAMonthOfNights(t *testing.T) {
 				night.worth(id, price)
 			}
 		}
+	}
+	folders := orPanic(filepath.Glob(filepath.Join(d.settings.Out, "2026*", "r*")))
+	if len(folders) != 22 { // the business days, and the correction
+		t.Errorf("got %q", folders)
+	}
+	for _, folder := range folders {
+		(&result{T: t, Outcome: &Outcome{Folder: folder}}).replaysAlone()
 	}
 }
 
