@@ -17,12 +17,13 @@ import (
 type Resolution struct {
 	AllowStale bool `json:"allow_stale"`
 	// Table names the file or sheet of a market table that goes by another name: "history=banxico.csv".
-	Table      Pairs         `json:"table"`
-	Rules      []Rule        `json:"rules"`
-	Calendar   Calendar      `json:"calendar"`
-	Calendars  []OwnCalendar `json:"calendars"`
-	Classes    []Class       `json:"classes"`
-	Volatility Volatility    `json:"volatility"`
+	Table      Pairs          `json:"table"`
+	Rules      []Rule         `json:"rules"`
+	Calendar   Calendar       `json:"calendar"`
+	Calendars  []OwnCalendar  `json:"calendars"`
+	Pairs      []CurrencyPair `json:"pairs,omitempty"`
+	Classes    []Class        `json:"classes"`
+	Volatility Volatility     `json:"volatility"`
 	// Fit values each underlying's series on forwards and a surface that are fitted to their quotes.
 	Fit bool `json:"fit"`
 	// Interpolation is "smooth" or "linear": how a vols table or a smile is read between its points.
@@ -128,6 +129,9 @@ func (r *Resolution) validate() error {
 		if err := c.validate(r.Calendars[:i]); err != nil {
 			return fmt.Errorf("calendars, item %d: %w", i+1, err)
 		}
+	}
+	if err := r.validatePairs(); err != nil {
+		return err
 	}
 	for i, c := range r.Classes {
 		if err := c.validate(r.Classes[:i]); err != nil {

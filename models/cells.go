@@ -103,10 +103,10 @@ func (s *Series) SetDividends(value []Dividend, from Origin) {
 	s.mark(ColDividends, from)
 }
 
-// Clear leaves a number or text column with no value.
+// Clear leaves a number, text or date column with no value.
 func (s *Series) Clear(c Column) {
 	if s.Has(c) {
-		s.field(c).Take(col.Field{Number: new(float64), Text: new(string)})
+		s.field(c).Take(col.Field{Number: new(float64), Text: new(string), Date: new(Date)})
 		s.mark(c, FromDefault)
 		s.Given.Remove(c)
 	}

@@ -107,6 +107,13 @@ const (
 	ColTradePrice     = col.TradePrice
 	ColVolume         = col.Volume
 	ColOpenInterest   = col.OpenInterest
+	ColPaymentDate    = col.PaymentDate
+	ColPaymentLag     = col.PaymentLag
+	ColDiscountCurve  = col.DiscountCurve
+	ColCallCurrency   = col.CallCurrency
+	ColPutCurrency    = col.PutCurrency
+	ColTenor          = col.Tenor
+	ColMarketPercent  = col.MarketPercent
 	ColPublishQuote   = col.PublishQuote
 	ColNotional       = col.Notional
 	ColQuantity       = col.Quantity

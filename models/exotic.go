@@ -57,7 +57,7 @@ type Asset = market.Asset
 // market inputs, what has happened so far, and lists of dates too long for an id.
 var contractTerms = col.SetOf(ColStartDate, ColAverage, ColAverageStart, ColBarrier, ColBarrier2, ColBarrierType, ColRebate, ColMonitoring, ColPaid,
 	ColCash, ColPower, ColType2, ColStrike2, ColExpiry2, ColChoiceDate, ColFee, ColFXRate,
-	ColUnderlying2, ColWeight, ColWeight2, ColUnderlyings, ColWeights)
+	ColUnderlying2, ColWeight, ColWeight2, ColUnderlyings, ColWeights, ColPaymentDate, ColPaymentLag, ColDiscountCurve)
 
 // dropIdleTerms forgets other products' cells that only say there is no such
 // term. A file of mixed products often fills them so, rather than leave them empty.

@@ -47,7 +47,7 @@ func checkValues(r *pricing.Request) error {
 	}
 	c.Payoff = payoff
 	fields = append(fields, col.Field{Column: ColType, Text: (*string)(&c.Type)}, col.Field{Column: ColStrike, Number: &c.Strike},
-		col.Field{Column: ColExerciseDates, Dates: &c.ExerciseDates}, col.Field{Column: ColSide, Text: &m.Params.Side},
+		col.Field{Column: ColExerciseDates, Dates: &c.ExerciseDates}, col.Field{Column: ColPaymentLag, Number: new(float64(c.PaymentLag))}, col.Field{Column: ColSide, Text: &m.Params.Side},
 		col.Field{Column: ColSteps, Number: new(float64(m.Steps))}, col.Field{Column: ColNodes, Number: new(float64(m.Nodes))})
 	params := &Series{Params: &m.Params}
 	for column := range col.Parameters.All() {

@@ -105,6 +105,12 @@ func (p *Pricer) preferQuote(s *Series, v *Valuation) {
 }
 
 func (p *Pricer) translate(s *Series) error {
+	if s.lacksPairTerms() {
+		s = new(s.Clone())
+		if f := s.CompletePair(p.Market); f != nil {
+			return f
+		}
+	}
 	if err := s.translate(&p.request); err != nil || p.Market == nil {
 		return err
 	}

@@ -59,6 +59,7 @@ func (s *Series) readOptions(o *Options) error {
 
 func (s *Series) readCommonTerms(c *contract.Contract) {
 	c.ID, c.Underlying, c.Currency, c.Calendar = s.ID, s.Underlying, s.Currency, s.Calendar
+	c.Payment, c.PaymentLag, c.DiscountCurve = s.PaymentDate, int(s.PaymentLag), s.DiscountCurve
 	c.Type, c.Style, c.DayCount = contract.Type(s.Type), contract.Style(s.Style), calendar.DayCount(s.DayCount)
 	if c.Strike, c.Margining = s.Strike, contract.Margining(s.Margining); s.Has(ColExpiry) {
 		c.Expiry = max(s.Expiry, 1)

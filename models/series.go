@@ -68,6 +68,10 @@ type Series struct {
 	Steps, Nodes                                         float64
 	Dividends                                            []Dividend
 
+	DiscountCurve, CallCurrency, PutCurrency, Tenor string
+	PaymentLag, MarketPercent                       float64
+	PaymentDate                                     Date
+
 	// Params and Contract are nil until one of their columns is set, so that a
 	// plain series does not pay for them.
 	Params   *Params

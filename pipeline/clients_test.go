@@ -1,13 +1,13 @@
 package pipeline
 
 import (
-	"regexp"
 	"bytes"
 	"fmt"
 	"maps"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"

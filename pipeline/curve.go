@@ -57,5 +57,12 @@ func Curve(s *config.Settings, env *Env, r *CurveRequest) (*writers.Chart, error
 		return nil, fmt.Errorf("%s: %w", r.File, err)
 	}
 	env.Log.Info(fit.Report())
-	return fit.Chart(), curve.WriteTable(env.Stdout, r.Out, fit.Curve, cmp.Or(q.Date, s.Date))
+	if err := curve.WriteTable(env.Stdout, r.Out, fit.Curve, cmp.Or(q.Date, s.Date)); err != nil {
+		return nil, err
+	}
+	notes, err := curve.WriteCurrencies(r.Out, q.Currencies, cmp.Or(q.Date, s.Date))
+	for _, note := range notes {
+		env.Log.Info(note)
+	}
+	return fit.Chart(), err
 }

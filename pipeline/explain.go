@@ -9,15 +9,15 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/valuador/valuador/pipeline/internal/ids"
-	"github.com/valuador/valuador/internal/message"
-	"github.com/valuador/valuador/writers"
 	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/pipeline/internal/book"
 	"github.com/valuador/valuador/pipeline/internal/fitted"
+	"github.com/valuador/valuador/pipeline/internal/ids"
 	"github.com/valuador/valuador/pipeline/internal/publication"
 	"github.com/valuador/valuador/pipeline/internal/tabulate"
+	"github.com/valuador/valuador/writers"
 )
 
 // Explain answers a challenge to one published price, from its folder alone:
@@ -83,7 +83,7 @@ type explanation struct {
 	book   *book.Book
 	pricer *models.Pricer
 	row    *models.Row
-	words writers.Translator
+	words  writers.Translator
 	// forClient leaves out what is about the whole day, and so may name another client: the limits, a release's reason, a rule's terms.
 	forClient bool
 }

@@ -76,7 +76,12 @@ type Quotes struct {
 	// Swaps says that the file calls them swaps: by their names, or by a header such as "tenor" or "par rate".
 	Swaps bool
 	Notes []string
+	// Currencies are the spots and forward points of Valmer's list.
+	Currencies []CurrencyQuote
 }
+
+// CurrencyQuote is a Pair's forward points for a Tenor, or its spot if that is empty. Either is its Value.
+type CurrencyQuote = marketdata.CurrencyQuote
 
 // ReadQuotes reads a table of days or tenor and rate, or Valmer's list of curve
 // instruments. If the table holds several curves, it takes the one named.

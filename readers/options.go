@@ -9,6 +9,7 @@ import (
 	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/calendar"
+	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/readers/internal/decode"
 	"github.com/valuador/valuador/readers/internal/delimited"
 	"github.com/valuador/valuador/readers/internal/filter"
@@ -41,6 +42,8 @@ type Options struct {
 	AllowStale   bool
 	// Calendars are those that the settings add or change, by their names in capitals.
 	Calendars map[string]calendar.Calendar
+	// Pairs change the conventions of currency pairs.
+	Pairs []market.PairRules
 	// Clients are those whose ids are their own. An override that names one is kept under CLIENT/ID.
 	Clients []string
 }

@@ -18,7 +18,8 @@ func (a *app) curveCommand() *cobra.Command {
 		Short: "Build a curves table from F-TIIE swaps or zero rates",
 		Long: `Reads a table of days or tenor and rate, or Valmer's list of curve quotes. Bootstraps
 par swaps (28-day periods, act/360) or fits Nelson-Siegel-Svensson, prints a curves
-table for --market, and reports each quote's error on stderr.`,
+table for --market, and reports each quote's error on stderr. With a folder as --out,
+Valmer's spot and forward points become its spots and forwards tables.`,
 		Example: `  valuador curve ftiie_swaps.csv --plot curve.svg
   valuador curve ftiie_swaps.csv --method nss --out curves.csv`,
 		Args: cobra.ExactArgs(1),

@@ -37,6 +37,8 @@ const (
 	AdjustedRoots                      // An adjusted OCC root is an underlying of its own.
 	GivenCloses                        // Barriers, fixings and extremes see the given close, and not the spot that a fit implies.
 	Positions                          // Notionals, quantities and structures are read, and a side may be written as buy or sell.
+	PaymentTerms                       // Payment dates, discount curves, tenors, forwards, zero-coupons and annual rates are read.
+	CurrencyPairs                      // An underlying such as USD/MXN follows the currency market.
 )
 
 // added lists the conventions that each format added to those of the one before.
@@ -47,6 +49,7 @@ var added = [Current + 1][]Convention{
 	},
 	3: {
 		OwnFutures, OffQuotes,
+		PaymentTerms, CurrencyPairs,
 		TradeColumns, OnlyEvidence, LooseQuotes, AdjustedRoots, GivenCloses,
 		Positions,
 	},

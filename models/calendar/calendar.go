@@ -21,6 +21,8 @@ const (
 	MX Rule = "MX"
 	// US is the New York exchanges.
 	US Rule = "US"
+	// FED is the Federal Reserve, on whose days dollars are paid.
+	FED Rule = "FED"
 	// BR is Brazil's national holidays, by which its markets count business days.
 	BR Rule = "BR"
 	// TARGET is the euro's settlement system.
@@ -30,7 +32,7 @@ const (
 )
 
 // Rules lists the standing rules.
-func Rules() []Rule { return []Rule{MX, US, BR, TARGET, Weekends} }
+func Rules() []Rule { return []Rule{MX, US, FED, BR, TARGET, Weekends} }
 
 // Calendar is the days on which a market opens. The zero value is Mexico's.
 type Calendar struct {

@@ -28,6 +28,8 @@ type Compounding string
 const (
 	Continuous Compounding = "continuous"
 	Simple     Compounding = "simple"
+	// Annual compounds once in each year of the day count.
+	Annual Compounding = "annual"
 )
 
 // Term is a stretch of time from the valuation date, in calendar days and in the years of a day count.
@@ -66,6 +68,8 @@ func (c Clock) InYears(years float64) Term { return Term{years * c.DayCount.Days
 // Continuous is the continuous rate that grows over the term as the given rate does.
 func (c Clock) Continuous(rate float64, compounding Compounding, over Term) float64 {
 	switch {
+	case compounding == Annual:
+		return math.Log1p(rate)
 	case compounding != Simple:
 		return rate
 	case over.Years == 0:

@@ -46,6 +46,8 @@ func (r Rule) definitions(year int) []cal.Holiday {
 		return mexico()
 	case US:
 		return newYork()
+	case FED:
+		return federalReserve()
 	case BR:
 		return brazil()
 	case TARGET:
@@ -90,6 +92,24 @@ func newYork() []cal.Holiday {
 		once(hurricane, 2012, time.October, 29), once(hurricane, 2012, time.October, 30),
 		once(mourning, 2004, time.June, 11), once(mourning, 2007, time.January, 2),
 		once(mourning, 2018, time.December, 5), once(mourning, 2025, time.January, 9),
+	}
+}
+
+// federalReserve stays open on Good Friday, and on the Friday before a holiday that falls on a Saturday.
+func federalReserve() []cal.Holiday {
+	toMonday := cal.AltDay{Day: time.Sunday, Offset: 1}
+	return []cal.Holiday{
+		moved(newYear, toMonday),
+		nth("Martin Luther King Jr. Day", 3, time.Monday, time.January),
+		nth("Washington's Birthday", 3, time.Monday, time.February),
+		nth("Memorial Day", -1, time.Monday, time.May),
+		since(2022, moved(fixed("Juneteenth", time.June, 19), toMonday)),
+		moved(fixed("Independence Day", time.July, 4), toMonday),
+		nth("Labor Day", 1, time.Monday, time.September),
+		nth("Columbus Day", 2, time.Monday, time.October),
+		moved(fixed("Veterans Day", time.November, 11), toMonday),
+		nth("Thanksgiving Day", 4, time.Thursday, time.November),
+		moved(christmas, toMonday),
 	}
 }
 

@@ -42,6 +42,7 @@ type Contract struct {
 	ID string
 	// Underlying is a name in the market. Currency is that of the price, and names
 	// the curve that discounts it if the underlying does not; the default is MXN.
+	// A currency pair is priced in its second currency, or in its first if Currency names that.
 	Underlying, Currency string
 
 	// Type and Strike are left empty for a payoff that has none.
@@ -59,6 +60,13 @@ type Contract struct {
 	Style Style
 	// ExerciseDates are those of a Bermudan option.
 	ExerciseDates []calendar.Date
+
+	// Payment is the day on which what is fixed at expiry is paid. Without it, that is PaymentLag business days
+	// later. If both are zero it is the expiry or, for a currency pair, its delivery.
+	Payment    calendar.Date
+	PaymentLag int
+	// DiscountCurve names the curve that discounts the payoff, as for an issuer's risk. It leaves the forward alone.
+	DiscountCurve string
 
 	Margining Margining
 	DayCount  calendar.DayCount

@@ -171,6 +171,12 @@ type BestOf struct{ Assets }
 // WorstOf pays the lowest of its assets against the strike.
 type WorstOf struct{ Assets }
 
+// Forward pays the spot less the strike, or the reverse if it is Sold.
+type Forward struct{ Sold bool }
+
+// ZeroCoupon pays Cash. It needs no underlying.
+type ZeroCoupon struct{ Cash float64 }
+
 // Product implements Payoff.
 func (*AsianRate) Product() string        { return "asian-rate" }
 func (*AsianStrike) Product() string      { return "asian-strike" }
@@ -192,3 +198,5 @@ func (*Spread) Product() string           { return "spread" }
 func (*Basket) Product() string           { return "basket" }
 func (*BestOf) Product() string           { return "best-of" }
 func (*WorstOf) Product() string          { return "worst-of" }
+func (*Forward) Product() string          { return "forward" }
+func (*ZeroCoupon) Product() string       { return "zero-coupon" }

@@ -9,6 +9,9 @@ type DeltaType struct {
 	Forward bool
 	// PremiumAdjusted takes off the premium, as when it is paid in the foreign currency.
 	PremiumAdjusted bool
+	// Broker says that the mean of a call's and a put's volatility is that of a broker's strangle, which has one for both.
+	// [NewSnapshot] finds the smile that gives back its price.
+	Broker bool
 }
 
 // strikeAt is the strike that has a delta, or that of the delta-neutral straddle for 0. It is NaN if there is none.

@@ -54,7 +54,9 @@ type Underlying struct {
 type Conventions struct {
 	// Calendars adds calendars by name, or replaces standing ones.
 	Calendars map[string]calendar.Calendar
-	History   HistoryMethod
+	// Pairs change the conventions of currency pairs.
+	Pairs   []PairRules
+	History HistoryMethod
 	// Linear reads surfaces by [Surface.Vol], and not smoothly.
 	Linear bool
 	// Format, if not zero, values by the conventions of that format of published folder, to replay one.
@@ -68,11 +70,19 @@ func NewSnapshot(date calendar.Date, data *Data, conventions Conventions) (*Snap
 	data = cmp.Or(data, new(Data))
 	m := newSnapshot(date)
 	m.correlations, m.hasSpots = maps.Clone(data.Correlations), len(data.Spots) > 0
+	if !conventions.Format.OrFirst(conventions.FirstRelease).Has(format.CurrencyPairs) {
+		delete(m.calendars, string(calendar.FED))
+	}
 	for name, c := range conventions.Calendars {
 		m.calendars[Key(name)] = &calendar.Calendar{Closed: slices.Clone(c.Closed), Open: slices.Clone(c.Open), Rule: c.Rule}
 	}
 	m.conventions, m.conventions.Calendars = conventions, nil
 	m.conventions.Format = conventions.Format.OrFirst(conventions.FirstRelease)
+	for _, rules := range conventions.Pairs {
+		if err := rules.Check(m.CalendarNames()); err != nil {
+			return nil, fmt.Errorf("pairs: %w", err)
+		}
+	}
 	for name, c := range data.Curves {
 		if c == nil || len(c.Days) == 0 || len(c.Days) != len(c.Rates) || !slices.IsSorted(c.Days) {
 			return nil, fmt.Errorf("curve %s needs at least one point, with a rate for each and the days rising", name)
@@ -95,8 +105,14 @@ func NewSnapshot(date calendar.Date, data *Data, conventions Conventions) (*Snap
 		}
 		m.add(name).Surface = surface
 	}
-	for name, smile := range data.Smiles {
-		m.add(name).Smile = smile
+	for _, name := range slices.Sorted(maps.Keys(data.Surfaces)) {
+		var err error
+		if m.add(name).Surface, err = m.withoutBrokers(m.add(name)); err != nil {
+			return nil, err
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(data.Smiles)) { // in order, as two names may spell one pair
+		m.add(name).Smile = data.Smiles[name]
 	}
 	for name, all := range data.Dividends {
 		if due := slices.DeleteFunc(slices.Clone(all), func(d Dividend) bool { return d.ExDate <= date }); len(due) > 0 {
@@ -109,8 +125,11 @@ func NewSnapshot(date calendar.Date, data *Data, conventions Conventions) (*Snap
 		u.Closes = restated(all, data.Splits[name], date)
 		u.History = conventions.History.estimate(u.Name, u.Closes, date)
 	}
-	for name, published := range data.Published {
-		m.add(name).Closes = restated(slices.Concat(data.History[name], published), data.Splits[name], date)
+	closes := map[string][]Close{}
+	for _, name := range slices.Sorted(maps.Keys(data.Published)) {
+		key := m.key(name)
+		closes[key] = slices.Concat(closes[key], data.Published[name])
+		m.add(name).Closes = restated(slices.Concat(data.History[key], closes[key]), data.Splits[name], date)
 	}
 	for name, fit := range data.Fits {
 		m.addFit(name, fit)
@@ -126,8 +145,16 @@ func newSnapshot(date calendar.Date) *Snapshot {
 	return m
 }
 
+// key is a name as the underlyings are kept.
+func (m *Snapshot) key(name string) string {
+	if m.conventions.Format.Has(format.CurrencyPairs) {
+		return PairKey(name)
+	}
+	return Key(name)
+}
+
 func (m *Snapshot) add(name string) *Underlying {
-	key := Key(name)
+	key := m.key(name)
 	if m.underlyings[key] == nil {
 		m.underlyings[key] = &Underlying{Name: key}
 	}
@@ -168,7 +195,7 @@ func (m *Snapshot) Underlying(name string) *Underlying {
 	if m == nil || len(m.underlyings) == 0 {
 		return &unknown
 	}
-	return cmp.Or(m.underlyings[Key(name)], &unknown)
+	return cmp.Or(m.underlyings[m.key(name)], &unknown)
 }
 
 // Underlyings lists them by name.
@@ -185,7 +212,7 @@ func (m *Snapshot) Curves() []*Curve { return byName(m.orEmpty().curves) }
 
 // Correlation is that of two underlyings' returns.
 func (m *Snapshot) Correlation(a, b string) (correlation float64, ok bool) {
-	if Key(a) == Key(b) {
+	if a, b = m.orEmpty().key(a), m.orEmpty().key(b); a == b {
 		return 1, true
 	}
 	correlation, ok = m.orEmpty().correlations[PairOf(a, b)]

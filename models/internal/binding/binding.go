@@ -51,6 +51,12 @@ type Bound struct {
 	// ForeignRate is that of a quanto's foreign currency.
 	ForeignRate  float64
 	PreviousSpot *float64
+	// Pair is nil unless the underlying is a currency pair.
+	Pair    *market.CurrencyPair
+	Payment Payment
+	// earlyCurve takes the place of Curve for a contract that may pay early, and lagSpread is what its lag adds to that curve's rates.
+	earlyCurve *market.Curve
+	lagSpread  float64
 
 	// Terms are the contract and its inputs as the methods take them.
 	Terms             option.Terms
@@ -98,13 +104,20 @@ type Asset struct {
 	impliedSpot float64
 	// growth is nil for an asset that grows at the rate which discounts the contract.
 	growth *growthRate
+	// pair is nil unless the asset is a currency pair.
+	pair *pairCarry
 }
 
 // Begin ties a contract to a day's market, and finds its clock and its time left. It keeps the pointers.
 func (b *Bound) Begin(c *contract.Contract, own *market.Inputs, today calendar.Date, m *market.Snapshot) (err error) {
 	b.contract, b.Own, b.Market, b.Style = c, own, m, cmp.Or(c.Style, contract.European)
+	if pair, ok := m.CurrencyPair(c.Underlying); ok {
+		b.Pair = new(pair)
+	}
 	if b.Clock, err = ClockOf(c, today, m); err == nil {
-		b.Term, err = TimeLeft(c, b.Clock)
+		if b.Term, err = TimeLeft(c, b.Clock); err != nil && b.awaitPayment() {
+			return nil
+		}
 	}
 	return err
 }
@@ -154,8 +167,29 @@ func (b *Bound) Bind(scratch *Scratch) error {
 	if b.PreviousSpot = b.Own.PreviousSpot; b.PreviousSpot == nil && a.Underlying.Spot != nil && a.Underlying.Spot.HasPrevious {
 		b.PreviousSpot = &a.Underlying.Spot.Previous
 	}
+	c := b.contract
+	if c.Currency != "" {
+		if err := b.checkCurrency(reads.quanto); err != nil {
+			return err
+		}
+	}
+	if b.Pair == nil && c.Payment == 0 && c.PaymentLag == 0 && c.DiscountCurve == "" && b.Payment.Expiry == 0 {
+		return b.readInputs(&reads)
+	}
+	if err := b.findPaymentDate(); err != nil {
+		return err
+	}
+	if err := b.readInputs(&reads); err != nil {
+		return err
+	}
+	return b.readPayment()
+}
+
+func (b *Bound) readInputs(reads *reads) error {
 	if reads.members != nil {
 		return b.readMembers(reads.members)
+	} else if reads.cashOnly {
+		return b.readDiscountAlone()
 	}
 	if !reads.quanto {
 		b.joinFit()
@@ -177,13 +211,16 @@ func (b *Bound) LayTerms() error {
 	t, a := &b.Terms, &b.Asset
 	t.Years, t.Sign, t.American = b.Term.Years, Sign(b.contract.Type), b.Style == contract.American
 	t.Spot, t.Strike, t.Vol, t.Rate, t.Yield = a.Spot, b.contract.Strike, a.Vol, b.Rate, a.netYield()
+	if b.Payment.Late != 0 {
+		t.Strike /= b.Payment.Late
+	}
 	if carry := t.Rate - t.Yield; math.IsNaN(carry) || math.IsInf(carry, 0) {
 		return fault.New(fault.OutOfRange, col.Rate, "a simple rate this negative loses more than everything by expiry. Check rate, yield and rate_basis.")
 	}
 	if b.Needs.OnFuture {
 		t.Yield = t.Rate
 	}
-	if !b.Needs.Normal && t.Spot <= 0 {
+	if !b.Needs.Normal && t.Spot <= 0 && !readsOf(b.contract.Payoff).cashOnly {
 		return fault.New(fault.OutOfRange, col.Spot, "%s is not above 0. Correct it; only bachelier allows that.", col.FormatNumber(t.Spot))
 	}
 	t.Dividends, t.Treatment = b.DividendsTo(a, t.Years), b.treatment()

@@ -40,7 +40,7 @@ func (b *Bound) rateTo(from rateSource, term calendar.Term) float64 {
 	return b.Clock.Continuous(from.curve.Rate(term.Days), calendar.Simple, term)
 }
 
-func (b *Bound) discounting() rateSource { return sourceOf(b.Curve, b.Rate) }
+func (b *Bound) discounting() rateSource { return sourceOf(cmp.Or(b.earlyCurve, b.Curve), b.Rate) }
 
 // growthOf is the rate at which an asset grows, before its yield.
 func (b *Bound) growthOf(a *Asset) rateSource {
@@ -65,6 +65,9 @@ func (b *Bound) CarryOf(a *Asset) Carry {
 	c := Carry{spot: a.Spot, implied: a.impliedSpot, growth: b.growthOf(a), treatment: b.treatment(), onFuture: b.Needs.OnFuture}
 	if a.Forwards == nil {
 		c.yield = sourceOf(a.yieldCurve, a.Yield)
+	}
+	if a.pair != nil {
+		c.growth, c.yield = a.pair.domestic, a.pair.foreign
 	}
 	if a.Forwards != nil || a.SpotFrom == col.FromForwards {
 		c.forwards = a.Underlying.Forwards
@@ -94,7 +97,9 @@ func (b *Bound) termOf(years float64) calendar.Term {
 func (b *Bound) yieldTo(a *Asset, term calendar.Term) float64 {
 	switch {
 	case b.Needs.OnFuture:
-		return b.rateTo(b.discounting(), term)
+		return b.rateTo(b.growthOf(a), term)
+	case a.pair != nil:
+		return b.pairYield(a, term)
 	case a.Forwards != nil:
 		return b.yieldOfForwards(a, term)
 	}
@@ -186,5 +191,8 @@ func (b *Bound) DividendsTo(a *Asset, years float64) (due []option.Dividend) {
 func (b *Bound) pointAt(a *Asset, term calendar.Term) market.Point {
 	t := b.TermsTo(a, term)
 	forward := t.Forward()
+	if a.pair != nil && term.Years > 0 {
+		t.Yield = b.foreignInterest(a, b.deliveryDays(&a.pair.CurrencyPair, term.Days)) / term.Years
+	}
 	return market.Point{Days: term.Days, Years: term.Years, Strike: forward, Forward: forward, Yield: t.Yield}
 }

@@ -24,10 +24,10 @@ func (b *Bound) FitTerms() market.FitTerms {
 	return terms
 }
 
-// CanBeFitted reports whether the contract's volatility means what a surface's does.
+// CanBeFitted reports whether the contract's volatility means what a surface's does. A currency pair's market is its tables.
 func (b *Bound) CanBeFitted() bool {
 	needs := &b.Needs
-	return needs.Vol && !needs.Unfitted && !needs.Normal && !needs.Research
+	return needs.Vol && !needs.Unfitted && !needs.Normal && !needs.Research && b.Pair == nil
 }
 
 // underlying finds one by name. A contract that is left out of fits gets it as the tables gave it.
@@ -59,7 +59,7 @@ func (b *Bound) joinFit() {
 	}
 	if b.isVanilla() {
 		// A client's row is no part of the fit, so its volatility stands, and so does its quote if the fit has none of today.
-		isApart := own.Private && b.Market.Conventions().Format.Has(format.OnlyEvidence)
+		isApart := (own.Private || b.IsPaidApart()) && b.Market.Conventions().Format.Has(format.OnlyEvidence)
 		if !isApart {
 			own.Vol = nil
 		}

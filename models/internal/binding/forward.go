@@ -47,12 +47,16 @@ func (b *Bound) readForward(quanto bool) (err error) {
 			return fault.New(fault.OutOfRange, col.Dividends, "%s on %s is not an amount from 0 up. Correct it.", col.FormatNumber(d.Amount), d.ExDate)
 		}
 	}
-	if own.Forward != nil && !b.Needs.OnFuture {
+	if b.Pair != nil && !b.Needs.OnFuture {
+		if err := b.readPairCarry(a, *b.Pair, own.Yield, own.Forward, firstAsset); err != nil {
+			return err
+		}
+	} else if own.Forward != nil && !b.Needs.OnFuture {
 		a.Yield, a.YieldFrom = yieldFor(b.termsWithoutYield(a, b.Term), *own.Forward), col.FromCell
 	} else if err := b.readYield(a, own.Yield, firstAsset); err != nil {
 		return err
 	}
-	if b.Term.Days == 0 && a.SpotFrom != col.FromCell && u.Forwards != nil && u.Forwards.Settlement != 0 {
+	if b.Term.Days == 0 && a.SpotFrom != col.FromCell && u.Forwards != nil && u.Forwards.Settlement != 0 && b.Pair == nil {
 		a.Spot, a.SpotFrom = u.Forwards.Settlement, col.FromForwards
 	}
 	if err := b.LayTerms(); err != nil {
@@ -66,8 +70,10 @@ func (b *Bound) readOwnSpot() error {
 	a, own, u := &b.Asset, b.Own, b.Asset.Underlying
 	hasSpot := own.Spot != nil || u.Spot != nil
 	switch {
-	case own.Forward != nil && (b.Needs.OnFuture || !hasSpot && b.isVanilla() && b.Style == contract.European):
+	case own.Forward != nil && (b.Needs.OnFuture || !hasSpot && b.isVanilla() && b.Style == contract.European && !b.Payment.InFirstCurrency):
 		a.Spot, a.SpotFrom = *own.Forward, col.FromCell
+	case b.Needs.OnFuture && own.Spot == nil && u.Forwards != nil && b.Pair != nil:
+		a.Spot, a.SpotFrom = u.Forwards.At(b.paymentDays()), col.FromForwards
 	case b.Needs.OnFuture && own.Spot == nil && u.Forwards != nil:
 		a.Spot, a.SpotFrom = u.Forwards.At(b.Term.Days), col.FromForwards
 	default:
@@ -104,7 +110,27 @@ func (b *Bound) curveName(own *market.Inputs, spot *market.Spot) string {
 	return cmp.Or(own.Curve, b.currency())
 }
 
-func (b *Bound) currency() string { return cmp.Or(b.contract.Currency, HomeCurrency) }
+// currency is the one that the payoff is in.
+func (b *Bound) currency() string {
+	if b.Pair != nil && (b.Payment.InFirstCurrency || b.contract.Currency == "") {
+		return b.Pair.Second
+	}
+	return cmp.Or(b.contract.Currency, HomeCurrency)
+}
+
+// readDiscountAlone reads a rate, and the spot if there is one. A discount curve needs no other rate.
+func (b *Bound) readDiscountAlone() (err error) {
+	a := &b.Asset
+	if err := b.readSpot(a, b.contract.Underlying, b.Own.Spot, firstAsset); err != nil && b.Payment.InFirstCurrency {
+		return err
+	}
+	if name := b.contract.DiscountCurve; name != "" {
+		b.Curve, b.Rate, err = b.readCurve(name, col.Rate)
+	} else {
+		err = b.readRate(a.Underlying.Spot)
+	}
+	return cmp.Or(err, b.LayTerms())
+}
 
 func (b *Bound) readRate(spot *market.Spot) (err error) {
 	if b.Own.Rate != nil {

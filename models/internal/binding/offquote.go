@@ -70,7 +70,9 @@ func (b *Bound) mayBeTrue(quotes []market.FittedQuote, at int) bool {
 		return false
 	}
 	near := around(quotes, at)
-	twin := slices.IndexFunc(near, func(t market.FittedQuote) bool { return t.Strike == q.Strike && t.Put != q.Put && t.Use != market.Silent })
+	twin := slices.IndexFunc(near, func(t market.FittedQuote) bool {
+		return t.Strike == q.Strike && t.Put != q.Put && t.Use != market.Silent
+	})
 	inTheMoney := q.Put == (q.Strike > b.Forward)
 	isDeep := math.Abs(math.Log(q.Strike/b.Forward)) > deep*float64(q.Vol)*math.Sqrt(b.Term.Years)
 	switch {

@@ -48,7 +48,12 @@ func (b *Bound) readOther(name string, spot, vol, yield *float64, c assetColumns
 	if t := b.termsWithoutYield(&a, b.Term); t.DividendsFrom(0) >= a.Spot {
 		return a, fault.New(fault.OutOfRange, c.spot, "the dividends of %s are worth %.6g today, which is not below its spot. Check the dividends table.", name, t.DividendsFrom(0))
 	}
-	if err := b.readYield(&a, yield, c); err != nil {
+	if pair, ok := b.Market.CurrencyPair(name); ok {
+		err = b.readPairCarry(&a, pair, yield, nil, c)
+	} else {
+		err = b.readYield(&a, yield, c)
+	}
+	if err != nil {
 		return a, err
 	}
 	if vol != nil {

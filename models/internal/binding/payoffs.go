@@ -15,6 +15,8 @@ type reads struct {
 	// atTheForward is for a strike that is no level of the spot.
 	atTheForward bool
 	quanto       bool
+	// cashOnly is for a payoff that no asset bears on.
+	cashOnly bool
 }
 
 func readsOf(payoff contract.Payoff) reads {
@@ -34,6 +36,8 @@ func readsOf(payoff contract.Payoff) reads {
 		return basket(&payoff.Assets)
 	case *contract.WorstOf:
 		return basket(&payoff.Assets)
+	case *contract.ZeroCoupon:
+		return reads{cashOnly: true}
 	case *contract.Quanto:
 		return reads{quanto: true}
 	}

@@ -1,7 +1,9 @@
 package binding
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/valuador/valuador/models/internal/col"
@@ -34,7 +36,11 @@ func (b *Bound) Readings() (all []Reading) {
 		} else {
 			all = append(all, Reading{c.spot, col.FormatNumber(a.Spot), a.SpotFrom, "the given close, which this contract observes"})
 		}
-		add(c.yield, a.Yield, a.YieldFrom, b.describeYield(a))
+		if a.pair != nil && a == &b.Asset {
+			add(c.yield, b.ShownYield(), a.YieldFrom, b.describeYield(a))
+		} else {
+			add(c.yield, a.Yield, a.YieldFrom, b.describeYield(a))
+		}
 		add(c.vol, a.Vol, a.VolFrom, a.describeVol())
 	}
 	a, reads := &b.Asset, readsOf(b.contract.Payoff)
@@ -46,7 +52,10 @@ func (b *Bound) Readings() (all []Reading) {
 		}
 	}
 	if b.Curve != nil {
-		add(col.Rate, b.Rate, col.FromCurve, b.describeCurve(b.Curve))
+		add(col.Rate, b.ShownRate(), col.FromCurve, b.describeCurve(b.Curve))
+	}
+	if b.IsPaidApart() {
+		all = append(all, b.paymentReading())
 	}
 	if b.Own.PreviousSpot == nil && b.PreviousSpot != nil {
 		add(col.PreviousSpot, *b.PreviousSpot, col.FromSpots, a.describeSpot())
@@ -76,9 +85,25 @@ func (a *Asset) describeSpot() string {
 	return a.Underlying.Spot.Place
 }
 
+// paymentReading gives the payment's date and discount factor, and a pair's spot date.
+func (b *Bound) paymentReading() Reading {
+	pay := &b.Payment
+	detail := fmt.Sprintf("discount factor %.8f", math.Exp(-pay.Rate*pay.Years))
+	if pay.Curve != nil {
+		detail += " on curve " + pay.Curve.Name
+	}
+	if b.Pair != nil {
+		detail += "; spot date " + b.Pair.Delivery(b.Clock.Today).String()
+	}
+	if b.contract.Payment != 0 {
+		return Reading{col.PaymentDate, pay.Date.String(), col.FromCell, detail}
+	}
+	return Reading{col.PaymentDate, pay.Date.String(), col.FromTerms, detail}
+}
+
 func (b *Bound) describeYield(a *Asset) string {
 	if a.Forwards != nil {
-		return fmt.Sprintf("forward %.10g", b.pointAt(a, b.Term).Forward)
+		return fmt.Sprintf("forward %.10g", b.pointAt(a, b.Term).Forward*cmp.Or(b.Payment.Late, 1))
 	} else if a.yieldCurve != nil {
 		return b.describeCurve(a.yieldCurve)
 	}

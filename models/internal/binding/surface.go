@@ -49,6 +49,7 @@ func (b *Bound) warnOfRepair(a *Asset, size float64) {
 type Scratch struct {
 	surfaces map[surfaceKey]*smile.Surface
 	futures  map[futureKey]*smile.Surface
+	days     map[dayKey]calendar.Date
 	// kept holds the Own of a contract that is in a fit.
 	kept market.Inputs
 }

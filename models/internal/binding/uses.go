@@ -35,6 +35,9 @@ func (b *Bound) Uses() []Use {
 			}
 		}
 	}
+	if b.contract.DiscountCurve != "" {
+		all = withCurve(all, b.Payment.Curve, false)
+	}
 	if b.Fit != nil {
 		return b.usesOfFit(all)
 	}

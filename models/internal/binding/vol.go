@@ -56,6 +56,10 @@ func (b *Bound) isQuoted() bool {
 func (b *Bound) findVolPoint() {
 	a, t, at := &b.Asset, &b.Terms, &b.Asset.Point
 	*at = market.Point{Days: b.Term.Days, Years: t.Years, Strike: t.Strike, Forward: b.Forward, Yield: t.Yield}
+	if a.pair != nil {
+		*at = b.pointAt(a, b.Term)
+		at.Strike = b.contract.Strike / b.lateCarry()
+	}
 	switch payoff := b.contract.Payoff.(type) {
 	case *contract.Quanto:
 		at.Forward = b.pointAt(a, b.Term).Forward // the surface is that of the asset's own currency

@@ -109,6 +109,13 @@ const (
 	Notional
 	Quantity
 	Structure
+	PaymentDate
+	PaymentLag
+	DiscountCurve
+	CallCurrency
+	PutCurrency
+	Tenor
+	MarketPercent
 	// Count is above every column.
 	Count
 )

@@ -12,18 +12,22 @@ import (
 	"github.com/valuador/valuador/models/internal/option"
 )
 
-// premiumGrowth turns a premium paid today into one that is margined like a future, and so paid at expiry.
+// premiumGrowth is the contract's price over that of its Terms, which are paid for today and pay when they are fixed.
 func (p *pricing) premiumGrowth() float64 {
+	growth := 1.0
 	if p.IsMargined() {
-		return 1 / p.Discount
+		growth = 1 / p.Discount
 	}
-	return 1
+	if p.IsPaidApart() {
+		growth *= p.Scale()
+	}
+	return growth
 }
 
 // undiscount restates a valuation for futures-style margining. Its rate becomes
 // zero and its yield keeps the forward, so that these inputs give the same price.
 func (p *pricing) undiscount(v *Valuation) {
-	growth := p.premiumGrowth()
+	growth := 1 / p.Discount
 	v.Rho += v.Years * v.Price / 100
 	v.Theta -= v.Rate * v.Price / p.Clock.DayCount.DaysAYear()
 	for _, x := range [...]*float64{&v.Price, &v.StdErr, &v.Delta, &v.Gamma, &v.Vega, &v.Theta, &v.Rho, &v.RhoYield} {

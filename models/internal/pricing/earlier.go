@@ -21,7 +21,7 @@ import (
 // earlier expiries. If one is higher, it returns that expiry's terms, which then give the Greeks too, and its days.
 func (p *pricing) floorByEarlier(price float64) (best *option.Terms, days float64) {
 	own := p.Terms
-	if !own.American || p.payoff != nil || p.Asset.VolFrom != col.FromSurface || p.model.Research || p.volModel != flat || p.Market.Conventions().Linear {
+	if !own.American || p.payoff != nil || p.Payment.IsInRate || p.Asset.VolFrom != col.FromSurface || p.model.Research || p.volModel != flat || p.Market.Conventions().Linear {
 		return nil, 0
 	}
 	today := cmp.Or(p.unshocked, &p.Bound)

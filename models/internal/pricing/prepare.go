@@ -51,6 +51,13 @@ func (p *pricing) prepare(pricer *Pricer, r *Request, m *market.Snapshot, readVo
 	if err := p.bind(); err != nil {
 		return err
 	}
+	if p.IsPaidApart() {
+		if err := p.applyPayment(); err != nil {
+			return err
+		} else if p.product == settled {
+			return p.applyShock()
+		}
+	}
 	if err := cmp.Or(p.checkMargining(), p.run(p.product.applyHistory)); err != nil {
 		return err
 	}
@@ -96,6 +103,7 @@ func (p *pricing) begin(pricer *Pricer, r *Request, m *market.Snapshot) error {
 func (p *pricing) bind() error {
 	needs, m := &p.Needs, p.model
 	needs.Vol = m.Needs.Has(p.volColumn()) || m.needsVol != nil && m.needsVol(p)
+	needs.Vol = needs.Vol && p.Payment.Expiry == 0
 	needs.OnFuture, needs.Normal, needs.Research = m.OnFuture, m.normal, m.Research
 	needs.Unfitted, needs.DividendModel = p.Options.Unfitted, p.Options.DividendModel
 	if !p.isPlain() {
@@ -106,7 +114,7 @@ func (p *pricing) bind() error {
 		needs.NormalVol = &p.params.NormalVol
 	}
 	err := p.Bind(&p.binder)
-	if err == nil && m.normal && p.Asset.VolFrom == col.FromDefault {
+	if err == nil && m.normal && needs.Vol && p.Asset.VolFrom == col.FromDefault {
 		return p.missing(col.NormalVol)
 	}
 	return err

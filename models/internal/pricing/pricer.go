@@ -89,10 +89,13 @@ func (p *pricing) value(v *Valuation, greeks bool) error {
 	if p.IsMargined() {
 		p.undiscount(v)
 	}
+	if p.IsPaidApart() {
+		p.restate(v)
+	}
 	if err == nil {
 		p.addRange(v)
 	}
-	if p.Fit != nil {
+	if p.Fit != nil && !p.IsPaidApart() {
 		var far *fault.Fault
 		if far, v.QuoteJudged = p.JudgeQuote(v.Price); far != nil && v.Fault == nil {
 			v.Warn(far)

@@ -19,6 +19,8 @@ func (p *pricing) addRange(v *Valuation) {
 	case v.Source == SourceQuote:
 		observable = !p.Own.Quote.HasZeroBid() || p.Warning == nil
 		spanQuote(v, &p.Own.Quote)
+	case p.product.linear:
+		observable = p.rateLinear(v) || p.Horizon().Years == 0
 	case p.Horizon().Years == 0:
 		observable = true // the price rests on the spot alone
 	case p.payoff != nil:

@@ -28,6 +28,7 @@ func (p *pricing) applyShock() error {
 		p.Term = p.Clock.InDays(p.Term.Days - passed)
 		p.passed = p.unshocked.Term.Years - p.Term.Years
 	}
+	p.Payment.Rate, p.Payment.Years = p.Payment.Rate+s.Rate, max(p.Payment.Years-float64(max(s.Days, 0))/p.Clock.DayCount.DaysAYear(), p.Term.Years)
 	if p.isAmericanOnFuture() {
 		p.Asset.Yield += s.Rate
 	}
@@ -40,7 +41,7 @@ func (p *pricing) applyShock() error {
 	for i := range p.Others {
 		move(&p.Others[i])
 	}
-	if err := cmp.Or(fault.CheckNumber(p.volColumn(), p.Asset.Vol), fault.CheckNumber(col.Rate, p.Rate), p.LayTerms()); err != nil {
+	if err := cmp.Or(fault.CheckNumber(p.volColumn(), p.Asset.Vol), fault.CheckNumber(col.Rate, p.Rate), p.LayTerms()); err != nil || p.product == settled {
 		return err
 	}
 	return p.chooseModel()

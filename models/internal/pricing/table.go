@@ -63,6 +63,8 @@ type Product struct {
 	aliases []string
 	// anyStrike says that the strike may be zero or negative.
 	anyStrike bool
+	// linear says that the payoff is units of the asset and cash, so that it needs no volatility.
+	linear bool
 	// byTerm makes term the default vol_model of an exotic product, in place of local.
 	byTerm bool
 	// copyPayoff returns a copy of a payoff, or a new one for nil, with the columns of its fields.
@@ -86,7 +88,7 @@ type Product struct {
 var products = []*Product{
 	vanilla, asianRate, asianStrike, barrier, touch, lookbackFloating, lookbackFixed, lookbackRange, shout,
 	cashOrNothing, assetOrNothing, supershare, power, quanto, compound, chooser, extendible,
-	spread, basket, bestOf, worstOf,
+	spread, basket, bestOf, worstOf, forward, zeroCoupon,
 }
 
 func init() {

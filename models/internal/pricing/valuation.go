@@ -55,6 +55,8 @@ type Valuation struct {
 	Fitted bool
 	// QuoteJudged says that the fit weighed its own quote, so that a price far from it is either off-quote or rightly so.
 	QuoteJudged bool
+	// PaidApart says that a payment date, a discount curve or a currency pair bears on the price, which the inputs above do not give alone.
+	PaidApart bool
 	// Research says that the model is not one to book a price from.
 	Research bool
 	// VolFrom is where Vol came from. It is the default for a model that takes none.

@@ -45,7 +45,7 @@ func (p *pricing) isPlain() bool {
 
 func (p *pricing) askedVolModel() volModel {
 	switch {
-	case p.Needs.Flat:
+	case p.Needs.Flat, p.product.linear:
 		return flat
 	case p.Options.VolModel != "":
 		return volModel(slices.Index(volModelNames, p.Options.VolModel))

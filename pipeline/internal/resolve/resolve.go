@@ -39,6 +39,9 @@ func (r *Resolver) Resolve(row *models.Row) {
 	} else {
 		r.setApartAdjusted(row)
 	}
+	if s.PaymentDate != 0 && s.PaymentDate < s.ExpiryDate() && row.Place.Source != nil && models.MayBePremiumDate(row.Place.Source.Header(models.ColPaymentDate)) {
+		s.Clear(models.ColPaymentDate)
+	}
 	s.Complete()
 }
 
@@ -47,6 +50,11 @@ func (r *Resolver) resolve(s *models.Series) *models.Fault {
 	if fault != nil {
 		return fault
 	}
+	if s.Has(models.ColCallCurrency) || s.Has(models.ColPutCurrency) {
+		if fault := s.ReadCurrencies(); fault != nil { // first, as a rule may select by the underlying
+			return fault
+		}
+	}
 	r.rules.apply(s, class)
 	if class != nil {
 		s.Fill(&class.defaults, class.origin)
@@ -54,7 +62,7 @@ func (r *Resolver) resolve(s *models.Series) *models.Fault {
 	if today := r.market.Date(); s.Has(models.ColDate) && s.AsOf != today && !r.allowStale {
 		return models.Faultf(models.Stale, models.ColDate, "%s is not the valuation date %s. Use that day's file, check --date, or pass --allow-stale.", s.AsOf, today)
 	}
-	return nil
+	return s.CompletePair(r.market)
 }
 
 // Detail names the rule or the symbol that gave a resolved series one of its columns, if one did.

@@ -21,6 +21,8 @@ import (
 type Market struct {
 	*market.Snapshot
 	data market.Data
+	// conventions have the calendars, which the snapshot does not give back.
+	conventions market.Conventions
 }
 
 // New is the market of the tables alone, in which the book's quotes are read. It refuses tables of another day, unless the settings allow them.
@@ -33,7 +35,7 @@ func New(m *config.Method, data *market.Data) (Market, error) {
 		return Market{}, fmt.Errorf("stale market data: %s%s, and the valuation date is %s. Use that day's data, check --date, or pass --allow-stale", data.Stale[0], more, m.Date)
 	}
 	tables, err := market.NewSnapshot(m.Date, data, conventionsOf(m))
-	return Market{tables, *data}, err
+	return Market{tables, *data, conventionsOf(m)}, err
 }
 
 // WithFits adds a fit of each chain, made on all the pool's workers, which starts from the past's. The past may be nil.
@@ -42,7 +44,7 @@ func (m Market) WithFits(ctx context.Context, pool engine.Pool, chains *survey.C
 	var yesterday *market.Snapshot
 	states := map[string]json.RawMessage{}
 	if past != nil {
-		if yesterday, err = past.Snapshot(m.Conventions()); err != nil {
+		if yesterday, err = past.Snapshot(m.conventions); err != nil {
 			return m, err
 		}
 		states = maps.Clone(past.Fits)
@@ -89,7 +91,7 @@ func (m Market) WithSmiles(smiles map[string]*market.Surface) (Market, error) {
 }
 
 func (m Market) rebuilt() (_ Market, err error) {
-	m.Snapshot, err = market.NewSnapshot(m.Date(), &m.data, m.Conventions())
+	m.Snapshot, err = market.NewSnapshot(m.Date(), &m.data, m.conventions)
 	return m, err
 }
 
@@ -98,7 +100,7 @@ func conventionsOf(m *config.Method) market.Conventions {
 	if m.Volatility.Method == "ewma" {
 		history.Decay = m.Volatility.Decay
 	}
-	return market.Conventions{Calendars: Calendars(m), History: history, Linear: m.Interpolation == "linear", Format: m.Conventions()}
+	return market.Conventions{Calendars: Calendars(m), Pairs: m.PairRules(), History: history, Linear: m.Interpolation == "linear", Format: m.Conventions()}
 }
 
 // Calendars returns the calendars that the settings add or change. Mexico's is always among them.

@@ -3,11 +3,13 @@ package decode
 
 import (
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/readers/internal/grid"
 	"github.com/valuador/valuador/readers/internal/header"
 	"github.com/valuador/valuador/readers/internal/names"
@@ -25,6 +27,8 @@ type Binding struct {
 	Epoch   models.Date
 	choices []models.Choice
 	empty   *Literals
+	// takesTenor says that a cell such as 3M goes to the column tenor.
+	takesTenor bool
 }
 
 // Bind returns the binding of a field, with what --empty and --percent say of it.
@@ -37,6 +41,11 @@ func Bind(v *header.Vocabulary, field int, o *Options) Binding {
 	if b.Column == models.ColSide && !o.Has(format.Positions) {
 		b.choices = []models.Choice{{Name: models.Long, Aliases: []string{"larga"}}, {Name: models.Short, Aliases: []string{"corta"}}}
 	}
+	if o.Has(format.PaymentTerms) {
+		b.takesTenor = b.Column == models.ColExpiry || b.Column == models.ColDays
+	} else if b.Column == models.ColProduct || b.Column == models.ColRateBasis {
+		b.choices = slices.DeleteFunc(slices.Clone(b.choices), func(c models.Choice) bool { return slices.Contains(paymentChoices, c.Name) })
+	}
 	switch {
 	case b.Kind == models.KindFraction && v.Values(field, o.Percent) != nil:
 		b.Unit = notation.Percents
@@ -44,6 +53,20 @@ func Bind(v *header.Vocabulary, field int, o *Options) Binding {
 		b.Unit = notation.Fraction
 	}
 	return b
+}
+
+// paymentChoices came with [format.PaymentTerms].
+var paymentChoices = []string{"forward", "zero-coupon", string(calendar.Annual)}
+
+// orTenor takes a cell that was refused as an expiry or as days, if it is a tenor.
+func (b *Binding) orTenor(s *models.Series, cell *grid.Cell, refusal error) error {
+	if !b.takesTenor || len(cell.Text) > header.LongestName {
+		return refusal
+	} else if _, ok := calendar.ParseTenor(cell.Text); !ok {
+		return refusal
+	}
+	s.SetText(models.ColTenor, cell.Text, models.FromCell)
+	return nil
 }
 
 // IsNumeric reports whether the column holds numbers, alone or in lists.
@@ -76,6 +99,12 @@ func (b *Binding) PlainNumber(cells []grid.Cell, style *notation.Style) (float64
 	return cell.Number, cell.Kind == grid.Number && cell.Number-cell.Number == 0
 }
 
+// blankIsNone marks the text columns in which NA and - are no value.
+var blankIsNone = [math.MaxUint8 + 1]bool{
+	models.ColModel: true, models.ColCurve: true, models.ColStructure: true,
+	models.ColDiscountCurve: true, models.ColCallCurrency: true, models.ColPutCurrency: true, models.ColTenor: true,
+}
+
 // Set reads a cell into the binding's column.
 func (b *Binding) Set(s *models.Series, cell *grid.Cell, style *notation.Style) error {
 	if b.IsEmpty(cell, style) {
@@ -87,25 +116,27 @@ func (b *Binding) Set(s *models.Series, cell *grid.Cell, style *notation.Style) 
 	switch b.Kind {
 	case models.KindNumber, models.KindFraction, models.KindInteger:
 		x, err := b.Number(cell, style)
-		if err == nil {
-			s.SetNumber(b.Column, x, models.FromCell)
+		if err != nil {
+			return b.orTenor(s, cell, err)
 		}
-		return err
+		s.SetNumber(b.Column, x, models.FromCell)
+		return nil
 	case models.KindText:
 		text := cell.String()
 		if b.Column == models.ColModel {
 			text = strings.ToLower(text)
 		}
-		if b.Column != models.ColModel && b.Column != models.ColCurve && b.Column != models.ColStructure || !notation.Blank(text) {
+		if !blankIsNone[b.Column] || !notation.Blank(text) {
 			s.SetText(b.Column, text, models.FromCell)
 		}
 		return nil
 	case models.KindDate:
 		d, err := b.Date(cell, style)
-		if err == nil {
-			s.SetDate(b.Column, d, models.FromCell)
+		if err != nil {
+			return b.orTenor(s, cell, err)
 		}
-		return err
+		s.SetDate(b.Column, d, models.FromCell)
+		return nil
 	case models.KindChoice, models.KindSchedule:
 		if name := b.choice(cell.String()); name != "" {
 			s.SetText(b.Column, name, models.FromCell)
@@ -177,7 +208,7 @@ func (b *Binding) IsValue(cell *grid.Cell, style *notation.Style) bool {
 	default:
 		err = b.Set(new(models.Series), cell, style)
 	}
-	return err == nil
+	return err == nil || b.takesTenor && b.orTenor(new(models.Series), cell, err) == nil
 }
 
 // These end sentences that start with a cell's value.

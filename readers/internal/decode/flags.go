@@ -12,6 +12,7 @@ import (
 	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/calendar"
+	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/readers/internal/grid"
 	"github.com/valuador/valuador/readers/internal/header"
 	"github.com/valuador/valuador/readers/internal/notation"
@@ -25,11 +26,22 @@ type Options struct {
 	Format                              format.Version
 	FirstRelease, AllowStale            bool
 	Calendars                           map[string]calendar.Calendar
+	Pairs                               []market.PairRules
 	Clients                             []string
 }
 
 // Has reports whether the files are read by a convention.
 func (o *Options) Has(c format.Convention) bool { return o.Format.OrFirst(o.FirstRelease).Has(c) }
+
+// Unknown are the --map pairs that ignore the columns which the format did not have.
+func (o *Options) Unknown(v *header.Vocabulary) (maps []string) {
+	if v == header.Series && !o.Has(format.PaymentTerms) {
+		for _, c := range header.Payment {
+			maps = append(maps, c.String()+"=")
+		}
+	}
+	return maps
+}
 
 // The values that --decimal and --date-order take.
 var (

@@ -83,7 +83,7 @@ func (m *Matcher) withSides(headings []Heading, above []grid.Cell) []Heading {
 	for at := range headings {
 		m.claims(headings, at, func(field, _ int) { has[models.Column(field)] = true })
 	}
-	if has[models.ColType] {
+	if has[models.ColType] || has[models.ColCallCurrency] && has[models.ColPutCurrency] {
 		return headings
 	}
 	spelt, titles := headings, headingsOf(above)

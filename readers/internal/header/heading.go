@@ -138,6 +138,11 @@ var Trading = []models.Column{models.ColVolume, models.ColOpenInterest, models.C
 // Position are the columns that say what is held. They are found as the Trading columns are, but for a side that is headed "side".
 var Position = []models.Column{models.ColNotional, models.ColQuantity, models.ColSide, models.ColStructure}
 
+// Payment are the columns that say when and in what a payoff is paid. An earlier format's folder ignores them.
+var Payment = []models.Column{
+	models.ColPaymentDate, models.ColPaymentLag, models.ColDiscountCurve, models.ColCallCurrency, models.ColPutCurrency, models.ColTenor, models.ColMarketPercent,
+}
+
 // ColumnCalled finds a column of the series by its name or any of its aliases.
 func ColumnCalled(name string) (models.Column, error) {
 	if c, ok := Series.byKey[names.Fold(name)]; ok {

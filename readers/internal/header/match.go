@@ -82,6 +82,10 @@ func (m *Matcher) claims(headings []Heading, at int, found func(field, strength 
 	if h.stem == names.Fold(m.Fields[field].Name) && h.stem != "vol" {
 		strength = byName
 	}
+	// A settlement date may be the premium's, so any other header for the payment outranks it.
+	if m.IsSeries() && models.Column(field) == models.ColPaymentDate && !models.MayBePremiumDate(h.Text) {
+		strength++
+	}
 	if h.Side != "" {
 		strength += bySide
 	}

@@ -58,7 +58,7 @@ func Open(in Input, v *header.Vocabulary, o *decode.Options) (*File, error) {
 
 // OpenShaped is Open for a file whose shape is known.
 func OpenShaped(in Input, v *header.Vocabulary, o *decode.Options, shape Shape) (*File, error) {
-	f := &File{Input: in, Matcher: header.NewMatcher(v, slices.Concat(o.Map, shape.Headers), o.Set), Options: o, Shape: shape}
+	f := &File{Input: in, Matcher: header.NewMatcher(v, slices.Concat(o.Map, shape.Headers, o.Unknown(v)), o.Set), Options: o, Shape: shape}
 	f.Matcher.Sides = shape.Sides
 	rank := func(cells []grid.Cell) int { return f.Matcher.Score(cells).Rank() }
 	var err error

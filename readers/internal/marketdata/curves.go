@@ -70,9 +70,16 @@ func buildCurves(r *reader) {
 // Quotes is a file of interest rates by term. It mirrors readers.Quotes.
 type Quotes struct {
 	market.Curve
-	Date  models.Date
-	Swaps bool
-	Notes []string
+	Date       models.Date
+	Swaps      bool
+	Notes      []string
+	Currencies []CurrencyQuote
+}
+
+// CurrencyQuote is a Pair's forward points for a Tenor, or its spot if that is empty.
+type CurrencyQuote struct {
+	Pair, Tenor string
+	Value       float64
 }
 
 const (
@@ -92,7 +99,8 @@ var (
 	valmerTable = &Definition{spec: table.Spec{Name: "quotes", Headerless: true, Fields: []header.Field{
 		{Name: "instrument", Kind: models.KindText, Required: true}, {Name: "quote", Kind: models.KindNumber, Required: true},
 	}}}
-	// valmerSwap leaves out the basis swaps against SOFR and the forward points that share the file.
+	valmerCurrency = regexp.MustCompile(`(?i)^FX\.([A-Z]{3}\.[A-Z]{3})(?:\.(\w+))?$`)
+	// valmerSwap leaves out the basis swaps against SOFR that share the file.
 	valmerSwap = regexp.MustCompile(`(?i)^Swap\.(\w+)\.MXN\.FTIIE\.1D/28D\b`)
 )
 
@@ -104,7 +112,7 @@ func ReadQuotes(in layout.Input, curve string, o *decode.Options) (*Quotes, erro
 		q.Swaps = swapWords.MatchString(s.Header(quoteTerm) + " " + s.Header(quoteRate))
 		readQuotes(s, curve)
 	} else if errors.Is(err, table.ErrNoTable) {
-		q.Swaps, err = true, r.readValmer(in)
+		q.Swaps, err = true, r.readValmer(in, q)
 	}
 	r.keep(err)
 	if buildCurves(r); r.err != nil {
@@ -143,8 +151,8 @@ func readQuotes(s *sheet, curve string) {
 	s.noteIgnored()
 }
 
-// readValmer takes the F-TIIE swaps, whose rates are in percent.
-func (r *reader) readValmer(in layout.Input) error {
+// readValmer takes the F-TIIE swaps, whose rates are in percent, and the spots and forward points of currencies.
+func (r *reader) readValmer(in layout.Input, q *Quotes) error {
 	const instrument, quote = 0, 1
 	t, err := table.Read(in, valmerTable.spec, &decode.Options{Decimal: r.options.Decimal, Encoding: r.options.Encoding, Sheet: r.options.Sheet})
 	if errors.Is(err, table.ErrNoTable) {
@@ -163,13 +171,17 @@ func (r *reader) readValmer(in layout.Input) error {
 			at.need(quote, ok)
 			at.day = s.source.date(r.options.Date)
 			r.curves.add(at, "the swap", float64(days), percent/100)
+		} else if m := valmerCurrency.FindStringSubmatch(at.text(instrument)); m != nil {
+			if value, ok := at.number(quote); ok {
+				q.Currencies = append(q.Currencies, CurrencyQuote{market.PairKey(m[1]), m[2], value})
+			}
 		}
 	})
 	if r.curves == nil {
 		return fmt.Errorf("%s: found no header with days or tenor and rate, and no quote such as Swap.52W.MXN.FTIIE.1D/28D.BANXICO. Add the header", in.Name)
 	}
-	if t.Len() > len(r.curves) {
-		r.notef("%s: took the %d F-TIIE swaps, and left out %d other quotes", in.Name, len(r.curves), t.Len()-len(r.curves))
+	if others := t.Len() - len(r.curves) - len(q.Currencies); others > 0 {
+		r.notef("%s: took the %d F-TIIE swaps, and left out %d other quotes", in.Name, len(r.curves), others)
 	}
 	return nil
 }

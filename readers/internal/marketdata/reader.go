@@ -24,6 +24,8 @@ type Definition struct {
 	dated bool
 	// later marks a table that was added after format 1, and is not read when a folder of that format is replayed.
 	later bool
+	// pairFields counts the last fields of the spec, which came with currency pairs.
+	pairFields int
 	// fits, if set, reports whether a sheet has the columns of one of the table's forms. needs describes those forms for a message.
 	fits  func(*sheet) bool
 	needs string
@@ -82,14 +84,17 @@ func FieldCalled(name string) (header.Field, error) {
 type reader struct {
 	options *decode.Options
 	data    market.Data
-	notes   []string
-	err     error
+	// pairs is an empty market, which knows the conventions of currency pairs.
+	pairs *market.Snapshot
+	notes []string
+	err   error
 	// volsRepeat says that a repeated volatility has been noted.
 	volsRepeat bool
 
 	spots        entries[struct{}, market.Spot]
 	curves       entries[float64, float64]
 	forwards     entries[float64, float64]
+	points       entries[float64, float64]
 	vols         smiles
 	dividends    entries[models.Date, float64]
 	actions      entries[models.Date, float64]
@@ -108,6 +113,10 @@ type Market struct {
 // Read reads the tables in files. named has the pairs of --table.
 func Read(files []layout.Input, o *decode.Options, named []string) (Market, error) {
 	r := &reader{options: o, vols: smiles{byKey: map[smileKey]*smile{}}}
+	var err error
+	if r.pairs, err = market.NewSnapshot(o.Date, nil, market.Conventions{Calendars: o.Calendars, Pairs: o.Pairs, Format: o.Format.OrFirst(o.FirstRelease)}); err != nil {
+		return Market{}, err
+	}
 	sources, err := r.findTables(files, named)
 	if err != nil {
 		return Market{}, err
@@ -149,6 +158,9 @@ func (r *reader) open(src source) (*sheet, error) {
 	// A mapped header becomes one more alias, and sheet.applyPercent looks at the numbers first.
 	o, spec := *r.options, src.def.spec
 	o.Map, o.Percent, o.Sheet, spec.Fields = nil, nil, src.sheet, slices.Clone(spec.Fields)
+	if src.def.pairFields > 0 && !o.Has(format.CurrencyPairs) {
+		spec.Fields = spec.Fields[:len(spec.Fields)-src.def.pairFields]
+	}
 	for i, f := range spec.Fields {
 		if title := flagValue(r.options.Map, f.Name); title != "" {
 			spec.Fields[i].Aliases = append(slices.Clone(f.Aliases), title)

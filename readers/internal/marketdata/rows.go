@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/readers/internal/header"
@@ -24,6 +25,8 @@ type sheet struct {
 	wide, percent []int
 	// skipped lists the rows left out for want of their value.
 	skipped []int
+	// butterfly is the field of a vols table that says what kind its butterflies are, or nil.
+	butterfly *int
 }
 
 // each reads every row, up to the first error.
@@ -127,7 +130,25 @@ func (r row) name(fallback string) string {
 	return r.text(fieldName)
 }
 
-func (r row) underlying() string { return market.Key(r.name(r.sheet.source.underlying)) }
+func (r row) underlying() string { return r.sheet.key(r.name(r.sheet.source.underlying)) }
+
+// key is an underlying's name as the market keeps it.
+func (r *reader) key(name string) string {
+	if r.options.Has(format.CurrencyPairs) {
+		return market.PairKey(name)
+	}
+	return market.Key(name)
+}
+
+// pair is the currency pair that the row is about, if it is about one.
+func (r row) pair() (market.CurrencyPair, bool) {
+	return r.sheet.pairs.CurrencyPair(r.name(r.sheet.source.underlying))
+}
+
+// hasPairField reports whether the sheet has a column that came with currency pairs.
+func (s *sheet) hasPairField(field int) bool {
+	return s.options.Has(format.CurrencyPairs) && s.Has(field)
+}
 
 func (r row) date(field int) models.Date {
 	d, _, err := r.sheet.Date(r.index, field)

@@ -38,8 +38,9 @@ type smiles struct {
 }
 
 func (all *smiles) add(term volTerm, q volQuote) {
+	term = term.of(q.row)
 	key := smileKey{q.underlying(), cmp.Or(q.day, q.sheet.options.Date), term}
-	s, deltaType := all.byKey[key], deltaTypeOf(q.row)
+	s, deltaType := all.byKey[key], deltaTypeOf(q.row, term)
 	if s == nil {
 		s = &smile{deltaType: deltaType}
 		if n := len(all.entries); n > 0 { // most smiles are as long as the one before
@@ -176,18 +177,13 @@ func (r *reader) inWings(sorted []volQuote) []volQuote {
 	return quotes
 }
 
-// inStrikes turns moneyness into strikes, by the spot that the underlying's series take when they have none of their own.
+// inStrikes turns moneyness into strikes.
 func (r *reader) inStrikes(quotes []volQuote) []volQuote {
 	if len(quotes) == 0 || quotes[0].axis != byMoneyness {
 		return quotes
 	}
 	first := quotes[0]
-	spot := r.data.Spots[first.underlying()].Price
-	if given := flagValue(r.options.Set, models.ColSpot.String()); given != "" {
-		var set models.Series
-		r.keep(decode.SetPair(&set, "spot="+given, r.options))
-		spot = set.Spot
-	}
+	spot := r.spotOf(first.underlying())
 	if spot <= 0 {
 		first.failf(first.field, "a moneyness needs the spot of %s. Add it to the spots table, or pass --set spot=", cmp.Or(first.underlying(), "the underlying"))
 	}
@@ -197,4 +193,15 @@ func (r *reader) inStrikes(quotes []volQuote) []volQuote {
 		}
 	}
 	return quotes
+}
+
+// spotOf is the spot that an underlying's series take when they have none of their own, or 0.
+func (r *reader) spotOf(underlying string) float64 {
+	spot := r.data.Spots[underlying].Price
+	if given := flagValue(r.options.Set, models.ColSpot.String()); given != "" {
+		var set models.Series
+		r.keep(decode.SetPair(&set, "spot="+given, r.options))
+		spot = set.Spot
+	}
+	return spot
 }

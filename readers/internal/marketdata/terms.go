@@ -10,18 +10,39 @@ import (
 
 	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/models/calendar"
 )
 
 // volTerm is the time to a smile's expiry. inMonths marks a tenor whose days change with the date.
 type volTerm struct {
 	days     float64
 	inMonths bool
+	// tenor is set if the term was written as one.
+	tenor calendar.Tenor
+}
+
+// of is the term for a row's underlying. A currency pair's tenor ends on its market's expiry.
+func (t volTerm) of(at row) volTerm {
+	if t.tenor != (calendar.Tenor{}) {
+		if pair, ok := at.pair(); ok {
+			today := at.sheet.options.Date
+			t.days = float64(pair.Expiry(today, t.tenor) - today)
+			t.inMonths = t.tenor.BusinessDays == 0 && t.days != float64(t.tenor.Days) || t.inMonths
+		}
+	}
+	return volTerm{days: t.days, inMonths: t.inMonths}
 }
 
 var volTenors = regexp.MustCompile(`^(\d{1,4}(?:\.\d+)?) ?(?:(d|days?|d[ií]as?)|(w|wks?|weeks?|s|semanas?)|(m|mo|mths?|months?|mes|meses)|(y|yrs?|years?|a|años?))$`)
 
 // tenorFrom reads ON, 30D, 2W, 3M or 1Y. Months are the calendar's, unlike a swap's.
 func tenorFrom(today models.Date, text string) (volTerm, bool) {
+	term, ok := calendarTenor(today, text)
+	term.tenor, _ = calendar.ParseTenor(text)
+	return term, ok
+}
+
+func calendarTenor(today models.Date, text string) (volTerm, bool) {
 	text = strings.ToLower(text)
 	if text == "on" || text == "o/n" || text == "overnight" {
 		return volTerm{days: 1}, true

@@ -80,9 +80,11 @@ func (s *sheet) strikeColumns() (columns []volColumn) {
 // deltaColumns are headed by labels. Where some wings are marked as in "Vol 25D P", the unmarked ones hold something else.
 func (s *sheet) deltaColumns() []volColumn {
 	var marked, unmarked, spreads []volColumn
+	kind, hasKind := s.butterflyField()
 	for _, f := range s.Others() {
 		label := volMark.ReplaceAllString(s.Header(f), "")
 		switch point, ok := pointCalled(label); {
+		case hasKind && f == kind:
 		case !ok || point.isSpread() && !s.options.Has(format.MoreVolForms):
 		case point.isSpread():
 			spreads = append(spreads, volColumn{field: f, point: point})
@@ -108,7 +110,7 @@ func (s *sheet) checkUnread(read []volColumn) {
 	var unread []string
 	for _, f := range s.Others() {
 		title := s.Header(f)
-		if slices.Contains(s.wide, f) || len(title) > header.LongestName || otherMeasures.MatchString(title) {
+		if slices.Contains(s.wide, f) || s.butterfly != nil && f == *s.butterfly || len(title) > header.LongestName || otherMeasures.MatchString(title) {
 			continue
 		}
 		points := pointsWithin(title)

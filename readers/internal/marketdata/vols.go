@@ -24,6 +24,7 @@ const (
 	volType
 	volValue
 	volDeltaType
+	volButterfly
 )
 
 const highestVol = 5
@@ -43,8 +44,9 @@ var Vols = &Definition{
 		volType:      columnField(models.ColType),
 		volValue:     columnField(models.ColVol),
 		volDeltaType: {Name: "delta_type", Aliases: []string{"delta convention", "tipo de delta", "convención de delta"}, Kind: models.KindText},
+		volButterfly: {Name: "butterfly_type", Aliases: []string{"butterfly convention", "bf type", "strangle type", "tipo de mariposa"}, Kind: models.KindText},
 	}},
-	dated: true,
+	dated: true, pairFields: 1,
 	fits:  func(s *sheet) bool { return s.volColumns() != nil },
 	needs: volForms,
 	read:  readVols,
@@ -53,12 +55,18 @@ var Vols = &Definition{
 
 func readVols(s *sheet) {
 	s.noteUnnamed()
+	if kind, ok := s.butterflyField(); ok {
+		s.butterfly = &kind
+	}
 	columns := s.volColumns()
 	for _, c := range columns {
 		s.wide = append(s.wide, c.field)
 	}
 	s.checkUnread(columns)
 	s.applyVolPercent(columns)
+	if s.butterfly != nil {
+		s.wide = append(s.wide, *s.butterfly)
+	}
 	if columns[0].point.axis == byStrike {
 		s.notef("%s: its headers are read as strikes. If they are moneyness, write them as 90%%, 100%%", s.source)
 	}
@@ -183,11 +191,48 @@ func moneynessOf(at row) volPoint {
 
 var deltaTypes = regexp.MustCompile(`^(?:spot|(forward|fwd))?((?:premium)?adjusted|pa)?$`)
 
-func deltaTypeOf(at row) market.DeltaType {
-	text := at.curve(volDeltaType)
-	if text == "" {
-		return market.DeltaType{}
+// deltaTypeOf is a row's convention. A currency pair that names none has its market's.
+func deltaTypeOf(at row, term volTerm) (convention market.DeltaType) {
+	if text := at.curve(volDeltaType); text != "" {
+		convention = deltaTypeCalled(at, text)
+	} else if pair, ok := at.pair(); ok {
+		today := at.sheet.options.Date
+		convention = pair.DeltaType(today, today+models.Date(min(term.days, 1e5)))
 	}
+	if field := at.sheet.butterfly; field != nil && at.curve(*field) != "" {
+		var known bool
+		if convention.Broker, known = isBrokers[names.Fold(at.text(*field))]; !known {
+			at.failf(*field, "%q is not broker or smile. Correct it", at.text(*field))
+		}
+	}
+	return convention
+}
+
+// isBrokers has the names of the two kinds of butterfly.
+var isBrokers = map[string]bool{"broker": true, "brokers": true, "market": true, "corredor": true, "mercado": true, "smile": false, "sonrisa": false}
+
+// butterflyField finds the column that gives the kind of butterfly. One headed butterfly holds that if it holds words, and otherwise the spread itself.
+func (s *sheet) butterflyField() (int, bool) {
+	if s.hasPairField(volButterfly) || !s.options.Has(format.CurrencyPairs) {
+		return volButterfly, s.hasPairField(volButterfly)
+	}
+	for _, f := range s.Others() {
+		if !names.Same(s.Header(f), "butterfly") && !names.Same(s.Header(f), "mariposa") {
+			continue
+		}
+		holdsNumbers := false
+		for i := range s.Len() {
+			_, isNumber, _ := s.Number(i, f)
+			holdsNumbers = holdsNumbers || isNumber
+		}
+		if !holdsNumbers {
+			return f, true
+		}
+	}
+	return 0, false
+}
+
+func deltaTypeCalled(at row, text string) market.DeltaType {
 	m := deltaTypes.FindStringSubmatch(names.Fold(text))
 	if m == nil {
 		at.failf(volDeltaType, "%q is not one of spot, forward, spot-adjusted, forward-adjusted. Correct it", text)

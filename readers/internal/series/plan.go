@@ -110,7 +110,7 @@ func (p *Plan) bindProfile(g *leg) {
 
 // bindHeadings binds the columns that the profile left, by --map or by their headings.
 func (p *Plan) bindHeadings(g *leg) {
-	maps := slices.Clone(p.File.Options.Map)
+	maps := slices.Concat(p.File.Options.Map, p.File.Options.Unknown(header.Series))
 	for c := range g.Explicit.All() {
 		maps = append(maps, c.String()+"=")
 	}

@@ -58,6 +58,10 @@ var all = slices.Concat(Standard, []*Field{
 	Low, High,
 	number("level", "NIVEL JERARQUIA", 0, "0", 13, func(r row) float64 { return If(r.Valuation.Level > 0, float64(r.Valuation.Level)) }),
 	word("source", "FUENTE", 14, func(r row) string { return string(r.Valuation.Source) }),
+	number("price_percent", "PRIMA % NOCIONAL", 8, sixPlaces, 18, func(r row) float64 {
+		share, ok := r.ShareOfNotional()
+		return If(ok, 100*share)
+	}),
 	number("rho_yield", "RHO DIVIDENDO", 8, sixPlaces, 18, func(r row) float64 { return If(r.Valuation.HasGreeks, r.Valuation.RhoYield) }),
 	number("std_error", "ERROR ESTANDAR", 8, sixPlaces, 18, func(r row) float64 { return If(r.Valuation.StdErr > 0, r.Valuation.StdErr) }),
 	text("contract_size", "TAMAÑO CONTRATO", 16, func(r row) string { return r.Series.ContractSize }),

@@ -1,9 +1,9 @@
 package language
 
 import (
-	"iter"
 	"embed"
 	"io/fs"
+	"iter"
 	"strings"
 	"sync"
 

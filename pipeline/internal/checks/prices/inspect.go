@@ -62,7 +62,7 @@ func (c *Checker) Inspect(rows []models.Row) Batch {
 		if v.Research && !byHand || v.Code() == models.Doubtful && v.Fault != rows[i].Doubt {
 			continue // a research model disagrees by design, and a doubtful input has its own exception
 		}
-		if s.IsVanilla() {
+		if s.IsVanilla() && !v.PaidApart {
 			f.members = append(f.members, member{chainKey(s, v), offset, c.leewayOf(s, v)})
 		}
 		if draw := c.draw(s.ID); draw < cutoff && v.HasVol && v.Years > 0 && !byHand {

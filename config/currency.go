@@ -1,0 +1,46 @@
+package config
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/valuador/valuador/models/calendar"
+	"github.com/valuador/valuador/models/market"
+)
+
+// CurrencyPair changes the conventions of one pair. Its fields are those of [market.PairRules].
+type CurrencyPair struct {
+	Pair          string   `json:"pair"`
+	SpotDays      *int     `json:"spot_days"`
+	Calendars     []string `json:"calendars"`
+	Point         float64  `json:"point"`
+	DeltaType     string   `json:"delta_type"`
+	LongDeltaType string   `json:"long_delta_type"`
+}
+
+// PairRules are the setting pairs, as a market takes it.
+func (r *Resolution) PairRules() (rules []market.PairRules) {
+	for _, p := range r.Pairs {
+		rules = append(rules, market.PairRules(p))
+	}
+	return rules
+}
+
+func (r *Resolution) validatePairs() error {
+	var calendars, seen []string
+	for _, rule := range calendar.Rules() {
+		calendars = append(calendars, string(rule))
+	}
+	for _, c := range r.Calendars {
+		calendars = append(calendars, c.Name)
+	}
+	for i, rules := range r.PairRules() {
+		if err := rules.Check(calendars); err != nil {
+			return fmt.Errorf("pairs, item %d: %w", i+1, err)
+		} else if slices.Contains(seen, market.PairKey(rules.Pair)) {
+			return fmt.Errorf("pairs, item %d: %s is listed twice. Join the two", i+1, rules.Pair)
+		}
+		seen = append(seen, market.PairKey(rules.Pair))
+	}
+	return nil
+}
