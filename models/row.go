@@ -78,6 +78,8 @@ type Row struct {
 	Valuation Valuation
 	// Doubt is the first reason to distrust one of its inputs. It makes the price a warning.
 	Doubt *Fault
+	// Unread has the headers of its cells that look like terms of the payoff, and were not read. They make the price a warning.
+	Unread []string
 	// Joined is nil unless the quotes table gave the series some cells.
 	Joined *Joined
 	// Carried is nil unless earlier days gave the contract a state.

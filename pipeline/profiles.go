@@ -15,6 +15,7 @@ import (
 	"github.com/valuador/valuador/pipeline/internal/inbox"
 	"github.com/valuador/valuador/pipeline/internal/publication"
 	"github.com/valuador/valuador/readers"
+	"github.com/valuador/valuador/writers"
 )
 
 // assignProfiles returns the profile that the settings give each series file, or empty. The first pattern that fits wins.
@@ -107,10 +108,15 @@ func (r *run) keepProfiles(ctx context.Context, series []string) error {
 	return nil
 }
 
-// recordProfiles notes in the manifest which profiles recognised their files, and which read a file's name.
+// recordProfiles notes in the manifest which profiles recognised their files, and which read a file's name, and which columns went unread.
 func (r *run) recordProfiles(b *book.Book) {
 	m := &r.manifest
+	m.Unread, r.day.Unread = nil, nil
 	for i, used := range b.Profiles() {
+		if path := m.Inputs[i].Path; used.Unread != nil {
+			m.Unread = append(m.Unread, publication.UnreadColumns{Input: path, Columns: used.Unread})
+			r.day.Unread = append(r.day.Unread, writers.UnreadColumns{Input: strings.TrimPrefix(path, publication.InputsDir), Columns: used.Unread})
+		}
 		at := slices.IndexFunc(m.Profiles, func(p publication.ProfileUse) bool { return p.Input == m.Inputs[i].Path })
 		if at >= 0 {
 			m.Profiles[at].ByName = used.ByName

@@ -74,6 +74,19 @@ func (b *Book) Columns() (columns models.ColumnSet) {
 	return columns
 }
 
+// Unread lists the headers that nothing reads, each once.
+func (b *Book) Unread() (titles []string) {
+	seen := map[string]bool{}
+	for _, p := range b.file.Plans {
+		for _, title := range p.Unread {
+			if title = names.Shorten(title); !seen[title] {
+				titles, seen[title] = append(titles, title), true
+			}
+		}
+	}
+	return titles
+}
+
 // Notes say what was detected, ignored or skipped. They are complete once Next has returned io.EOF.
 func (b *Book) Notes() []string { return slices.Clone(b.file.Notes) }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/valuador/valuador/readers/internal/delimited"
 	"github.com/valuador/valuador/readers/internal/filter"
 	"github.com/valuador/valuador/readers/internal/formats"
+	"github.com/valuador/valuador/readers/internal/header"
 	"github.com/valuador/valuador/readers/internal/marketdata"
 	"github.com/valuador/valuador/readers/internal/names"
 )
@@ -72,11 +73,12 @@ func (o *Options) Validate() error {
 
 func checkPairs(flag string, pairs []string) error {
 	for _, pair := range pairs {
-		name, _, found := strings.Cut(pair, "=")
+		name, value, found := strings.Cut(pair, "=")
 		if !found {
 			return fmt.Errorf("%s %s: write a column, = and a value", flag, pair)
 		}
-		if _, err := marketdata.FieldCalled(name); err != nil {
+		dismissesTerm := flag == "--map" && value == "" && header.LooksLikeTerm(name)
+		if _, err := marketdata.FieldCalled(name); err != nil && !dismissesTerm {
 			return fmt.Errorf("%s %s: %w", flag, pair, err)
 		}
 	}

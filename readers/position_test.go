@@ -16,6 +16,7 @@ func TestWhatIsHeldFailsNoFile(t *testing.T) {
 		"a plain chain's type":   {"id,Compra/Venta,strike;a,Venta,9", Options{}, "id=a type=put strike=9"},
 		"beside a type":          {"id,Compra/Venta,Tipo;a,Venta,call", Options{}, "id=a type=call side=short"},
 		"Tipo beside a type":     {"id,Tipo,Call/Put;a,Venta,C", Options{}, "id=a type=call side=short"},
+		"beside a call currency": {"id,Compra/Venta,Divisa Call;a,Venta,USD", Options{}, "id=a side=short call_currency=USD"},
 		"beside a notional":      {"id,Compra/Venta,Nocional;a,Venta,5", Options{}, "id=a side=short notional=5"},
 		"holding calls and puts": {"id,Compra/Venta,Nocional;a,C,5;b,P,5", Options{}, "id=a type=call notional=5; id=b type=put notional=5"},
 		"mapped to the type":     {"id,Compra/Venta,Nocional;a,Venta,5", Options{Map: []string{"type=Compra/Venta"}}, "id=a type=put notional=5"},

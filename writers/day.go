@@ -13,6 +13,7 @@ type Day struct {
 	Reason   string
 	Program  string
 	Inputs   []string
+	Unread   []UnreadColumns
 	// Language is "es", or "en" if it is empty.
 	Language string
 	// Withheld lists the limits that the day exceeded. If it is not empty, the day was not published.
@@ -52,6 +53,12 @@ type Day struct {
 	Curves   []Line
 	Fits     []Fit
 	Extracts []Extract
+}
+
+// UnreadColumns are the headers of a series file that nothing read.
+type UnreadColumns struct {
+	Input   string
+	Columns []string
 }
 
 // Extract counts the series in one client's part of the vector. Unfit counts the rejected ones that only its layout could not hold.

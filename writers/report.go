@@ -93,6 +93,7 @@ type page struct {
 	InputMoves                 excerpt[shownInput]
 	Doubts                     excerpt[Doubt]
 	Gaps                       []string
+	UnreadColumns              []shownUnread
 	Exceptions                 excerpt[Exception]
 	Rejections                 excerpt[Rejection]
 	Moves                      excerpt[shownMove]
@@ -153,6 +154,9 @@ func newPage(day *Day, lang language.Language) *page {
 	for _, m := range day.Moves[:min(shownRows, len(day.Moves))] {
 		change := m.New - m.Old
 		p.Moves.Items = append(p.Moves.Items, shownMove{m, change, change / math.Abs(m.Old), change - m.Explained})
+	}
+	for _, u := range day.Unread[:min(shownRows, len(day.Unread))] {
+		p.UnreadColumns = append(p.UnreadColumns, shownUnread{u.Input, first(shownRows, u.Columns, 0)})
 	}
 	for _, gap := range day.Unchecked {
 		p.Gaps = append(p.Gaps, gap.describe(lang))

@@ -17,6 +17,11 @@ type shownInput struct {
 	Bar   int
 }
 
+type shownUnread struct {
+	Input   string
+	Columns excerpt[string]
+}
+
 func shownInputMoves(moves []InputMove, lang language.Language) (shown excerpt[shownInput]) {
 	percent := func(x float64, places int) string { return finite(x, grouped(100*x, places)+"%") }
 	for _, m := range moves[:min(shownRows, len(moves))] {

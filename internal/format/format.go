@@ -39,6 +39,9 @@ const (
 	Positions                          // Notionals, quantities and structures are read, and a side may be written as buy or sell.
 	PaymentTerms                       // Payment dates, discount curves, tenors, forwards, zero-coupons and annual rates are read.
 	CurrencyPairs                      // An underlying such as USD/MXN follows the currency market.
+	UnreadTerms                        // A row is doubtful if it has a value in an unread column that looks like a term of the payoff.
+	LateStarts                         // An American vanilla cannot be exercised before its start_date.
+	CarriedDividends                   // A dividends table that ends over a year before expiry is continued.
 )
 
 // added lists the conventions that each format added to those of the one before.
@@ -51,7 +54,7 @@ var added = [Current + 1][]Convention{
 		OwnFutures, OffQuotes,
 		PaymentTerms, CurrencyPairs,
 		TradeColumns, OnlyEvidence, LooseQuotes, AdjustedRoots, GivenCloses,
-		Positions,
+		Positions, UnreadTerms, LateStarts, CarriedDividends,
 	},
 }
 

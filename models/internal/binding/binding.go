@@ -102,6 +102,8 @@ type Asset struct {
 	Point market.Point
 	// impliedSpot is the fit's, if Spot is the given close and differs from it. Otherwise it is 0.
 	impliedSpot float64
+	// carriedAfter is the last ex-date of the table, if Dividends goes on past it. Otherwise it is 0.
+	carriedAfter calendar.Date
 	// growth is nil for an asset that grows at the rate which discounts the contract.
 	growth *growthRate
 	// pair is nil unless the asset is a currency pair.

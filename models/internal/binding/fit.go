@@ -101,6 +101,7 @@ func (b *Bound) keepOwnCarry() error {
 	}
 	a := &b.Asset
 	b.Rate, b.Curve, a.Forwards, a.Dividends = unfitted.Rate+spread, nil, nil, unfitted.Asset.Dividends
+	a.carriedAfter = unfitted.Asset.carriedAfter
 	if !b.Needs.OnFuture {
 		a.Yield = yieldFor(b.termsWithoutYield(a, b.Term), unfitted.Forward*math.Exp(excess))
 	}

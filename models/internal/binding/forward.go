@@ -55,6 +55,8 @@ func (b *Bound) readForward(quanto bool) (err error) {
 		a.Yield, a.YieldFrom = yieldFor(b.termsWithoutYield(a, b.Term), *own.Forward), col.FromCell
 	} else if err := b.readYield(a, own.Yield, firstAsset); err != nil {
 		return err
+	} else if b.Fit == nil {
+		b.carryDividends(a)
 	}
 	if b.Term.Days == 0 && a.SpotFrom != col.FromCell && u.Forwards != nil && u.Forwards.Settlement != 0 && b.Pair == nil {
 		a.Spot, a.SpotFrom = u.Forwards.Settlement, col.FromForwards

@@ -56,7 +56,7 @@ func (b *Bound) readOther(name string, spot, vol, yield *float64, c assetColumns
 	if err != nil {
 		return a, err
 	}
-	if vol != nil {
+	if b.carryDividends(&a); vol != nil {
 		a.Vol, a.VolFrom = *vol, col.FromCell
 		return a, nil
 	}

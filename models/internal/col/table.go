@@ -110,7 +110,7 @@ var parameters = [...]ColumnSpec{
 // terms are the columns of exotic contracts and of Bermudan exercise.
 var terms = [...]ColumnSpec{
 	ExerciseDates: {Name: "exercise_dates", Help: "When a Bermudan contract can be exercised", Kind: KindDates, Aliases: []string{"fechas de ejercicio"}},
-	StartDate:     date("start_date", "When an exotic contract began, and the monitoring of its barrier or extreme (today)", "inicio de observación", "monitoring start"),
+	StartDate:     date("start_date", "When the monitoring of a barrier or an extreme began, or an American can first be exercised (today)", "inicio de observación", "monitoring start"),
 
 	Fixings: {Name: "fixings", Help: "An Asian's fixing dates, past ones too, or a schedule (continuous)", Kind: KindSchedule, Aliases: []string{"fechas de observación"},
 		Choices: []Choice{spelt("daily", "diaria", "diario"), spelt("weekly", "semanal"), spelt("monthly", "mensual")}},

@@ -59,6 +59,8 @@ func (s Size) check() error {
 type Request struct {
 	// Exercise holds a Bermudan's exercise times in order. Expiry is always one.
 	Exercise []float64
+	// Start is the time before which an American cannot be exercised.
+	Start float64
 	// Size, if any part of it is given, is used with no further refining.
 	Size     Size
 	Accuracy Accuracy
@@ -99,7 +101,7 @@ func (s *Solver) Value(t *option.Terms, r Request) (option.Quote, error) {
 
 // stops reports whether the holder exercises today.
 func (at reading) stops(t *option.Terms, r Request) bool {
-	exercisable, payoff := t.American || len(r.Exercise) > 0 && r.Exercise[0] == 0, t.Payoff(t.Spot)
+	exercisable, payoff := t.American && r.Start == 0 || len(r.Exercise) > 0 && r.Exercise[0] == 0, t.Payoff(t.Spot)
 	return exercisable && payoff > 0 && (at.exercised || at.Value <= payoff)
 }
 

@@ -38,6 +38,8 @@ type period struct {
 	// dividend goes ex at the end, and exercisable says that the holder may exercise once it has.
 	dividend    float64
 	exercisable bool
+	// american says that the holder may exercise at any moment of it.
+	american bool
 	// kept is the share of the centre that earlier dividends have left, when they drop the spot.
 	kept float64
 	// Its blocks are plan.blocks[first:last].
@@ -58,7 +60,7 @@ func (p *plan) lay(t *option.Terms, r Request) (refinement int) {
 		refinement, density = 2, float64(refinement)/2
 	}
 	p.drift = t.Rate - t.Yield
-	p.layPeriods(t, r.Exercise)
+	p.layPeriods(t, r)
 	p.layNodes(t, r.Size.Nodes, density)
 	p.layBlocks(t, r.Size.Steps, density)
 	for refinement > 2 && p.size(refinement).work() > maxDefaultWork {
@@ -76,15 +78,19 @@ func (p *plan) size(refinement int) Size {
 }
 
 // layPeriods cuts the option's life at every ex-date and exercise date.
-func (p *plan) layPeriods(t *option.Terms, exercise []float64) {
+func (p *plan) layPeriods(t *option.Terms, r Request) {
 	const sameTime = 1e-10
+	exercise := r.Exercise
+	if r.Start > 0 {
+		exercise = []float64{r.Start}
+	}
 	p.periods = p.periods[:0]
 	dividends, kept := t.Dividends, 1.0
 	for start := 0.0; start < t.Years; {
 		for len(exercise) > 0 && exercise[0] <= start+sameTime {
 			exercise = exercise[1:]
 		}
-		next := period{start: start, end: t.Years, kept: kept}
+		next := period{start: start, end: t.Years, kept: kept, american: t.American && start >= r.Start-sameTime}
 		if len(exercise) > 0 {
 			next.end = min(next.end, exercise[0])
 		}

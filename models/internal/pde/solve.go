@@ -30,7 +30,7 @@ func (s *Solver) solve(t *option.Terms, on *mesh) reading {
 		m.crossPeriod(&s.plan.periods[i])
 	}
 	at := on.read(s.values, on.centre, m.spot)
-	if t.American {
+	if s.plan.periods[0].american {
 		gain := m.gain(&s.plan.periods[0], 0)
 		exercised := func(i int) bool { return s.values[i] > 0 && s.values[i] <= gain.at(on.nodes[i]) }
 		at.exercised = exercised(on.centre)
@@ -78,7 +78,7 @@ func (m *march) crossEvent(i int) {
 	if t.Treatment != option.SpotDrop {
 		m.escrow += p.dividend * math.Exp(-t.Rate*p.end)
 	}
-	if t.American && p.dividend > 0 {
+	if p.american && p.dividend > 0 {
 		m.exercise(m.gain(p, p.end), 0)
 	}
 }
@@ -130,7 +130,7 @@ func (m *march) crossPeriod(p *period) {
 // of two opposite sweeps (Le Floc'h 2022).
 func (m *march) step(p *period, to float64, scheme numeric.Scheme) {
 	var floor numeric.Floor
-	if m.terms.American {
+	if p.american {
 		floor = m.mesh.floor(m.gain(p, to))
 	}
 	if !m.twoBoundaries() {

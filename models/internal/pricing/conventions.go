@@ -60,7 +60,7 @@ func (p *pricing) checkMargining() error {
 // isAmericanOnFuture also knows the usual way to write one, which is a yield equal to the rate.
 func (p *pricing) isAmericanOnFuture() bool {
 	t := &p.Terms
-	return p.wasAmericanOnFuture || t.American && p.payoff == nil && (p.model.OnFuture || t.Rate != 0 && p.hasNoCarry())
+	return p.wasAmericanOnFuture || (t.American || p.startsLater) && p.payoff == nil && (p.model.OnFuture || t.Rate != 0 && p.hasNoCarry())
 }
 
 // hasNoCarry allows for the rounding of a yield that comes from a forward.

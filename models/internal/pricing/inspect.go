@@ -118,7 +118,7 @@ type Listed struct {
 // List checks a contract as valuing it would, but needs no volatility. It reports false for one that a fit would not value.
 func (pricer *Pricer) List(r *Request, m *market.Snapshot) (Listed, bool) {
 	p := &pricer.pricing
-	if p.prepare(pricer, r, m, withoutVol) != nil || !p.CanBeFitted() || p.IsPaidApart() || p.Given.Has(col.Underlyings) {
+	if p.prepare(pricer, r, m, withoutVol) != nil || !p.CanBeFitted() || p.IsPaidApart() || p.Given.Has(col.Underlyings) || p.DropCarriedDividends() != nil {
 		return Listed{}, false
 	}
 	t := &p.Terms

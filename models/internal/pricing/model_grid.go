@@ -26,7 +26,11 @@ var grid = &Model{
 			return p.withLimits(t, greeks, onLocalGrid(vanillaOnGrid)), nil
 		}
 		request := pde.Request{Size: p.gridSize(), Accuracy: p.gridAccuracy(), Greeks: greeks}
-		if p.Style == contract.Bermudan {
+		if p.startsLater {
+			american := *t
+			american.American, request.Start = true, max(p.yearsTo(p.Contract.Start, t), 0)
+			return p.grids.solver.Value(&american, request)
+		} else if p.Style == contract.Bermudan {
 			request.Exercise = p.exerciseTimes(t)
 		}
 		return p.grids.solver.Value(t, request)

@@ -28,6 +28,8 @@ type pricing struct {
 	past   Past
 	// wasAmericanOnFuture marks a margined American option, which is valued as European.
 	wasAmericanOnFuture bool
+	// startsLater marks an American option whose start_date is to come, which has the style of a Bermudan.
+	startsLater bool
 }
 
 // These say whether prepare is to read the volatility.
@@ -58,7 +60,7 @@ func (p *pricing) prepare(pricer *Pricer, r *Request, m *market.Snapshot, readVo
 			return p.applyShock()
 		}
 	}
-	if err := cmp.Or(p.checkMargining(), p.run(p.product.applyHistory)); err != nil {
+	if err := cmp.Or(p.checkMargining(), p.checkLateStart(), p.run(p.product.applyHistory)); err != nil {
 		return err
 	}
 	if !p.isPlain() {

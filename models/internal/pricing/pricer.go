@@ -79,7 +79,7 @@ func (p *pricing) value(v *Valuation, greeks bool) error {
 	if sum := v.Price + v.Delta + v.Gamma + v.Vega + v.Theta + v.Rho + v.RhoYield; math.IsNaN(sum) || math.IsInf(sum, 0) {
 		return fault.New(fault.Unstable, col.Model, "%s gives no finite result at these inputs. Check them, or use another model.", p.model.Name)
 	}
-	if p.Warning != nil {
+	if p.WarnOfCarriedDividends(); p.Warning != nil {
 		v.Warn(p.Warning)
 	}
 	if !q.Warning.IsZero() {

@@ -48,7 +48,9 @@ func checkVanilla(p *pricing) error {
 
 func (p *pricing) checkExerciseDates() error {
 	switch dated := len(p.Contract.ExerciseDates) > 0; {
-	case p.Style == contract.Bermudan && !dated:
+	case p.startsLater && dated:
+		return fault.New(fault.BadValue, col.ExerciseDates, "the style is %s, which has no such dates. Set style to bermudan, or clear them.", contract.American)
+	case p.Style == contract.Bermudan && !dated && !p.startsLater:
 		return fault.New(fault.Missing, col.ExerciseDates, "no value. A bermudan series needs its dates, separated by |.")
 	case p.Style != contract.Bermudan && dated:
 		return fault.New(fault.BadValue, col.ExerciseDates, "the style is %s, which has no such dates. Set style to bermudan, or clear them.", p.Style)
@@ -60,9 +62,12 @@ func (p *pricing) checkExerciseDates() error {
 	return nil
 }
 
-// exerciseTimes is a Bermudan series' dates that are still to come, today's included, in order.
+// exerciseTimes is a Bermudan series' dates that are still to come, today's included, in order. An American that starts later has every day.
 func (p *pricing) exerciseTimes(t *option.Terms) []float64 {
 	var times []float64
+	for d := max(p.Contract.Start, p.Clock.Today); p.startsLater && p.yearsTo(d, t) < t.Years; d++ {
+		times = append(times, max(p.yearsTo(d, t), 0))
+	}
 	for _, d := range p.Contract.ExerciseDates {
 		if d >= p.Clock.Today {
 			times = append(times, min(max(p.yearsTo(d, t), 0), t.Years))

@@ -40,7 +40,7 @@ type byDate struct {
 
 // isPlain reports whether the contract is a vanilla of the kind that is quoted by one volatility.
 func (p *pricing) isPlain() bool {
-	return p.payoff == nil && p.Options.VolModel == "" && p.Style != contract.Bermudan
+	return p.payoff == nil && p.Options.VolModel == "" && (p.Style != contract.Bermudan || p.startsLater)
 }
 
 func (p *pricing) askedVolModel() volModel {

@@ -168,7 +168,7 @@ func (b *Book) readHeaders(quoted []readers.QuoteTable) (columns models.ColumnSe
 			return columns, err
 		}
 		name, byName := file.Profile()
-		files, b.used = append(files, file), append(b.used, UsedProfile{name, byName})
+		files, b.used = append(files, file), append(b.used, UsedProfile{name, byName, file.Unread()})
 		columns = columns.Or(file.Columns())
 		if i >= keptOpen {
 			_ = file.Close()

@@ -26,9 +26,11 @@ func (p Profile) Load() (loaded *readers.Profile, err error) {
 type UsedProfile struct {
 	Name   string
 	ByName bool
+	// Unread are the headers that neither the profile nor anything else reads.
+	Unread []string
 }
 
-// Profiles lists the profile of each series file. It is zero for a file that is read with none.
+// Profiles lists the profile of each series file. Its name is empty for a file that is read with none.
 func (b *Book) Profiles() []UsedProfile { return b.used }
 
 func (b *Book) loadProfiles(profiles []Profile) (err error) {

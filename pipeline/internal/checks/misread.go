@@ -31,6 +31,9 @@ func (n *Night) CheckMisreads(rows []models.Row, census *survey.Census) {
 		if checkVol(row); row.Doubt != nil && v.Status == models.OK {
 			v.Warn(row.Doubt)
 		}
+		if row.Unread != nil && !v.Rejected() {
+			v.Warn(unreadFault(row.Unread...))
+		}
 	}
 }
 

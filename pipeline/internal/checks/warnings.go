@@ -18,15 +18,24 @@ func (n *Night) NoteWarnings(rows []models.Row, notes []Note) []Note {
 		}
 		switch at, found := slices.BinarySearchFunc(notes[:checked], i, func(note Note, row int) int { return note.Row - row }); {
 		case !found:
-			notes = append(notes, Note{Row: i, Findings: []*Finding{findingOfWarning(&rows[i])}})
+			notes = append(notes, Note{Row: i, Findings: findingsOfWarning(&rows[i])})
 		case len(notes[at].Findings) == 0:
-			notes[at].Findings = []*Finding{findingOfWarning(&rows[i])}
+			notes[at].Findings = findingsOfWarning(&rows[i])
+		default:
+			notes[at].Findings = slices.Concat(notes[at].Findings, unreadFindings(&rows[i]))
 		}
 	}
 	if len(notes) > checked {
 		slices.SortStableFunc(notes, func(a, b Note) int { return a.Row - b.Row })
 	}
 	return notes
+}
+
+func findingsOfWarning(row *models.Row) []*Finding {
+	if row.Unread != nil {
+		return unreadFindings(row)
+	}
+	return []*Finding{findingOfWarning(row)}
 }
 
 // findingOfWarning puts a misread column down to its file, and any other warning to its underlying's quotes or surface.

@@ -72,9 +72,10 @@ type Manifest struct {
 	Extracts []ExtractCounts `json:"extracts,omitempty"`
 	Settings config.Method   `json:"settings,omitzero"`
 	// Inputs are the series files, in the order of the book, then the market's, the user's own profiles, and what was taken from earlier days.
-	Inputs   []Entry      `json:"inputs,omitempty"`
-	Profiles []ProfileUse `json:"profiles,omitempty"`
-	Outputs  []Entry      `json:"outputs"`
+	Inputs   []Entry         `json:"inputs,omitempty"`
+	Profiles []ProfileUse    `json:"profiles,omitempty"`
+	Unread   []UnreadColumns `json:"unread_columns,omitempty"`
+	Outputs  []Entry         `json:"outputs"`
 
 	// SignedBy is the minisign public key of SignatureName.
 	SignedBy string `json:"signed_by,omitempty"`
@@ -120,6 +121,12 @@ type ProfileUse struct {
 	// Recognised says that the profile was chosen from the file's content, and ByName that it takes values from the file's name.
 	Recognised bool `json:"recognised,omitempty"`
 	ByName     bool `json:"by_name,omitempty"`
+}
+
+// UnreadColumns are the headers of a series file that nothing read.
+type UnreadColumns struct {
+	Input   string   `json:"input"`
+	Columns []string `json:"columns"`
 }
 
 // Entry is one file of the folder. Its path has forward slashes.

@@ -22,9 +22,9 @@ type Scan func(ctx context.Context, read Reader) error
 type Reader func(p *models.Pricer, rows []models.Row) (add func() error)
 
 // isEvidence is the one rule of which rows may inform other rows' prices, through a fit, a smile, a twin or a shared spot.
-// A client's row never may.
+// A client's row never may, nor one with terms that were not read.
 func isEvidence(row *models.Row, v format.Version) bool {
-	return !row.Valuation.Rejected() && ownerOf(row, v) == ""
+	return !row.Valuation.Rejected() && row.Unread == nil && ownerOf(row, v) == ""
 }
 
 // ownerOf is the client whose row is kept apart from the others', or is empty.

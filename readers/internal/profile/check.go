@@ -23,7 +23,7 @@ func (f *Form) check() error {
 		return err
 	}
 	for _, name := range f.Ignore {
-		if _, err := header.ColumnCalled(name); err != nil {
+		if _, err := header.ColumnCalled(name); err != nil && !header.LooksLikeTerm(name) {
 			return fmt.Errorf("ignore: %w", err)
 		}
 	}

@@ -34,7 +34,7 @@ func (t *Table) DismissBuySell() {
 	for _, at := range types {
 		h := &t.Headings[at]
 		isTypedElsewhere := t.Side != "" || t.Explicit.Has(models.ColType) || len(types) > 1 || t.isMapped(models.ColType) ||
-			t.heads(models.ColSymbol) && t.heads(models.ColQuantity)
+			t.heads(models.ColCallCurrency) || t.heads(models.ColPutCurrency) || t.heads(models.ColSymbol) && t.heads(models.ColQuantity)
 		saysSo := h.Is("compra/venta")
 		cells := filled(t.Records, at)
 		sides, callsOrPuts := t.countValues(models.ColSide, at), t.countValues(models.ColType, at)

@@ -43,6 +43,11 @@ func (p *Plan) finish() (err error) {
 		p.describe(g)
 	}
 	for _, g := range p.legs {
+		if p.File.Options.Has(format.UnreadTerms) {
+			g.unreadTerms = g.FindUnreadTerms()
+		}
+	}
+	for _, g := range p.legs {
 		if g.conditions, err = filter.Bind(p.Layout, p.File.Options.Where, g.Side, p.filterable(g), p.knowable()); err != nil {
 			return err
 		}
@@ -51,6 +56,12 @@ func (p *Plan) finish() (err error) {
 			g.Bindings = slices.Delete(g.Bindings, at, at+1)
 			g.source.SetHeader(models.ColNormalVol, g.source.Header(models.ColVol))
 			p.Columns.Add(models.ColNormalVol)
+		}
+	}
+	p.Unread = p.ignored()
+	for _, g := range p.legs {
+		for _, term := range g.unreadTerms {
+			p.Wanted = append(p.Wanted, term.At)
 		}
 	}
 	return nil

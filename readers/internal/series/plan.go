@@ -30,6 +30,8 @@ type Plan struct {
 	// problem is why the sheet cannot be read, such as two headings of one column. It matters only if the sheet holds series.
 	problem error
 	notes   []string
+	// Unread are the headers of the columns that give a row nothing.
+	Unread []string
 }
 
 // leg reads one series from a record. Its Side is models.Call or models.Put in a chain, and else empty.
@@ -40,6 +42,7 @@ type leg struct {
 	readers, optional []*profile.Reader
 	trading           *screen.Trading
 	position          *screen.Position
+	unreadTerms       []screen.UnreadTerm
 	rowChecks         screen.RowChecks
 	conditions        []filter.Condition
 	// sharesID says that both legs read their id from the same cell.

@@ -90,6 +90,9 @@ func (p *Plan) read(row *models.Row, g *leg, cells []grid.Cell) {
 	if g.position != nil && !ragged {
 		g.position.Read(row, cells, style)
 	}
+	for i := range g.unreadTerms {
+		g.unreadTerms[i].Note(row, cells, style)
+	}
 	g.rowChecks.Apply(row, cells)
 	if p.set.Given != (models.ColumnSet{}) {
 		s.Fill(p.set, models.FromSet)

@@ -115,7 +115,7 @@ func noteLayouts(file *layout.File, plans []*Plan, skipped []string) {
 				file.Notes = append(file.Notes, p.String()+": "+note)
 			}
 		}
-		ignored = append(ignored, p.ignored()...)
+		ignored = append(ignored, p.Unread...)
 	}
 	if ignored != nil {
 		file.Notef("ignored columns: %s", names.List(ignored))
