@@ -216,6 +216,9 @@ func (r *run) writeReport() error {
 	}
 	c := m.Counts
 	d.Read, d.Valued, d.Warnings, d.Rejected, d.Filtered, d.Overridden, d.Corrections = c.Read, c.Valued, c.Warnings, c.Rejected, c.Filtered, c.Overridden, c.Corrections
+	for _, u := range m.Unread {
+		d.Unread = append(d.Unread, writers.UnreadColumns{Input: strings.TrimPrefix(u.Input, publication.InputsDir), Columns: u.Columns})
+	}
 	for _, input := range m.Inputs {
 		if !input.IsEarlier() {
 			d.Inputs = append(d.Inputs, input.Path[len(publication.InputsDir):])

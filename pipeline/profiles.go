@@ -15,7 +15,6 @@ import (
 	"github.com/valuador/valuador/pipeline/internal/inbox"
 	"github.com/valuador/valuador/pipeline/internal/publication"
 	"github.com/valuador/valuador/readers"
-	"github.com/valuador/valuador/writers"
 )
 
 // assignProfiles returns the profile that the settings give each series file, or empty. The first pattern that fits wins.
@@ -108,14 +107,13 @@ func (r *run) keepProfiles(ctx context.Context, series []string) error {
 	return nil
 }
 
-// recordProfiles notes in the manifest which profiles recognised their files, and which read a file's name, and which columns went unread.
+// recordProfiles notes in the manifest which profiles recognised their files, which read a file's name, and which columns went unread.
 func (r *run) recordProfiles(b *book.Book) {
 	m := &r.manifest
-	m.Unread, r.day.Unread = nil, nil
+	m.Unread = nil
 	for i, used := range b.Profiles() {
-		if path := m.Inputs[i].Path; used.Unread != nil {
-			m.Unread = append(m.Unread, publication.UnreadColumns{Input: path, Columns: used.Unread})
-			r.day.Unread = append(r.day.Unread, writers.UnreadColumns{Input: strings.TrimPrefix(path, publication.InputsDir), Columns: used.Unread})
+		if used.Unread != nil {
+			m.Unread = append(m.Unread, publication.UnreadColumns{Input: m.Inputs[i].Path, Columns: used.Unread})
 		}
 		at := slices.IndexFunc(m.Profiles, func(p publication.ProfileUse) bool { return p.Input == m.Inputs[i].Path })
 		if at >= 0 {
