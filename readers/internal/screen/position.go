@@ -20,6 +20,8 @@ type Position struct {
 	Bindings []decode.Binding
 	// isLargaCorta says that the sides are written L and C, so that C is not for compra.
 	isLargaCorta bool
+	// money is nil unless the table says which currency its notionals are in.
+	money *denomination
 }
 
 // DismissBuySell finds a column that would be taken for the type and says who bought, before any heading is matched.
@@ -49,7 +51,9 @@ func (t *Table) DismissBuySell() {
 // heads reports whether a heading, --map, --set or the profile gives a column, before any heading is matched.
 func (t *Table) heads(c models.Column) bool {
 	titles := append([]string{c.String()}, c.Spec().Aliases...)
-	isHeaded := slices.ContainsFunc(t.Headings, func(h header.Heading) bool { return !h.Dismissed && slices.ContainsFunc(titles, h.Is) })
+	isHeaded := slices.ContainsFunc(t.Headings, func(h header.Heading) bool {
+		return !h.Dismissed && (slices.ContainsFunc(titles, h.Is) || c == models.ColNotional && currencyInTitle(&h) != "" && saysNotional(&h))
+	})
 	return t.Explicit.Has(c) || t.isMapped(c) || isHeaded && !t.File.Matcher.Ignores(int(c))
 }
 
@@ -70,13 +74,22 @@ func (t *Table) spells(at int, word string) bool {
 // FindPosition is nil for a table that has none of the columns. Call it after [Table.FindTrading].
 func (t *Table) FindPosition() *Position {
 	r := new(Position)
-	// Beside these, a quantity is what the market traded.
+	// Beside these, a quantity or an amount of money is what the market traded.
 	isChain := t.Side != "" || t.has(models.ColQuoteBid, models.ColQuoteAsk) || t.heads(models.ColOpenInterest)
 	for _, c := range header.Position {
 		if t.binding(c) != nil || t.Explicit.Has(c) || t.File.Matcher.Ignores(int(c)) || c == models.ColQuantity && isChain {
 			continue
 		}
-		if at := t.positionHeaded(c); at >= 0 {
+		at := t.positionHeaded(c)
+		if c == models.ColNotional && !isChain && (at < 0 || currencyInTitle(&t.Headings[at]) != "") {
+			at = t.notionalInCurrency()
+		} else if c == models.ColNotional && isChain && at >= 0 && (currencyInTitle(&t.Headings[at]) != "" || !saysNotional(&t.Headings[at])) {
+			continue
+		}
+		if at >= 0 {
+			if c == models.ColNotional {
+				r.money = t.denominationOf(at)
+			}
 			r.Bindings, t.Wanted = append(r.Bindings, t.Bind(header.Series, int(c), at)), append(t.Wanted, at)
 			r.isLargaCorta = r.isLargaCorta || c == models.ColSide && (t.spells(at, "l") || t.Headings[at].Is("larga/corta"))
 		}
@@ -87,6 +100,9 @@ func (t *Table) FindPosition() *Position {
 	return r
 }
 
+// looseTitles head other things too, so they are read only where the cells fit, and not in a chain.
+var looseTitles = map[models.Column][]string{models.ColNotional: {"monto", "amount"}, models.ColQuantity: {"position", "posición"}}
+
 // positionHeaded is where a column is, or −1. A name outranks an alias, and an alias those after it. A column
 // with no cell that fits means something else, unless it is headed as a notional.
 func (t *Table) positionHeaded(c models.Column) int {
@@ -94,15 +110,15 @@ func (t *Table) positionHeaded(c models.Column) int {
 		t.notef("%s is read as side; --map %q reads it as call or put", t.Headings[at].Text, "type="+t.Headings[at].Text)
 		return at
 	}
-	unread := t.unread()
-	for _, title := range append([]string{c.String()}, c.Spec().Aliases...) {
+	unread, own := t.unread(), append([]string{c.String()}, c.Spec().Aliases...)
+	for i, title := range slices.Concat(own, looseTitles[c]) {
 		for _, at := range unread {
 			h := &t.Headings[at]
 			if !h.Is(title) || h.Percent || h.Side != "" || !t.canOpen(at) {
 				continue
 			}
-			isSure := c == models.ColStructure || strings.Contains(h.Key, "notional") || strings.Contains(h.Key, "nocional")
-			if isSure || len(filled(t.Records, at)) == 0 || t.countValues(c, at) > 0 {
+			isSure := c == models.ColStructure || saysNotional(h)
+			if isSure || i < len(own) && len(filled(t.Records, at)) == 0 || t.countValues(c, at) > 0 {
 				return at
 			}
 		}
@@ -119,14 +135,24 @@ func (r *Position) Read(row *models.Row, cells []grid.Cell, style *notation.Styl
 		if x, ok := b.PlainNumber(cells, style); ok && math.Abs(x) <= mostAmount {
 			s.SetNumber(b.Column, x, models.FromCell)
 		} else if err := r.readCell(s, b, cell, style); err != nil {
-			s.Clear(models.ColNotional)
-			s.Notional = math.NaN()
-			row.Doubtf(b.Column, "%s", message.Join(" ", message.Of(err), message.New("If the column means something else, pass --map %s= to ignore it.", b.Column)))
+			doubtAmount(row, b.Column, err)
+		}
+	}
+	if r.money != nil && s.Has(models.ColNotional) {
+		if err := r.money.toUnits(s, cells); err != nil {
+			doubtAmount(row, models.ColNotional, err)
 		}
 	}
 	if s.Side == models.Long && s.Held() < 0 {
 		row.Doubtf(models.ColSide, "it is long, and the amount held is negative. Correct one of them.")
 	}
+}
+
+// doubtAmount leaves the amount held unknown, for a fault in one of its columns.
+func doubtAmount(row *models.Row, c models.Column, why error) {
+	row.Series.Clear(models.ColNotional)
+	row.Series.Notional = math.NaN()
+	row.Doubtf(c, "%s", message.Join(" ", message.Of(why), message.New("If the column means something else, pass --map %s= to ignore it.", c)))
 }
 
 // mostAmount is the limit of a notional, a quantity and a volume.
