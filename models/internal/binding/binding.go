@@ -54,9 +54,6 @@ type Bound struct {
 	// Pair is nil unless the underlying is a currency pair.
 	Pair    *market.CurrencyPair
 	Payment Payment
-	// earlyCurve takes the place of Curve for a contract that may pay early, and lagSpread is what its lag adds to that curve's rates.
-	earlyCurve *market.Curve
-	lagSpread  float64
 
 	// Terms are the contract and its inputs as the methods take them.
 	Terms             option.Terms

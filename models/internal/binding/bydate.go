@@ -22,14 +22,15 @@ func (b *Bound) LaterDividends() []option.Dividend {
 
 // RatesByDate gives the contract's zero rate and an asset's net yield. It is nil if both are constant.
 func (b *Bound) RatesByDate(a *Asset) func(years float64) (rate, yield float64) {
-	if b.growthOf(a).curve == nil && b.discounting().curve == nil && a.yieldCurve == nil && a.Forwards == nil {
+	paysByDate := b.Payment.IsInRate && (b.Payment.Curve != nil || b.LaterOption().Expiry != 0)
+	if b.growthOf(a).curve == nil && b.Curve == nil && a.yieldCurve == nil && a.Forwards == nil && !paysByDate {
 		return nil
 	}
 	// At expiry these must be the flat numbers, which for a quanto leave out its own rate.
 	basis := b.Rate - b.rateTo(b.growthOf(a), b.Term) - (a.netYield() - a.Yield)
 	return func(years float64) (rate, yield float64) {
 		to := b.termOf(years)
-		if rate, yield = b.rateTo(b.discounting(), to)+b.lagSpread, b.yieldTo(a, to); a.growth != nil {
+		if rate, yield = b.discountTo(to), b.yieldTo(a, to); a.growth != nil {
 			yield += rate - b.rateTo(b.growthOf(a), to) - basis
 		}
 		return rate, yield

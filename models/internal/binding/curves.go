@@ -40,7 +40,7 @@ func (b *Bound) rateTo(from rateSource, term calendar.Term) float64 {
 	return b.Clock.Continuous(from.curve.Rate(term.Days), calendar.Simple, term)
 }
 
-func (b *Bound) discounting() rateSource { return sourceOf(cmp.Or(b.earlyCurve, b.Curve), b.Rate) }
+func (b *Bound) discounting() rateSource { return sourceOf(b.Curve, b.Rate) }
 
 // growthOf is the rate at which an asset grows, before its yield.
 func (b *Bound) growthOf(a *Asset) rateSource {

@@ -63,10 +63,15 @@ func (b *Bound) addDays(days calendar.Joint, from calendar.Date, count int) cale
 	return to
 }
 
-// deliveryDays run from today to the delivery of an expiry in so many days. Within a day they are interpolated.
+// deliveryDays run from today to the delivery of an expiry in so many days.
 func (b *Bound) deliveryDays(p *market.CurrencyPair, days float64) float64 {
+	return b.daysAfter(p.Days, days, p.SpotDays)
+}
+
+// daysAfter run from today to a lag of business days after a term. Within a day they are interpolated.
+func (b *Bound) daysAfter(open calendar.Joint, days float64, lag int) float64 {
 	of := func(days float64) float64 {
-		return float64(b.addDays(p.Days, b.Clock.Today+calendar.Date(days), p.SpotDays) - b.Clock.Today)
+		return float64(b.addDays(open, b.Clock.Today+calendar.Date(days), lag) - b.Clock.Today)
 	}
 	whole := math.Floor(days)
 	if whole == days {

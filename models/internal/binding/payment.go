@@ -28,6 +28,24 @@ type Payment struct {
 	IsInRate bool
 	// CarryYears are those over which the forward grows.
 	CarryYears float64
+	// lag is the business days after which an early payment is made.
+	lag int
+}
+
+func (p *Payment) source() rateSource { return sourceOf(p.Curve, p.Rate) }
+
+// discountTo is the methods' zero rate for a term. Up to expiry, what a lag adds to it is spread evenly.
+func (b *Bound) discountTo(term calendar.Term) float64 {
+	if !b.Payment.IsInRate {
+		return b.rateTo(b.discounting(), term)
+	}
+	source := b.Payment.source()
+	if term.Years <= b.Term.Years {
+		return b.rateTo(source, term) + b.Rate - b.rateTo(source, b.Term)
+	}
+	days, _ := b.paymentRule()
+	lag := b.Payment.lag
+	return b.interest(source, b.daysAfter(days, 0, lag), b.daysAfter(days, term.Days, lag)) / term.Years
 }
 
 // IsPaidApart reports whether the contract's price needs [Bound.Scale].
@@ -49,7 +67,7 @@ func (b *Bound) Scale() float64 {
 // ShownRate is the rate of the forward, as a row would give it: a pair's runs to its delivery.
 func (b *Bound) ShownRate() float64 {
 	switch a := &b.Asset; {
-	case a.pair != nil && b.contract.DiscountCurve == "":
+	case b.isRateToPayment():
 		return b.Payment.Rate
 	case b.Payment.IsInRate && b.Curve != nil:
 		return b.rateTo(rateSource{curve: b.Curve}, b.Term)
@@ -58,6 +76,8 @@ func (b *Bound) ShownRate() float64 {
 	}
 	return b.Rate
 }
+
+func (b *Bound) isRateToPayment() bool { return b.Asset.pair != nil && b.contract.DiscountCurve == "" }
 
 // ShownYield is the yield that gives the forward with [Bound.ShownRate].
 func (b *Bound) ShownYield() float64 {
@@ -71,9 +91,9 @@ func (b *Bound) ShownYield() float64 {
 	return b.ShownRate() - ((t.Rate-t.Yield)*t.Years+math.Log(pay.Late))/pay.CarryYears
 }
 
-// expiryDate is the contract's last day. A part of a day is left out, but for what rounded years miss.
+// expiryDate is the contract's. A part of a day is left out, but for what rounded years miss.
 func (b *Bound) expiryDate() calendar.Date {
-	return cmp.Or(b.Payment.Expiry, b.Clock.Today+calendar.Date(math.Floor(b.Horizon().Days+0.02)))
+	return cmp.Or(b.Payment.Expiry, b.Clock.Today+calendar.Date(math.Floor(b.Term.Days+0.02)))
 }
 
 // paymentDays run from today to the payment.
@@ -81,9 +101,9 @@ func (b *Bound) paymentDays() float64 {
 	if b.contract.Payment != 0 || b.Payment.Expiry != 0 {
 		return float64(b.Payment.Date - b.Clock.Today)
 	} else if b.Pair != nil && b.contract.PaymentLag == 0 {
-		return b.deliveryDays(b.Pair, b.Horizon().Days)
+		return b.deliveryDays(b.Pair, b.Term.Days)
 	}
-	return b.Horizon().Days + float64(b.Payment.Date-b.expiryDate())
+	return b.Term.Days + float64(b.Payment.Date-b.expiryDate())
 }
 
 // paymentRule is the days on which the contract pays, and how many of them after a payoff is fixed.
@@ -180,7 +200,7 @@ func (b *Bound) readPayment() error {
 		}
 		pay.CarryYears = b.yearsBetween(p.spotDays, delivery)
 	}
-	if b.paysEarly() && b.Term.Years > 0 {
+	if b.paysEarly() && b.Horizon().Years > 0 {
 		if err := b.discountEarlyPayments(); err != nil {
 			return err
 		}
@@ -210,10 +230,16 @@ func (b *Bound) discountEarlyPayments() error {
 		return fault.New(fault.Unsupported, col.DiscountCurve,
 			"no model discounts early payments on one curve and escrowed dividends on another. Set dividend_model to spot-drop, or give the dividends as a yield.")
 	}
-	source := sourceOf(pay.Curve, pay.Rate)
-	first := float64(b.addDays(days, b.Clock.Today, lag) - b.Clock.Today)
+	source := pay.source()
+	first := b.daysAfter(days, 0, lag)
 	last := b.Term.Days + float64(pay.Date-b.expiryDate())
-	rate := b.interest(source, first, last) / b.Term.Years
+	rate := b.rateTo(source, b.Horizon())
+	if b.Term.Years > 0 {
+		rate = b.interest(source, first, last) / b.Term.Years
+	}
+	if b.Pair != nil && b.Needs.Flat && b.LaterOption().Expiry != 0 {
+		b.Warn(fault.New(fault.Unsupported, col.VolModel, "flat carries the rates of the first expiry, with its days to delivery, on to the second. Set vol_model to term."))
+	}
 	keepGrowth := func(a *Asset) {
 		growth := growthRate{curve: b.Curve, rate: b.Rate}
 		if a.growth != nil {
@@ -226,8 +252,7 @@ func (b *Bound) discountEarlyPayments() error {
 	for i := range b.Others {
 		keepGrowth(&b.Others[i])
 	}
-	b.Rate, b.earlyCurve = rate, pay.Curve
-	b.lagSpread = rate - b.rateTo(b.discounting(), b.Term)
-	pay.IsInRate = true
+	b.Rate = rate
+	pay.IsInRate, pay.lag = true, lag
 	return nil
 }

@@ -52,7 +52,11 @@ func (b *Bound) Readings() (all []Reading) {
 		}
 	}
 	if b.Curve != nil {
-		add(col.Rate, b.ShownRate(), col.FromCurve, b.describeCurve(b.Curve))
+		days := b.Term.Days
+		if b.isRateToPayment() {
+			days = b.paymentDays()
+		}
+		add(col.Rate, b.ShownRate(), col.FromCurve, describeCurveAt(b.Curve, days))
 	}
 	if b.IsPaidApart() {
 		all = append(all, b.paymentReading())
@@ -117,8 +121,10 @@ func (a *Asset) describeVol() string {
 	return a.Underlying.History.Detail
 }
 
-func (b *Bound) describeCurve(c *market.Curve) string {
-	return fmt.Sprintf("curve %s at %g days: %.6f%% simple act/360", c.Name, b.Term.Days, 100*c.Rate(b.Term.Days))
+func (b *Bound) describeCurve(c *market.Curve) string { return describeCurveAt(c, b.Term.Days) }
+
+func describeCurveAt(c *market.Curve, days float64) string {
+	return fmt.Sprintf("curve %s at %g days: %.6f%% simple act/360", c.Name, days, 100*c.Rate(days))
 }
 
 func (b *Bound) describeMembers() string {

@@ -1,6 +1,7 @@
 package pricing
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/valuador/valuador/models/calendar"
@@ -65,6 +66,10 @@ func (pricer *Pricer) Readings(r *Request, m *market.Snapshot) []binding.Reading
 			reading.Detail = "closes up to " + closes[len(closes)-1].Date.String()
 		}
 		all = append(all, reading)
+	}
+	if s, ok := p.payoff.(*settlement); ok {
+		all = append(all, binding.Reading{Column: col.Cash, Value: col.FormatNumber(s.cash*p.Payment.Late + 0), From: col.FromTerms,
+			Detail: fmt.Sprintf("still due since its expiry, with %g units of the underlying", s.asset+0)})
 	}
 	if p.params.Law == "" && p.model.needsVol != nil && p.resamples() {
 		add(col.Law, LawHistory, col.FromHistory, &p.Asset)

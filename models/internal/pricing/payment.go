@@ -21,11 +21,11 @@ func (p *pricing) restate(v *Valuation) {
 	if v.HasGreeks && !p.IsMargined() {
 		// The forward grows over CarryYears and the payoff is discounted over the payment's, where the method took the time to expiry for both.
 		byForward := v.Delta * t.Spot / 100
-		if t.Years > 0 {
-			byForward = -v.RhoYield / t.Years
+		if years := p.Horizon().Years; years > 0 {
+			byForward = -v.RhoYield / years
 		}
 		more := byForward * (pay.CarryYears - t.Years)
-		v.Rho, v.RhoYield = v.Rho+more-(pay.Years-p.Horizon().Years)*v.Price/100, v.RhoYield-more
+		v.Rho, v.RhoYield = v.Rho+more-(pay.Years-t.Years)*v.Price/100, v.RhoYield-more
 		if pay.Years > 0 {
 			v.Theta += (pay.Rate - paidIf(t.Years > 0, t.Rate)) * v.Price / p.Clock.DayCount.DaysAYear()
 		}
