@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"errors"
 	"math"
 	"os"
 	"path/filepath"
@@ -53,5 +54,19 @@ func TestValmersPointsGiveTheForward(t *testing.T) {
 	got, want := parseTable(t, printed(t, "price", book, "--market", tables)), 0.295/(1+0.072*35/360)
 	if !(math.Abs(got.number(1, "price")-want) < 1e-9 && math.Abs(got.number(2, "price")+want) < 1e-9) {
 		t.Errorf("got %v, want ±%g", got, want)
+	}
+}
+
+func TestAPairHasOneSpelling(t *testing.T) {
+	folder := t.TempDir()
+	book, settings := filepath.Join(folder, "book.csv"), filepath.Join(folder, "settings.yaml")
+	err := errors.Join(os.WriteFile(book, []byte("id,underlying,type,strike,expiry\na,usdmxn,call,17,1M\nb,USD/MXN,call,17,1M\n"), 0o666),
+		os.WriteFile(settings, []byte("rules: [{underlying: USDMXN, set: {vol: 0.2}}]\n"), 0o666))
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := parseTable(t, printed(t, "price", book, "--market", "testdata/strangles", "--config", settings, "--where", "underlying=USDMXN"))
+	if len(got) != 3 || got.number(1, "vol") != 0.2 || got.cell(1, "price") != got.cell(2, "price") {
+		t.Errorf("got %v", got)
 	}
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/valuador/valuador/config"
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/pipeline/internal/ids"
 )
 
@@ -44,6 +45,9 @@ func parse(pair string) (c condition, err error) {
 			return c, fmt.Errorf("%s: %w", name, err)
 		}
 		c.exact[fold(c.column, value)] = true
+		if c.column == models.ColUnderlying {
+			c.exact[market.PairKey(value)] = true
+		}
 	}
 	return c, nil
 }

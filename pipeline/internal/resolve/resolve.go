@@ -6,6 +6,7 @@ import (
 	"cmp"
 
 	"github.com/valuador/valuador/config"
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/readers"
@@ -14,6 +15,7 @@ import (
 // Resolver completes the rows of one day. It is safe for concurrent use.
 type Resolver struct {
 	market     *market.Snapshot
+	format     format.Version
 	allowStale bool
 	classes    classes
 	rules      rules
@@ -22,7 +24,7 @@ type Resolver struct {
 
 // New returns the resolver for a day's market, or an error if a rule cannot be read.
 func New(m *config.Method, day *market.Snapshot, overrides map[string]market.Override, o *readers.Options) (r *Resolver, err error) {
-	r = &Resolver{market: day, allowStale: m.AllowStale, overrides: overrides, classes: newClasses(m, day.Calendar(""))}
+	r = &Resolver{market: day, format: m.Conventions(), allowStale: m.AllowStale, overrides: overrides, classes: newClasses(m, day.Calendar(""))}
 	if r.rules, err = newRules(m.Rules, m.Date, o); err != nil {
 		return nil, config.Errorf("%w", err)
 	}
@@ -55,6 +57,7 @@ func (r *Resolver) resolve(s *models.Series) *models.Fault {
 			return fault
 		}
 	}
+	s.Underlying = spelt(s.Underlying, r.format)
 	r.rules.apply(s, class)
 	if class != nil {
 		s.Fill(&class.defaults, class.origin)
@@ -63,6 +66,14 @@ func (r *Resolver) resolve(s *models.Series) *models.Fault {
 		return models.Faultf(models.Stale, models.ColDate, "%s is not the valuation date %s. Use that day's file, check --date, or pass --allow-stale.", s.AsOf, today)
 	}
 	return s.CompletePair(r.market)
+}
+
+// spelt gives a currency pair its one spelling, USD/MXN, by which the market, the rules and the controls know it.
+func spelt(underlying string, v format.Version) string {
+	if _, _, isPair := market.SplitPair(underlying); isPair && v.Has(format.CurrencyPairs) {
+		return market.PairKey(underlying)
+	}
+	return underlying
 }
 
 // Detail names the rule or the symbol that gave a resolved series one of its columns, if one did.

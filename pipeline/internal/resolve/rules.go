@@ -107,7 +107,7 @@ func (rs *rules) find(p pattern, s *selectors) *rule {
 }
 
 func newRule(f config.Rule, number int, o *readers.Options) (r *rule, err error) {
-	r = &rule{from: f.From, when: selectors{f.Underlying, f.TV, f.Product, f.Style}}
+	r = &rule{from: f.From, when: selectors{spelt(f.Underlying, o.Format), f.TV, f.Product, f.Style}}
 	r.title = r.describe(f, number)
 	if r.sets, err = readers.ParseCells(f.Set, o); err != nil {
 		return nil, err

@@ -7,7 +7,9 @@ import (
 	"strings"
 
 	"github.com/valuador/valuador/internal/caseless"
+	"github.com/valuador/valuador/internal/format"
 	"github.com/valuador/valuador/models"
+	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/readers/internal/decode"
 	"github.com/valuador/valuador/readers/internal/grid"
 	"github.com/valuador/valuador/readers/internal/header"
@@ -88,6 +90,9 @@ func (c *Condition) readValues(o *decode.Options) error {
 		var s models.Series
 		if err := b.Set(&s, &grid.Cell{Text: text}, o.FlagStyle()); err == nil {
 			c.read.Add(s.Format(c.column))
+			if c.column == models.ColUnderlying && o.Has(format.CurrencyPairs) {
+				c.read.Add(market.PairKey(s.Underlying))
+			}
 		} else if b.Kind == models.KindDate {
 			return err
 		}
