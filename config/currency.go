@@ -1,9 +1,11 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
+	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/calendar"
 	"github.com/valuador/valuador/models/market"
 )
@@ -16,6 +18,18 @@ type CurrencyPair struct {
 	Point         float64  `json:"point"`
 	DeltaType     string   `json:"delta_type"`
 	LongDeltaType string   `json:"long_delta_type"`
+}
+
+// Reporting is the reporting currency, in capitals.
+func (m *Method) Reporting() string {
+	return market.Key(cmp.Or(m.ReportingCurrency, models.HomeCurrency))
+}
+
+func (m *Method) validateReporting() error {
+	if market.IsCurrency(m.Reporting()) {
+		return nil
+	}
+	return fmt.Errorf("reporting_currency: %q is not a currency. Write its ISO code, such as MXN or USD", m.ReportingCurrency)
 }
 
 // PairRules are the setting pairs, as a market takes it.

@@ -43,6 +43,8 @@ type Method struct {
 	Clients  []Client  `json:"clients,omitempty"`
 	// ExtraColumns are the fields that follow the vector's standard ones, in every format whose layout is not declared.
 	ExtraColumns []string `json:"extra_columns,omitempty"`
+	// ReportingCurrency is the one that marks are converted to. Empty means pesos.
+	ReportingCurrency string `json:"reporting_currency,omitempty"`
 }
 
 // Operation is the settings that say where and how a run happens, and leave its prices alone.

@@ -39,6 +39,7 @@ func (s *Settings) validate() error {
 	if s.Workers < 1 || s.Workers > maxWorkers {
 		errs = append(errs, fmt.Errorf("workers: %d is not from 1 to %d", s.Workers, maxWorkers))
 	}
+	errs = append(errs, s.validateReporting())
 	if s.Out == "" {
 		errs = append(errs, errors.New("out: it is empty; name the folder to publish in"))
 	}

@@ -86,6 +86,8 @@ type Row struct {
 	Carried *Carried
 	// HeldFor names the causes for which a run keeps its price out of the vector, or is empty.
 	HeldFor string
+	// ReportingRate is what a unit of its currency is worth in the reporting one. A run sets it for a marked row, unless the day has no such rate.
+	ReportingRate float64
 }
 
 // Joined says which of a series' cells came from a row of another table. Next is a further such row.

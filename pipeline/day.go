@@ -113,6 +113,7 @@ func (r *run) record(today *results) {
 		r.manifest.By, r.manifest.ApprovedBy = strings.TrimSpace(r.By), strings.TrimSpace(r.ApprovedBy)
 	}
 	r.noteExtracts(out.editions[1:])
+	r.warnOfUnconverted(&out.editions[0].marks)
 	r.day = writers.Day{ByModel: out.byModel, ByCode: out.byCode, Rejections: out.rejections, Messages: out.messages}
 	for _, curve := range b.Market().Curves() {
 		r.day.Curves = append(r.day.Curves, writers.Line{Name: curve.Name, X: curve.Days, Y: curve.Rates})

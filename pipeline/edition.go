@@ -7,13 +7,14 @@ import (
 	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
+	"github.com/valuador/valuador/pipeline/internal/marks"
 	"github.com/valuador/valuador/pipeline/internal/publication"
 	"github.com/valuador/valuador/writers"
 )
 
 var rejectedHeader = []string{"id", "file", "row", "code", "message"}
 
-// edition is the files of the whole day, or of one extract: its vectors, its rejections and its ledger.
+// edition is the files of the whole day, or of one extract: its vectors, its marks, its rejections and its ledger.
 type edition struct {
 	// extract is empty for the whole day.
 	extract string
@@ -24,12 +25,14 @@ type edition struct {
 	vectorFiles      []*publication.File
 	ledger, rejected *publication.File
 	held             heldList
+	marks            markList
 
 	counts publication.Counts
 	// unfit counts the series that have a price which this edition's layout cannot hold.
 	unfit int
-	// entries describe the files once they are finished: the vectors, and then the rest.
+	// entries describe the files once they are finished: first the booked ones, which are the vectors and the marks.
 	entries []publication.Entry
+	booked  int
 }
 
 // path is where one of the edition's files is in the folder.
@@ -47,6 +50,8 @@ func (e *edition) open(m *config.Method, to *publication.Folder) error {
 	options := writerOptions(m, to.Scratch)
 	options.Lean = e.lean
 	options.Rejected, options.Corrections = to.Path(e.path(rejectedName)), to.Path(e.path(correctionsName))
+	e.marks = markList{folder: to, path: e.path(marks.Name), currency: m.Reporting()}
+	options.Marks = to.Path(e.marks.path)
 	for _, format := range m.Format {
 		if format == reportFormat {
 			continue
@@ -83,6 +88,7 @@ type part struct {
 	ledger     []byte
 	rejected   writers.Record
 	held       heldPart
+	marks      marks.Lines
 	rejections []writers.Rejection
 	// messages has the translatable form of each rejection's message.
 	messages      []message.Text
@@ -91,13 +97,14 @@ type part struct {
 
 // encode fills p. It rejects the rows that a layout cannot hold, so that all the edition's formats have the same series.
 func (e *edition) encode(p *part, rows []models.Row) error {
-	*p = part{blocks: p.blocks[:0], ledger: p.ledger[:0]}
+	*p = part{blocks: p.blocks[:0], ledger: p.ledger[:0], marks: marks.Lines{Record: writers.Record{Bytes: p.marks.Bytes[:0]}}}
 	err := e.encodeVectors(p, rows)
 	if err != nil {
 		p.unfit = e.rejectUnfit(rows)
 		err = e.encodeVectors(p, rows)
 	}
 	p.ledger = ledger.Append(p.ledger, rows)
+	p.marks.Append(rows, e.marks.currency)
 	for i := range rows {
 		row := &rows[i]
 		if row.IsHeld() {
@@ -152,14 +159,15 @@ func (e *edition) write(p *part) error {
 	c.Read = c.Valued + c.Held + c.Rejected
 	_, ledgerErr := e.ledger.Write(p.ledger)
 	_, rejectedErr := e.rejected.Write(p.rejected.Bytes)
-	return errors.Join(ledgerErr, rejectedErr, e.held.write(&p.held))
+	return errors.Join(ledgerErr, rejectedErr, e.held.write(&p.held), e.marks.write(&p.marks))
 }
 
 // finish ends the files. correct, if set, runs once the ledger can be read, and before a workbook takes in the corrections.
 func (e *edition) finish(to *publication.Folder, correct func(*edition) error) error {
 	ledgerEntry, ledgerErr := to.Finish(e.ledger)
 	rejectedEntry, rejectedErr := to.Finish(e.rejected)
-	if err := errors.Join(ledgerErr, rejectedErr); err != nil {
+	marksEntries, marksErr := e.marks.finish()
+	if err := errors.Join(ledgerErr, rejectedErr, marksErr); err != nil {
 		return err
 	}
 	if correct != nil {
@@ -177,6 +185,8 @@ func (e *edition) finish(to *publication.Folder, correct func(*edition) error) e
 		}
 		e.entries = append(e.entries, entry)
 	}
+	e.entries = append(e.entries, marksEntries...)
+	e.booked = len(e.entries)
 	var err error
 	e.entries, err = e.held.finish(to, append(e.entries, ledgerEntry, rejectedEntry))
 	return err

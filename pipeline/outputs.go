@@ -12,6 +12,7 @@ import (
 	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/pipeline/internal/extract"
 	"github.com/valuador/valuador/pipeline/internal/fitted"
+	"github.com/valuador/valuador/pipeline/internal/marks"
 	"github.com/valuador/valuador/pipeline/internal/publication"
 	"github.com/valuador/valuador/writers"
 )
@@ -78,6 +79,7 @@ var encodedPool = sync.Pool{New: func() any { return new(encoded) }}
 func (o *outputs) sink(rows []models.Row) (func() error, error) {
 	e := encodedPool.Get().(*encoded)
 	e.byModel = nil
+	marks.Convert(rows, o.market, o.editions[0].marks.currency)
 	failed := o.editions[0].encode(&e.whole, rows)
 	e.shares.deal(o.router, o.editions[1:], rows)
 	for i := range rows {
@@ -122,7 +124,7 @@ func (o *outputs) finish(correct func(*edition) error) error {
 		if err := e.finish(o.folder, correct); err != nil {
 			return err
 		}
-		o.priced, o.vectors = append(o.priced, e.entries...), append(o.vectors, e.entries[:len(e.vectors)]...)
+		o.priced, o.vectors = append(o.priced, e.entries...), append(o.vectors, e.entries[:e.booked]...)
 	}
 	if o.fit == nil {
 		return nil

@@ -25,9 +25,6 @@ var (
 	spyCall  = european{1, 500, 91, 510, 0.15, 0.04, 0.01}
 )
 
-// published is the price to the vector's six decimals.
-func (o european) published() float64 { return math.Round(o.price()*1e6) / 1e6 }
-
 // slope differentiates the price by one input of o, with a five-point stencil.
 func (o *european) slope(input *float64, step float64) float64 {
 	defer func(x float64) { *input = x }(*input)
@@ -44,7 +41,7 @@ func (o european) greeks(units float64) figures {
 	delta, years := o.slope(&o.spot, 0.01), o.days/365
 	vega := o.slope(&o.vol, 1e-4)
 	return figures{
-		"value": units * o.published(), "delta": units * delta, "hedge": -units * delta, "delta_cash": units * delta * o.spot,
+		"value": units * o.price(), "delta": units * delta, "hedge": -units * delta, "delta_cash": units * delta * o.spot,
 		"gamma": units * vega / (o.spot * o.spot * o.vol * years), "vega": units * vega / 100,
 		"theta": -units * o.slope(&o.days, 0.01), "rho": units * o.slope(&o.rate, 1e-4) / 100,
 	}
@@ -109,7 +106,7 @@ func TestRiskRevaluesEveryScenario(t *testing.T) {
 	// After 120 days the put has expired, and the call has not.
 	r := RiskRequest{Folder: h.publish(), Spot: []float64{-0.2, 0, 0.1}, Vol: []float64{-0.05, 0.1}, Rate: []float64{0, 0.01}, Days: []int{0, 7, 120}}
 	h.risk("a,C,10\na,P,-4\na,ACME,-250\n", r, 0)
-	got, today := h.table(7, 2*36), 1000*acmeCall.published()-400*acmePut.published()-250*100
+	got, today := h.table(7, 2*36), 1000*acmeCall.price()-400*acmePut.price()-250*100
 	for _, spot := range r.Spot {
 		for _, vol := range r.Vol {
 			for _, rate := range r.Rate {
@@ -164,7 +161,7 @@ NEW,ACME,MXN,100,call,110,2026-08-31,102,0.2,0.052,0.017
 	before, after := acmeCall, european{1, 105, 179, 102, 0.215, 0.052, 0.017}
 	g, yieldRho := before.greeks(1000), 1000*before.slope(&before.yield, 1e-4)/100
 	call := figures{"delta": 2 * g["delta"], "gamma": 2 * 2 * g["gamma"] / 2, "vega": 1.5 * g["vega"], "theta": 3 * g["theta"], "rho": 0.2*g["rho"] - 0.3*yieldRho}
-	change := 1000 * (after.published() - before.published())
+	change := 1000 * (after.price() - before.price())
 	call["remainder"] = change - call["delta"] - call["gamma"] - call["vega"] - call["theta"] - call["rho"]
 	call["previous"], call["value"], call["change"] = g["value"], g["value"]+change, change
 	stock := figures{"previous": -25000, "value": -25500, "change": -500, "delta": -500, "gamma": 0, "vega": 0, "theta": 0, "rho": 0, "remainder": 0}
@@ -187,7 +184,7 @@ func TestRiskNamesAndLeavesOutWhatItCannotValue(t *testing.T) {
 	// A volatility above 5 is refused. A position refused under one shock is in no scenario, so that the lines compare.
 	h.risk("a,WILD,1\na,C,1\n", RiskRequest{Folder: day, Vol: []float64{0, 0.2, 0.3, -0.1}}, 1)
 	h.wantLogged("WILD", "--vol=0.2")
-	h.table(5, 8).want("a,ACME,MXN,0,0", 1e-6, figures{"value": 100 * acmeCall.published(), "change": 0})
+	h.table(5, 8).want("a,ACME,MXN,0,0", 1e-6, figures{"value": 100 * acmeCall.price(), "change": 0})
 }
 
 func TestRiskPlotsThePayoffTodayAndAtTheFirstExpiry(t *testing.T) {

@@ -47,6 +47,15 @@ func (r *Record) Number(decimals int, cells ...float64) *Record {
 	return r
 }
 
+// Trimmed adds numbers with up to the given decimals, and no trailing zeros. NaN is an empty cell.
+func (r *Record) Trimmed(decimals int, cells ...float64) *Record {
+	for _, x := range cells {
+		r.next()
+		r.Bytes = decimal.Format{Places: decimals, Trim: true}.Append(r.Bytes, x)
+	}
+	return r
+}
+
 // End finishes the line.
 func (r *Record) End() {
 	r.Bytes, r.inLine = append(r.Bytes, '\n'), false

@@ -50,6 +50,8 @@ type Options struct {
 	// Rejected and Corrections, which must be whole by the time that it is closed. One that is absent has no rows.
 	Language              string
 	Rejected, Corrections string
+	// Marks is a file that becomes a sheet in the same way, with or without a language, if it exists.
+	Marks string
 }
 
 // Validate reports the first setting that cannot work, by its key in the settings file.

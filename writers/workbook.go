@@ -61,9 +61,12 @@ func (v *workbookVector) Write(b Block) error {
 	return v.translated.add(b.messages)
 }
 
-// Close adds no sheets unless a language was asked for, since a client's program may take every sheet for the vector.
+// Close adds no sheet but the marks unless a language was asked for, since a client's program may take every sheet for the vector.
 func (v *workbookVector) Close() error {
 	defer v.Discard()
+	if err := v.addMarks(); err != nil {
+		return err
+	}
 	if v.options.Language != "" {
 		if err := errors.Join(v.addRejections(), v.addCorrections()); err != nil {
 			return err

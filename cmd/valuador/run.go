@@ -49,6 +49,7 @@ ones up to date after a correction. A day that fails does not stop the rest.`,
 	f := cmd.Flags()
 	f.StringSlice("format", nil, "`LIST` of csv, xlsx, parquet, fixed, html (default csv)")
 	f.StringSlice("extra-columns", nil, "`LIST` of fields to add to the vector, such as price_low,price_high,level,source")
+	f.String("reporting-currency", "", "`CODE` of the currency that marks are converted to (default MXN)")
 	f.String("reason", "", "`TEXT` that says why a day is being corrected")
 	f.String("wait", "", "wait for the inputs for a `TIME` such as 45m, or until one such as 19:30")
 	choiceFlag(cmd, f, "language", "of the report and the workbook", "es", "en")

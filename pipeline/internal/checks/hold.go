@@ -101,6 +101,10 @@ func (cs *Causes) Settled() []string { return slices.Sorted(maps.Keys(cs.settled
 
 // stake is the money that rests on a row's price, by which causes are ranked.
 func stake(row *models.Row) float64 {
+	hasAmount := row.Series.Has(models.ColNotional) || row.Series.Has(models.ColQuantity)
+	if value := row.Value(); hasAmount && !math.IsNaN(value) {
+		return math.Abs(value)
+	}
 	size, err := strconv.ParseFloat(row.Series.ContractSize, 64)
 	if err != nil || !(size > 0) || math.IsInf(size, 0) {
 		size = 1

@@ -20,8 +20,14 @@ const (
 	withdrawn
 )
 
+// change is one row of corrections.csv. NaN is a price or a value that a revision lacks.
+type change struct {
+	old, now float64
+	isMark   bool
+}
+
 // Corrections writes corrections.csv, with a row for each price that was changed, added
-// or withdrawn between two revisions. A price set by hand gives its own reason instead of the revision's.
+// or withdrawn between two revisions, and for each mark whose change no price shows. A price set by hand gives its own reason instead of the revision's.
 // withClient adds a last column, for the owner of each id.
 func Corrections(ctx context.Context, oldPath, newPath, scratchDir, reason string, withClient bool, w io.Writer) (count int, err error) {
 	before, err := Open(oldPath)
@@ -35,24 +41,48 @@ func Corrections(ctx context.Context, oldPath, newPath, scratchDir, reason strin
 	}
 	defer after.Close()
 
-	// An item is a part, an offset and the old price, which is NaN for a series that was added.
-	changes := extsort.New[float64](extsort.In(scratchDir))
+	// An item is sorted by its part, and then by twice its offset, plus 1 for a mark.
+	changes := extsort.New[change](extsort.In(scratchDir))
 	defer changes.Close()
 	err = Join(ctx, before, after, extsort.In(scratchDir), func(old, now *Facts) {
 		switch old, now = old.ifPublished(), now.ifPublished(); {
 		case old == nil && now == nil:
 		case now == nil:
-			changes.Add(withdrawn, uint64(old.Offset), old.Price)
+			changes.Add(withdrawn, 2*uint64(old.Offset), change{old: old.Price, now: math.NaN()})
 		case old == nil:
-			changes.Add(inNewLedger, uint64(now.Offset), math.NaN())
+			changes.Add(inNewLedger, 2*uint64(now.Offset), change{old: math.NaN(), now: now.Price})
 		case !sameInVector(old.Price, now.Price):
-			changes.Add(inNewLedger, uint64(now.Offset), old.Price)
+			changes.Add(inNewLedger, 2*uint64(now.Offset), change{old: old.Price, now: now.Price})
+		}
+		if c, changed := markChange(old, now); changed {
+			changes.Add(inNewLedger, 2*uint64(now.Offset)+1, c)
 		}
 	})
 	if err != nil {
 		return 0, err
 	}
 	return writeCorrections(ctx, changes, before, after, reason, withClient, w)
+}
+
+// markChange gives a trade's two values, in the reporting currency unless neither revision has a rate. It reports
+// whether the amount or the rate has changed, or the value has while the vector's price has not.
+func markChange(old, now *Facts) (c change, changed bool) {
+	if old == nil || now == nil || !old.Marked && !now.Marked {
+		return c, false
+	}
+	value := func(f *Facts) float64 {
+		if !f.Marked {
+			return math.NaN()
+		} else if old.ReportingRate == 0 && now.ReportingRate == 0 {
+			return f.Price * f.Units
+		}
+		return f.Price * f.Units * cmp.Or(f.ReportingRate, math.NaN())
+	}
+	c = change{old: value(old), now: value(now), isMark: true}
+	if old.Marked != now.Marked || cmp.Compare(old.Units, now.Units) != 0 || old.ReportingRate != now.ReportingRate {
+		return c, true
+	}
+	return c, sameInVector(old.Price, now.Price) && !sameInVector(c.old, c.now)
 }
 
 // ifPublished is nil for a held series.
@@ -63,28 +93,30 @@ func (f *Facts) ifPublished() *Facts {
 	return f
 }
 
-func writeCorrections(ctx context.Context, changes *extsort.Sorter[float64], before, after *Reader, reason string, withClient bool, w io.Writer) (count int, err error) {
+func writeCorrections(ctx context.Context, changes *extsort.Sorter[change], before, after *Reader, reason string, withClient bool, w io.Writer) (count int, err error) {
 	var out writers.Record
 	if out.Text("id", "change", "old", "new", "reason"); withClient {
 		out.Text("client")
 	}
 	out.End()
-	err = changes.Drain(ctx, func(c *extsort.Item[float64]) error {
-		source, change := after, "changed"
+	err = changes.Drain(ctx, func(c *extsort.Item[change]) error {
+		source, kind := after, "changed"
 		if c.Key == withdrawn {
-			source, change = before, "withdrawn"
-		} else if math.IsNaN(c.Value) {
-			change = "added"
+			source, kind = before, "withdrawn"
+		} else if c.Value.isMark {
+			kind = "mark"
+		} else if math.IsNaN(c.Value.old) {
+			kind = "added"
 		}
-		e, err := source.At(int64(c.Sub))
+		e, err := source.At(int64(c.Sub / 2))
 		if err != nil {
 			return err
 		}
-		price, why := e.Price, cmp.Or(string(e.Reason), reason)
-		if c.Key == withdrawn {
-			price, why = math.NaN(), reason
+		why := cmp.Or(string(e.Reason), reason)
+		if c.Key == withdrawn || c.Value.isMark {
+			why = reason
 		}
-		if out.Text(string(e.ID), change).Number(priceDecimals, c.Value, price).Text(why); withClient {
+		if out.Text(string(e.ID), kind).Number(priceDecimals, c.Value.old, c.Value.now).Text(why); withClient {
 			out.Text(string(e.Owner))
 		}
 		out.End()

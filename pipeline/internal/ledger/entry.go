@@ -47,11 +47,15 @@ type Facts struct {
 
 	Price, Strike, Days, Years, Spot, Vol, Rate, Yield, Forward float64
 	Delta, Gamma, Vega, Theta, Rho, RhoYield, StdErr            float32
+	// Units is the amount held, and ReportingRate converts its value. Both are 0 unless Marked.
+	Units, ReportingRate float64
 
 	NextExDate models.Date
 	Flags      Flags
 	// Held says that the price was left out of the vector. The ledger keeps it, so that the next day knows the series.
 	Held bool
+	// Marked says that the series is a trade or a structure.
+	Marked bool
 }
 
 // Key is a hash that stands for a name, in any case. It is 0 for none.
@@ -108,7 +112,12 @@ func (e *Entry) decode(record []byte) bool {
 		if length, n := binary.Uvarint(rest); n > 0 && length <= uint64(len(rest)-n) {
 			e.Owner, e.Flags = rest[n:][:length], e.Flags&^owned
 			e.OwnerKey = xxh3.Hash(e.Owner)
+			rest = rest[n:][length:]
 		}
+	}
+	e.Units, e.ReportingRate = 0, 0
+	if e.Marked = len(rest) >= markSize; e.Marked {
+		e.Units, e.ReportingRate = math.Float64frombits(le.Uint64(rest)), math.Float64frombits(le.Uint64(rest[8:]))
 	}
 	e.UnderlyingKey = Key(unsafe.String(unsafe.SliceData(e.Underlying), len(e.Underlying))) // with no copy
 	return true

@@ -16,6 +16,7 @@
 //	    3 texts    id, underlying, an override's reason: each a uvarint length and UTF-8
 //	    float64    years: only with the flag BusinessDays
 //	    text       the client that owns the id: only with the flag owned
+//	    2 float64  units held, and the reporting currency's rate or 0: only for a marked row, which the record's size shows
 //	    uint32     CRC-32C of all the above, as the record's last four bytes
 //
 // Units are those of [models.Valuation]. Readers ignore unknown flags and any
@@ -45,7 +46,7 @@ const (
 	// Where a record's fields start.
 	flagsAt, exDateAt, inputsAt, stdErrAt, fixedSize = 4, 6, 10, 74, 78
 
-	greeksSize, yearsSize, checksumSize = 24, 8, 4
+	greeksSize, yearsSize, markSize, checksumSize = 24, 8, 16, 4
 )
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
@@ -111,6 +112,9 @@ func Size(r *models.Row) int {
 	if owner := ids.Owner(&r.Series); owner != "" {
 		size += textSize(owner)
 	}
+	if r.IsMarked() {
+		size += markSize
+	}
 	if r.Valuation.HasGreeks {
 		size += greeksSize
 	}
@@ -159,6 +163,11 @@ func encode(record []byte, row *models.Row) {
 	if owner != "" {
 		at += binary.PutUvarint(record[at:], uint64(len(owner)))
 		at += copy(record[at:], owner)
+	}
+	if row.IsMarked() {
+		le.PutUint64(record[at:], math.Float64bits(s.Held()))
+		le.PutUint64(record[at+8:], math.Float64bits(row.ReportingRate))
+		at += markSize
 	}
 	le.PutUint32(record[at:], crc32.Checksum(record[:at], castagnoli))
 }

@@ -35,7 +35,7 @@ type Analysis struct {
 // instrument is what a position holds, on one day.
 type instrument struct {
 	row models.Row
-	// price is the published price, which differs from the model's if it was overridden.
+	// price is the published price, unrounded, which differs from the model's if it was overridden.
 	price, size float64
 	isShare     bool
 	// problem says why the instrument cannot be valued, or is empty.
@@ -125,7 +125,7 @@ func (a *Analysis) value(ctx context.Context, day *Day, options []*instrument) e
 		if in := byID[string(e.ID)]; in != nil && e.Held {
 			in.row.Reject(models.Faultf(models.Doubtful, models.NoColumn, "its price is held until a person corrects or releases it."))
 		} else if in != nil {
-			in.price = math.Round(e.Price*1e6) / 1e6
+			in.price = e.Price
 		}
 		return true
 	})

@@ -51,16 +51,22 @@ func (x *Writer) AppendCells(b []byte, r *models.Row, day models.Date) ([]byte, 
 
 // WriteTexts adds a row to a table other than the vector. A numeric column takes a number's digits, and a text too long for a cell is cut.
 func (x *Writer) WriteTexts(cells []string) error {
-	var b []byte
+	b := x.cells[:0]
 	for i, c := range x.sheets[len(x.sheets)-1].Columns {
 		text := cells[i]
-		if _, err := strconv.ParseFloat(text, 64); err == nil && c.Numeric {
-			b = fmt.Appendf(b, "%s><v>%s</v></c>", x.cellTags[i], text)
+		if c.Numeric && isDigits(text) {
+			b = append(append(append(append(b, x.cellTags[i]...), "><v>"...), text...), "</v></c>"...)
 		} else {
 			b = appendText(b, x.cellTags[i], strings.ToValidUTF8(text[:min(len(text), cellLimit)], "?"))
 		}
 	}
+	x.cells = b
 	return x.WriteRow(b)
+}
+
+// isDigits reports whether text is a number as the folder's files write one, and not empty or infinite.
+func isDigits(text string) bool {
+	return text != "" && strings.Trim(text, "-.0123456789") == ""
 }
 
 // The next three add a cell, given its opening tag without the bracket that ends it.

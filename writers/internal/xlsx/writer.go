@@ -66,7 +66,8 @@ type Writer struct {
 	sheets []sheet
 	sheet  *bufio.Writer
 	size   int64
-	row    []byte
+	// row and cells are buffers, for WriteRow and WriteTexts.
+	row, cells []byte
 }
 
 // NewWriter starts a workbook with the vector's table. A sheet holds up to rowLimit rows.
