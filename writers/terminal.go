@@ -40,7 +40,8 @@ func (*priceTable) Encode(rows []models.Row) (Block, error) {
 		b = append(b, Printable(line.model)+"\t"...)
 		b = appendReadable(b, line.inputs[:])
 		b = append(b, line.code+"\t"+Printable(line.message)+"\t"...)
-		b = append(appendReadable(b, line.ends[:]), line.level+"\t"+line.source+"\n"...)
+		b = append(appendReadable(b, line.ends[:]), line.level+"\t"+line.source+"\t"...)
+		b = append(decimal.Format{Places: 2}.Append(b, line.value), '\n')
 	}
 	return Block{&block{bytes: b}}, nil
 }
