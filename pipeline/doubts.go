@@ -19,7 +19,11 @@ const shownDoubts, loggedDoubts, shownNames = 20, 5, 5
 
 // inputFindings has one finding for each cause. It also logs and reports those that most need a decision.
 func (r *run) inputFindings(b *book.Book, absent []message.Text, vanished int) []checks.Finding {
-	lost := b.Checks.CheckFiles(checks.Files{Series: b.Files, Absent: absent, Clients: b.LostClients(), DamagedDays: r.damagedDays, LostLedger: r.unreadLedger, Vanished: vanished})
+	lostLedger := r.unreadLedger
+	if stateFile(&r.manifest, memory.ChangedName).Path != "" {
+		lostLedger = "" // an earlier revision compared the terms, before that day was archived
+	}
+	lost := b.Checks.CheckFiles(checks.Files{Series: b.Files, Absent: absent, Clients: b.LostClients(), DamagedDays: r.damagedDays, LostLedger: lostLedger, Vanished: vanished})
 	findings := b.Causes.List(len(r.Where) == 0, lost)
 	ranked := slices.SortedStableFunc(slices.Values(findings), func(a, b checks.Finding) int {
 		return cmp.Or(cmp.Compare(oneIf(a.Touched.Released), oneIf(b.Touched.Released)), cmp.Compare(b.Touched.Stake, a.Touched.Stake), b.Touched.Series-a.Touched.Series)

@@ -52,7 +52,7 @@ func (e *exceptions) quotas() (quotas [checks.ControlCount]int) {
 	for c := checks.Move; c < checks.ControlCount; c++ {
 		quotas[c] = listedOfInputs
 	}
-	quotas[checks.MarketQuote] += listedOfInputs // an underlying's off-quote series are one finding
+	quotas[checks.MarketQuote] = max(quotas[checks.MarketQuote], listedOfInputs) // an underlying's off-quote series are one finding
 	return quotas
 }
 
