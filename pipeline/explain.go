@@ -34,10 +34,11 @@ func Explain(ctx context.Context, s *config.Settings, env *Env, dir, id string) 
 		return err
 	}
 	defer day.book.Close()
-	row, repeats, err := findRow(ctx, day.book, questionOf(&day.Settings, s.Client, id))
+	found, err := findRow(ctx, day.book, questionOf(&day.Settings, s.Client, id))
 	if err != nil {
 		return err
 	}
+	row, repeats := &found.row, found.repeats
 	id = ids.FullID(&row.Series)
 	standing, err := findEvent(dir, day.Manifest, id)
 	if err != nil {
@@ -47,16 +48,6 @@ func Explain(ctx context.Context, s *config.Settings, env *Env, dir, id string) 
 		Printer: &tabulate.Printer{To: env.Stdout, Aligned: true, Retell: words.Retell}, words: words,
 		book: day.book, pricer: day.book.Pool.Pricer(), row: row, forClient: s.Client != "" || row.Series.Client != "",
 	}
-	if !row.Valuation.Rejected() {
-		e.pricer.NoExoticRange = false
-		row.Valuation = e.pricer.Value(&row.Series, day.Settings.Greeks)
-		e.pricer.NoExoticRange = true
-	}
-	reviewed := []models.Row{*row}
-	if err := day.book.CheckMisreads(ctx, reviewed); err != nil {
-		return err
-	}
-	*row = reviewed[0]
 	e.Line("Series").Verbatim(row.Series.ID)
 	e.day(day.Manifest)
 	e.Line("Read from", row.Place.Describe(models.NoColumn))
@@ -65,7 +56,31 @@ func Explain(ctx context.Context, s *config.Settings, env *Env, dir, id string) 
 	}
 	e.price(day.Manifest, &standing)
 	e.laterRevisions(dir, day.Manifest, id)
-	e.valuation(&standing)
+	if found.legs != nil {
+		err = e.structure(ctx, found.legs, day.Settings.Greeks)
+	} else if err = e.value(ctx, row, day.Settings.Greeks); err == nil {
+		e.series(&standing)
+	}
+	return cmp.Or(err, e.Flush())
+}
+
+// value values a row as the night did.
+func (e *explanation) value(ctx context.Context, row *models.Row, greeks bool) error {
+	if !row.Valuation.Rejected() {
+		e.pricer.NoExoticRange = false
+		row.Valuation = e.pricer.Value(&row.Series, greeks)
+		e.pricer.NoExoticRange = true
+	}
+	reviewed := []models.Row{*row}
+	err := e.book.CheckMisreads(ctx, reviewed)
+	*row = reviewed[0]
+	return err
+}
+
+// series explains the valued row.
+func (e *explanation) series(standing *event) {
+	row := e.row
+	e.valuation(standing)
 	var seen models.Observations
 	if !row.Valuation.Rejected() {
 		seen = e.pricer.Observations(&row.Series)
@@ -75,7 +90,6 @@ func Explain(ctx context.Context, s *config.Settings, env *Env, dir, id string) 
 	e.used()
 	e.fixings(seen.Fixings)
 	fitted.Explain(e.Printer, e.book.Market(), row)
-	return e.Flush()
 }
 
 type explanation struct {

@@ -10,6 +10,7 @@ import (
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/pipeline/internal/book"
 	"github.com/valuador/valuador/pipeline/internal/ids"
+	"github.com/valuador/valuador/pipeline/internal/structure"
 )
 
 // question is the series that a person asks about. Its client may be empty.
@@ -32,12 +33,14 @@ func (w question) maySee(s *models.Series) bool {
 type candidate struct {
 	row     models.Row
 	repeats []string
+	// legs are a structure's, whose row is then only its name and place.
+	legs []models.Row
 }
 
 const shownRepeats = 5
 
 // findRow prefers the sought client's own series, then the vendor's, and then that of the only client with the id.
-func findRow(ctx context.Context, b *book.Book, wanted question) (found *models.Row, repeats []string, err error) {
+func findRow(ctx context.Context, b *book.Book, wanted question) (found *candidate, err error) {
 	var candidates []*candidate
 	of := func(owner string) int {
 		return slices.IndexFunc(candidates, func(c *candidate) bool { return strings.EqualFold(ids.Owner(&c.row.Series), owner) })
@@ -46,6 +49,18 @@ func findRow(ctx context.Context, b *book.Book, wanted question) (found *models.
 	err = b.Scan(ctx, 0, func(rows []models.Row) error {
 		for i := range rows {
 			row, s := &rows[i], &rows[i].Series
+			if s.Structure == wanted.id && s.Structure != "" {
+				at := of(ids.Owner(s))
+				if at < 0 {
+					at, candidates = len(candidates), append(candidates, &candidate{row: structure.Join(rows[i : i+1])})
+				}
+				isOwnID := candidates[at].row.Series.Structure != wanted.id // a series has the id, so the structure is a duplicate
+				if c := candidates[at]; !isOwnID && len(c.legs) < structure.MostLegs && wanted.maySee(s) {
+					c.legs = append(c.legs, *row)
+					c.legs[len(c.legs)-1].Series = s.Clone()
+				}
+				continue
+			}
 			if s.ID != wanted.id {
 				if candidates == nil && similar == "" && wanted.maySee(s) && models.Nearest(wanted.id, []string{s.ID}) != "" {
 					similar = fmt.Sprintf(", such as %q", s.ID)
@@ -55,8 +70,8 @@ func findRow(ctx context.Context, b *book.Book, wanted question) (found *models.
 			switch at := of(ids.Owner(s)); {
 			case at < 0:
 				candidates = append(candidates, &candidate{row: *row})
-			case candidates[at].row.IsOfAnotherDay():
-				candidates[at].row = *row
+			case candidates[at].row.IsOfAnotherDay() || candidates[at].legs != nil:
+				candidates[at] = &candidate{row: *row}
 			case !row.IsOfAnotherDay() && len(candidates[at].repeats) < shownRepeats && strings.EqualFold(s.Client, candidates[at].row.Series.Client):
 				candidates[at].repeats = append(candidates[at].repeats, row.Place.Describe(models.NoColumn))
 			}
@@ -70,13 +85,13 @@ func findRow(ctx context.Context, b *book.Book, wanted question) (found *models.
 	}
 	switch {
 	case err != nil:
-		return nil, nil, err
+		return nil, err
 	case at >= 0:
-		return &candidates[at].row, candidates[at].repeats, nil
+		return candidates[at], nil
 	case len(candidates) > 0:
-		return nil, nil, config.Errorf("%q is an id of both %s and %s. Say whose is meant with --client", wanted.id, candidates[0].row.Series.Client, candidates[1].row.Series.Client)
+		return nil, config.Errorf("%q is an id of both %s and %s. Say whose is meant with --client", wanted.id, candidates[0].row.Series.Client, candidates[1].row.Series.Client)
 	case wanted.client != "":
-		return nil, nil, fmt.Errorf("no series of %s has the id %q: give an INSTRUMENTO of its vector%s", wanted.client, wanted.id, similar)
+		return nil, fmt.Errorf("no series of %s has the id %q: give an INSTRUMENTO of its vector%s", wanted.client, wanted.id, similar)
 	}
-	return nil, nil, fmt.Errorf("no series has the id %q: give an INSTRUMENTO of the vector%s", wanted.id, similar)
+	return nil, fmt.Errorf("no series has the id %q: give an INSTRUMENTO of the vector%s", wanted.id, similar)
 }

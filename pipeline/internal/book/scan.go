@@ -12,6 +12,7 @@ import (
 	"github.com/valuador/valuador/pipeline/internal/checks"
 	"github.com/valuador/valuador/pipeline/internal/engine"
 	"github.com/valuador/valuador/pipeline/internal/ids"
+	"github.com/valuador/valuador/pipeline/internal/structure"
 	"github.com/valuador/valuador/readers"
 )
 
@@ -35,6 +36,8 @@ type batch struct {
 	filtered int
 	keys     []ids.Key
 	notes    []checks.Note
+	// omitted has the structures of which a filter dropped a leg.
+	omitted []structure.Key
 }
 
 var batchPool = sync.Pool{New: func() any { return new(batch) }}
@@ -53,7 +56,7 @@ func (b *Book) pass(ctx context.Context, size func() int, notes func([]string), 
 			return submit(func(ctx context.Context, p *models.Pricer) (func() error, error) {
 				work := batchPool.Get().(*batch)
 				work.chunk, work.started = next, time.Now()
-				work.rows, work.filtered = next.parse(work.rows, b.completer(next.input))
+				b.parseBatch(work)
 				b.contracts.Recall(work.rows)
 				commit, err := do(ctx, p, work)
 				return func() error {
@@ -70,6 +73,9 @@ func (b *Book) complete(row *models.Row) {
 		b.quotes.Join(row, b.Resolver.Resolve)
 	}
 	b.Resolver.Resolve(row)
+	if isLeg(row) {
+		structure.NameLeg(&row.Series)
+	}
 	if b.edit != nil {
 		b.edit(row)
 	}

@@ -17,6 +17,7 @@ import (
 	"github.com/valuador/valuador/pipeline/internal/ids"
 	"github.com/valuador/valuador/pipeline/internal/memory"
 	"github.com/valuador/valuador/pipeline/internal/resolve"
+	"github.com/valuador/valuador/pipeline/internal/structure"
 	"github.com/valuador/valuador/pipeline/internal/survey"
 )
 
@@ -24,7 +25,7 @@ import (
 // last until then. Only the commit may have side effects, since a batch in which an id turns out to be repeated is given to the Sink again.
 type Sink func(rows []models.Row) (commit func() error, err error)
 
-// Counts account for every row: Read = Valued + Held + Rejected + Filtered. Warnings are among the valued, and Doubtful among the valued and the held.
+// Counts account for every row: Read = Valued + Held + Rejected + Filtered + Merged. Warnings are among the valued, and Doubtful among the valued and the held.
 type Counts struct {
 	Read       int `json:"read"`
 	Valued     int `json:"valued"`
@@ -34,6 +35,8 @@ type Counts struct {
 	Warnings   int `json:"warnings"`
 	Overridden int `json:"overridden"`
 	Doubtful   int `json:"doubtful"`
+	// Merged counts each structure's legs but one, since the structure itself is valued, held or rejected.
+	Merged int `json:"merged,omitempty"`
 }
 
 // batchTime is what a batch of slow models is cut to, so that no worker ends long after the others.
@@ -51,6 +54,7 @@ func (b *Book) Value(ctx context.Context, e engine.Engine, sink Sink) (Counts, e
 		Book: b, engine: e, sink: sink,
 		files: make([]fileTally, max(len(b.inputs), 1)),
 	}
+	defer func() { v.legs.Close() }()
 	b.records.Close()
 	b.Causes, b.Spots, b.records = b.Checks.NewCauses(), cmp.Or(b.plan.Spots, new(survey.Spots)), memory.NewRecords(b.night.space())
 	b.OfClients = Counts{}
@@ -62,6 +66,9 @@ func (b *Book) Value(ctx context.Context, e engine.Engine, sink Sink) (Counts, e
 		}
 		return check(ctx, p, work)
 	}))
+	if err == nil {
+		err = v.sinkStructures(ctx)
+	}
 	if err != nil {
 		return Counts{}, err
 	}
@@ -79,6 +86,8 @@ type valuing struct {
 	counts     Counts
 	wantingFit int
 	files      []fileTally
+	// legs is nil until the first leg of a structure.
+	legs *structure.Spool
 }
 
 // fileTally counts a file's rows. Fresh says that some row is of today, and stale is the message of the first that is not.
@@ -105,13 +114,13 @@ func (v *valuing) check(_ context.Context, p *models.Pricer, work *batch) (func(
 	// No output depends on where batches end, so the clock may size them.
 	inBatchTime := int64(len(work.rows)+work.filtered) * int64(batchTime) / int64(time.Since(work.started)+1)
 	v.size.Store(min(max(inBatchTime, 1), 2*v.size.Load(), largestBatch))
-	commit, err := v.sink(work.rows)
+	commit, err := v.sinkAllButLegs(work.rows)
 	return func() error { return v.commit(work, commit) }, err
 }
 
 func (v *valuing) commit(work *batch, commit func() error) (err error) {
 	if v.rejectRepeats(work) {
-		if commit, err = v.sink(work.rows); err != nil {
+		if commit, err = v.sinkAllButLegs(work.rows); err != nil {
 			return err
 		}
 	}
@@ -119,8 +128,8 @@ func (v *valuing) commit(work *batch, commit func() error) (err error) {
 	v.counts.Read += len(work.rows) + work.filtered
 	v.counts.Filtered += work.filtered
 	v.files[work.input].rows += len(work.rows)
-	for i := range work.rows {
-		v.count(&work.rows[i], &v.files[work.input])
+	if err := v.countRows(work); err != nil {
+		return err
 	}
 	if c := &v.OfClients; v.owners[work.input] != "" {
 		c.Read, c.Rejected, c.Doubtful = c.Read+v.counts.Read-before.Read, c.Rejected+v.counts.Rejected-before.Rejected, c.Doubtful+v.counts.Doubtful-before.Doubtful

@@ -43,6 +43,18 @@ func (a Accepted) HasCause(name string) bool {
 // CausesOf lists the names in a [models.Row.HeldFor].
 func CausesOf(heldFor string) []string { return strings.Split(heldFor, causeSeparator) }
 
+// HeldForAny joins the causes for which any of the rows is held.
+func HeldForAny(rows []models.Row) string {
+	var causes []string
+	for i := range rows {
+		if rows[i].IsHeld() {
+			causes = append(causes, CausesOf(rows[i].HeldFor)...)
+		}
+	}
+	slices.Sort(causes)
+	return strings.Join(slices.Compact(causes), causeSeparator)
+}
+
 // String is the name by which a person releases the cause, such as input-move:spot:WALMEX.
 func (c Cause) String() string {
 	name := c.Control.String() + ":" + string(c.Kind)

@@ -113,7 +113,7 @@ func (n *Night) checkOverride(p *models.Pricer, row *models.Row, note *Note) {
 		note.Findings = append(note.Findings, f)
 		return
 	}
-	if len(note.Findings) == 0 && n.tables.Conventions().Format.Has(format.InputChecks) {
+	if p != nil && len(note.Findings) == 0 && n.tables.Conventions().Format.Has(format.InputChecks) {
 		if low, high := p.Bounds(&row.Series); o.Price < low || o.Price > high {
 			bound := min(max(o.Price, low), high)
 			f := Findingf(Override, memory.Terms, id, "The override of %v, %v, is beyond the no-arbitrage bound of %.5g, and is refused. Correct it.", id, o.Price, bound)
@@ -122,6 +122,18 @@ func (n *Night) checkOverride(p *models.Pricer, row *models.Row, note *Note) {
 		}
 	}
 	note.Applied = !resolve.IsSetAside(&row.Valuation)
+}
+
+// CheckStructure accepts or refuses the override of a structure, whose price has no bounds.
+func (n *Night) CheckStructure(row *models.Row) (note Note) {
+	n.checkOverride(nil, row, &note)
+	if len(note.Findings) > 0 && !row.Valuation.Rejected() && !row.IsHeld() {
+		row.Valuation.Warn(note.Findings[0].Fault())
+		whole := []models.Row{*row}
+		n.Hold(whole, []Note{note})
+		*row = whole[0]
+	}
+	return note
 }
 
 // AreTwoPeople reports whether both names are given, and differ.

@@ -64,7 +64,7 @@ const (
 	// Early is for American and Bermudan exercise.
 	Early
 	Act360
-	// OtherAssets says that the price moves with spots that the ledger does not hold.
+	// OtherAssets says that the price moves with spots, or with legs' inputs, that the ledger does not hold.
 	OtherAssets
 	// BusinessDays says that the years do not follow from the days, and so are stored.
 	BusinessDays
@@ -178,7 +178,7 @@ func FlagsOf(s *models.Series, v *models.Valuation) Flags {
 		Overridden.when(v.Code() == models.Override) | Put.when(s.Type == models.Put) |
 		Early.when(s.Style == models.American || s.Style == models.Bermudan) | Act360.when(s.DayCount == models.Act360) |
 		BusinessDays.when(countsBusinessDays(s)) | Own(s).when(!v.Fitted) | Implied.when(v.Implied) | Doubtful.when(v.Code() == models.Doubtful) |
-		OtherAssets.when(s.Has(models.ColSpot2) || s.Has(models.ColUnderlying2) || s.Has(models.ColUnderlyings))
+		OtherAssets.when(s.Structure != "" || s.Has(models.ColSpot2) || s.Has(models.ColUnderlying2) || s.Has(models.ColUnderlyings))
 }
 
 // Own flags the inputs that a row gives itself.
