@@ -88,6 +88,8 @@ type Row struct {
 	HeldFor string
 	// ReportingRate is what a unit of its currency is worth in the reporting one. A run sets it for a marked row, unless the day has no such rate.
 	ReportingRate float64
+	// RateDoubted says that ReportingRate rests on a spot that failed a check.
+	RateDoubted bool
 }
 
 // Joined says which of a series' cells came from a row of another table. Next is a further such row.

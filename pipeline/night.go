@@ -67,7 +67,7 @@ func (n *night) value(ctx context.Context, yesterday state, into *publication.Fo
 		return nil, state{}, err
 	}
 	today = &results{book: b}
-	if today.outputs, err = newOutputs(n.method, b.Market(), into); err == nil {
+	if today.outputs, err = newOutputs(n.method, b, into); err == nil {
 		err = n.valueRows(ctx, today)
 	}
 	if today.discard(); err == nil && into.KeepsFiles() {

@@ -10,6 +10,7 @@ import (
 	"github.com/valuador/valuador/internal/message"
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
+	"github.com/valuador/valuador/pipeline/internal/book"
 	"github.com/valuador/valuador/pipeline/internal/extract"
 	"github.com/valuador/valuador/pipeline/internal/fitted"
 	"github.com/valuador/valuador/pipeline/internal/marks"
@@ -37,6 +38,7 @@ type outputs struct {
 	// fit is fit.csv, or nil if the day's market was not fitted.
 	fit    *publication.File
 	market *market.Snapshot
+	rates  marks.Rates
 
 	byModel, byCode tally
 	rejections      []writers.Rejection
@@ -46,8 +48,9 @@ type outputs struct {
 }
 
 // newOutputs starts the files. The caller discards the outputs, even after an error.
-func newOutputs(m *config.Method, day *market.Snapshot, to *publication.Folder) (*outputs, error) {
-	o := &outputs{folder: to, market: day, editions: []*edition{{}}}
+func newOutputs(m *config.Method, b *book.Book, to *publication.Folder) (*outputs, error) {
+	o := &outputs{folder: to, market: b.Market(), editions: []*edition{{}}}
+	o.rates = marks.Rates{Day: o.market, Reporting: m.Reporting(), Doubts: b.Checks.DoubtsSpot}
 	err := o.editions[0].open(m, to)
 	if err == nil {
 		o.router, err = extract.NewRouter(m)
@@ -79,7 +82,7 @@ var encodedPool = sync.Pool{New: func() any { return new(encoded) }}
 func (o *outputs) sink(rows []models.Row) (func() error, error) {
 	e := encodedPool.Get().(*encoded)
 	e.byModel = nil
-	marks.Convert(rows, o.market, o.editions[0].marks.currency)
+	o.rates.Convert(rows)
 	failed := o.editions[0].encode(&e.whole, rows)
 	e.shares.deal(o.router, o.editions[1:], rows)
 	for i := range rows {

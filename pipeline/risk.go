@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/valuador/valuador/config"
@@ -42,6 +43,9 @@ func Risk(ctx context.Context, s *config.Settings, env *Env, r *RiskRequest) (pl
 	positions, err := risk.ReadPositions(file, &readers.Options{Decimal: s.Decimal, Encoding: s.Encoding}, r.Portfolio)
 	if err != nil {
 		return nil, 0, err
+	}
+	for i := range positions {
+		positions[i].Client = cmp.Or(s.Client, positions[i].Client)
 	}
 	a := &risk.Analysis{Positions: positions, Log: env.Log, Engine: func(greeks bool) engine.Engine { return engineFor(s, env, engine.Local{Greeks: greeks}) }}
 	var holdings *risk.Holdings

@@ -28,7 +28,8 @@ func (a *app) riskCommand() *cobra.Command {
 		Use:   "risk FOLDER POSITIONS",
 		Short: "Show the value, Greeks and scenarios of positions on a published day",
 		Long: `POSITIONS has the columns id, quantity and, optionally, portfolio. An id is a series of the
-day, held in contracts, or an underlying, held in shares.
+day, held in contracts, or an underlying, held in shares. A file of trades, or a
+marks.csv, gives a notional and a side instead of the quantity.
 
 Prints value, Greeks and hedges by underlying. With shocks it prints every combination of
 them instead, fully revalued; with --since, the change from that day as the Greeks explain it.`,
@@ -58,6 +59,7 @@ them instead, fully revalued; with --since, the change from that day as the Gree
 	}
 	f := cmd.Flags()
 	f.StringVar(&r.Portfolio, "portfolio", "", "only the positions of the portfolio with this `NAME`")
+	f.String("client", "", "the positions are those of the client `NAME`, whose ids another may use too")
 	f.BoolVar(&r.ByPosition, "by-position", false, "a line for each id instead of each underlying")
 	f.Var((*shocks)(&r.Spot), "spot", "`LIST` of relative moves of every spot, such as -10%,0,10%")
 	f.Var((*shocks)(&r.Vol), "vol", "`LIST` of points added to volatilities, such as -5%,0,5%")

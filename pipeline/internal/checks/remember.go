@@ -71,6 +71,11 @@ func (n *Night) isDoubted(key memory.Key) bool {
 	return slices.ContainsFunc(n.findings[key], func(f *Finding) bool { return !f.ofUnusedValue && n.isUndecided(f) })
 }
 
+// DoubtsSpot reports whether an underlying's spot failed a check, and nobody has accepted it.
+func (n *Night) DoubtsSpot(name string) bool {
+	return n.isDoubted(memory.Key{Kind: memory.Spot, Name: name})
+}
+
 // tainted has the inputs that were implied from quotes with the help of a doubted input.
 // They may pass their own checks, and are still no reference for tomorrow.
 func (n *Night) tainted() map[memory.Key]bool {

@@ -119,7 +119,7 @@ func (s *Study) AddDay(ctx context.Context, date models.Date, publishedPath, new
 		}
 		a, b := diff.Price{Facts: old.Facts, Date: date}, diff.Price{Facts: now.Facts, Date: date}
 		shown := writers.ImpactChange{Date: date, Underlying: g.underlying, Product: g.product, Client: g.client, Old: ledger.Shown(a.Price), New: ledger.Shown(b.Price), Input: diff.Explain(a, b).Input}
-		size := one.Gross / cmp.Or(math.Abs(old.Spot), max(math.Abs(a.Price), math.Abs(b.Price)))
+		size := math.Abs(one.Largest) / cmp.Or(math.Abs(old.Spot), max(math.Abs(a.Price), math.Abs(b.Price)))
 		if largest = append(largest, change{shown, size, old.series, old.Offset}); len(largest) > 2*s.top+1024 {
 			largest = s.rank(largest)
 		}
@@ -148,14 +148,23 @@ func (s *Study) compare(old, now *price) writers.ImpactSum {
 		return writers.ImpactSum{Prices: 1, Lost: 1}
 	}
 	const rounding = 1e-9 // the error of subtracting two decimal prices
-	one := writers.ImpactSum{Prices: 1, Published: math.Abs(old.Price)}
+	one := writers.ImpactSum{Prices: 1, Published: math.Abs(weight(&old.Facts) * old.Price)}
 	if old.Price == now.Price {
 		return one
 	}
 	if by := ledger.Shown(now.Price) - ledger.Shown(old.Price); math.Abs(by) > s.Tolerance+rounding {
-		one.Changed, one.Net, one.Gross, one.Largest = 1, by, math.Abs(by), by
+		one.Changed, one.Net, one.Largest = 1, weight(&old.Facts)*by, by
+		one.Gross = math.Abs(one.Net)
 	}
 	return one
+}
+
+// weight turns a trade's price into its value in the reporting currency. Any other series, or a trade with no such value, counts as one unit.
+func weight(f *ledger.Facts) float64 {
+	if f.ReportingRate == 0 || math.IsNaN(f.Units) {
+		return 1
+	}
+	return f.Units * f.ReportingRate
 }
 
 // rank keeps the top changes, and of each series only its largest, or a few series would fill the list day after day.

@@ -14,7 +14,7 @@ import (
 )
 
 // ofLayout are the settings that change no price.
-var ofLayout = []string{"date", "format", "greeks", "csv", "fixed", "language", "extracts"}
+var ofLayout = []string{"date", "format", "greeks", "csv", "fixed", "language", "extracts", "reporting_currency"}
 
 // NoteSettings lists the settings in which a published day differs from the method under study.
 func (s *Study) NoteSettings(published, studied config.Method) error {

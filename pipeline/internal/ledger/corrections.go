@@ -82,7 +82,7 @@ func markChange(old, now *Facts) (c change, changed bool) {
 	if old.Marked != now.Marked || cmp.Compare(old.Units, now.Units) != 0 || old.ReportingRate != now.ReportingRate {
 		return c, true
 	}
-	return c, sameInVector(old.Price, now.Price) && !sameInVector(c.old, c.now)
+	return c, sameInVector(old.Price, now.Price) && !math.IsNaN(c.now) && !sameInVector(c.old, c.now)
 }
 
 // ifPublished is nil for a held series.

@@ -19,10 +19,11 @@ const Header = "id,client,notional,side,price,currency,value,reporting_currency,
 // A price and a rate show more decimals than money, since a notional of millions multiplies them.
 const moneyDecimals, priceDecimals = 6, 10
 
-// The statuses of a mark that has a price and lacks a value.
+// The statuses of a mark that has a price, and lacks a sound value.
 const (
-	noAmount = "no-amount"
-	noRate   = "no-rate"
+	noAmount     = "no-amount"
+	noRate       = "no-rate"
+	doubtfulRate = "doubtful-rate"
 )
 
 var unknown = math.NaN()
@@ -52,7 +53,7 @@ func (u *Unconverted) Add(count int, currencies ...string) {
 	}
 }
 
-// Append adds a line for each marked row, which [Convert] has seen. What is not known is left empty, and the status says why.
+// Append adds a line for each marked row, which [Rates.Convert] has seen. What is not known is left empty, and the status says why.
 func (l *Lines) Append(rows []models.Row, reporting string) {
 	for i := range rows {
 		if rows[i].IsMarked() {
@@ -64,7 +65,7 @@ func (l *Lines) Append(rows []models.Row, reporting string) {
 func (l *Lines) add(row *models.Row, reporting string) {
 	s, v := &row.Series, &row.Valuation
 	units, price, value, rate := s.Held(), v.Price, row.Value(), row.ReportingRate
-	currency, status := CurrencyOf(s), string(v.Status)
+	currency, status := currencyOf(s), string(v.Status)
 	switch {
 	case v.Rejected():
 		price, rate = unknown, unknown
@@ -75,6 +76,8 @@ func (l *Lines) add(row *models.Row, reporting string) {
 	case rate == 0:
 		rate, status = unknown, noRate
 		l.Add(1, currency)
+	case row.RateDoubted:
+		status = doubtfulRate
 	case v.Code() == models.Override:
 		status = string(models.Override)
 	}

@@ -7,21 +7,35 @@ import (
 	"github.com/valuador/valuador/models/market"
 )
 
+// Rates are a day's exchange rates into the reporting currency.
+type Rates struct {
+	Day       *market.Snapshot
+	Reporting string
+	// Doubts reports whether an underlying's spot failed a check.
+	Doubts func(underlying string) bool
+}
+
+// rate is the units of one currency that another is worth. The zero value says that there is none.
+type rate struct {
+	value   float64
+	doubted bool
+}
+
 // Convert gives each marked row its [models.Row.ReportingRate]. If the day's spots have none, a trade on that very pair takes its own spot.
-func Convert(rows []models.Row, day *market.Snapshot, reporting string) {
-	last, rate := reporting, 1.0
+func (r *Rates) Convert(rows []models.Row) {
+	last, found := r.Reporting, rate{value: 1}
 	for i := range rows {
 		row := &rows[i]
 		if !row.IsMarked() {
 			continue
 		}
-		if currency := CurrencyOf(&row.Series); currency != last {
-			last, rate = currency, exchangeRate(day, currency, reporting)
+		if currency := currencyOf(&row.Series); currency != last {
+			last, found = currency, cmp.Or(r.quoted(currency, r.Reporting), r.crossed(currency, models.HomeCurrency), r.crossed(currency, "USD"))
 		}
-		if row.ReportingRate = rate; rate > 0 || !(row.Valuation.Spot > 0) {
+		if row.ReportingRate, row.RateDoubted = found.value, found.doubted; found.value > 0 || !(row.Valuation.Spot > 0) {
 			continue
 		}
-		switch spotPower(&row.Series, reporting) {
+		switch spotPower(&row.Series, r.Reporting) {
 		case 1:
 			row.ReportingRate = row.Valuation.Spot
 		case -1:
@@ -30,39 +44,43 @@ func Convert(rows []models.Row, day *market.Snapshot, reporting string) {
 	}
 }
 
-// CurrencyOf is the currency of a series' price, in capitals.
-func CurrencyOf(s *models.Series) string { return market.Key(cmp.Or(s.Currency, models.HomeCurrency)) }
+// currencyOf is the currency of a series' price, in capitals.
+func currencyOf(s *models.Series) string { return market.Key(cmp.Or(s.Currency, models.HomeCurrency)) }
 
-// exchangeRate is the units of one currency that another is worth, or 0. With no quote between them, it crosses the peso or the dollar.
-func exchangeRate(day *market.Snapshot, from, to string) float64 {
-	through := func(third string) float64 { return quotedRate(day, from, third) * quotedRate(day, third, to) }
-	return cmp.Or(quotedRate(day, from, to), through(models.HomeCurrency), through("USD"))
+func (r *Rates) crossed(from, through string) rate {
+	first, second := r.quoted(from, through), r.quoted(through, r.Reporting)
+	if first.value == 0 || second.value == 0 {
+		return rate{}
+	}
+	return rate{first.value * second.value, first.doubted || second.doubted}
 }
 
-func quotedRate(day *market.Snapshot, from, to string) float64 {
+func (r *Rates) quoted(from, to string) rate {
 	if from == to {
-		return 1
-	} else if direct := spotIn(day, from, to); direct > 0 {
+		return rate{value: 1}
+	} else if direct := r.spot(from, to); direct.value > 0 {
 		return direct
-	} else if inverse := spotIn(day, to, from); inverse > 0 {
-		return 1 / inverse
+	} else if inverse := r.spot(to, from); inverse.value > 0 {
+		return rate{1 / inverse.value, inverse.doubted}
 	}
-	return 0
+	return rate{}
 }
 
-// spotIn is the spot of a pair. A currency that is an underlying by itself is priced in pesos.
-func spotIn(day *market.Snapshot, first, second string) float64 {
-	if spot := day.Underlying(first + "/" + second).Spot; spot != nil {
-		return spot.Price
-	} else if spot := day.Underlying(first).Spot; spot != nil && second == models.HomeCurrency {
-		return spot.Price
+// spot is that of a pair. A currency that is an underlying by itself is priced in pesos.
+func (r *Rates) spot(first, second string) rate {
+	u := r.Day.Underlying(first + "/" + second)
+	if u.Spot == nil && second == models.HomeCurrency && market.IsCurrency(first) {
+		u = r.Day.Underlying(first)
 	}
-	return 0
+	if u.Spot == nil {
+		return rate{}
+	}
+	return rate{u.Spot.Price, r.Doubts(u.Name)}
 }
 
 // spotPower is 1 if a series' underlying is its own reporting rate, -1 if it is the inverse, and otherwise 0.
 func spotPower(s *models.Series, reporting string) float64 {
-	currency := CurrencyOf(s)
+	currency := currencyOf(s)
 	if currency == reporting {
 		return 0
 	}

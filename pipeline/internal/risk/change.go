@@ -21,12 +21,12 @@ func (h *Holdings) ChangeSince(ctx context.Context, p *tabulate.Printer, earlier
 	}
 	all := sums{}
 	for _, held := range h.list {
-		old := before[held.ID]
+		old := before[held.key()]
 		if old.problem != "" {
 			h.leaveOut(held.Position, old.problem)
 			continue
 		}
-		from, to, n := &old.row.Valuation, &held.row.Valuation, held.Quantity*old.size
+		from, to, n := &old.row.Valuation, &held.row.Valuation, held.unitsOf(old)
 		move := to.Spot - from.Spot
 		start, end := n*old.price, held.units()*held.price
 		parts := []float64{

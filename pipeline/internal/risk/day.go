@@ -6,12 +6,15 @@ import (
 	"fmt"
 	"log/slog"
 	"math"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/valuador/valuador/models"
 	"github.com/valuador/valuador/models/market"
 	"github.com/valuador/valuador/pipeline/internal/book"
 	"github.com/valuador/valuador/pipeline/internal/engine"
+	"github.com/valuador/valuador/pipeline/internal/ids"
 	"github.com/valuador/valuador/pipeline/internal/ledger"
 )
 
@@ -51,7 +54,35 @@ type holding struct {
 }
 
 // units is how much of the underlying the position is on.
-func (h holding) units() float64 { return h.Quantity * h.size }
+func (h holding) units() float64 { return h.unitsOf(h.instrument) }
+
+func (p Position) unitsOf(in *instrument) float64 {
+	if p.isNotional {
+		return p.Quantity
+	}
+	return p.Quantity * in.size
+}
+
+// positionKey is what a position says of its instrument.
+type positionKey struct{ id, client string }
+
+func (p Position) key() positionKey { return positionKey{p.ID, p.Client} }
+
+// among picks a position's series from those with its id: its client's, else the vendor's, else the only one. It is nil if there are none.
+func (k positionKey) among(namesakes []*instrument) *instrument {
+	for _, owner := range [...]string{k.client, ""} {
+		if i := slices.IndexFunc(namesakes, func(in *instrument) bool { return strings.EqualFold(ids.Owner(&in.row.Series), owner) }); i >= 0 {
+			return namesakes[i]
+		}
+	}
+	switch len(namesakes) {
+	case 0:
+		return nil
+	case 1:
+		return namesakes[0]
+	}
+	return &instrument{problem: "several clients have a series of this id. Say whose it is with --client, or in a column client"}
+}
 
 // Holdings are the positions that a day can value.
 type Holdings struct {
@@ -69,7 +100,7 @@ func (a *Analysis) On(ctx context.Context, day *Day) (*Holdings, error) {
 	}
 	h := &Holdings{Analysis: a, date: day.Date, pool: day.Book.Pool}
 	for _, p := range a.Positions {
-		if in := instruments[p.ID]; in.problem != "" {
+		if in := instruments[p.key()]; in.problem != "" {
 			a.leaveOut(p, in.problem)
 		} else {
 			h.list = append(h.list, holding{Position: p, instrument: in})
@@ -84,20 +115,21 @@ func (a *Analysis) leaveOut(p Position, problem string) {
 	a.Log.Error(fmt.Sprintf("%s, id: %q is left out: %s", p.place, p.ID, problem))
 }
 
-// instruments has an entry for every position's id.
-func (a *Analysis) instruments(ctx context.Context, day *Day) (map[string]*instrument, error) {
-	found := map[string]*instrument{}
+// instruments has an entry for every position.
+func (a *Analysis) instruments(ctx context.Context, day *Day) (map[positionKey]*instrument, error) {
+	byID := map[string][]*instrument{} // one for each owner
 	for _, p := range a.Positions {
-		found[p.ID] = nil
+		byID[p.ID] = nil
 	}
 	var options []*instrument
 	underlyings := map[string]models.Series{} // the first series on each
 	err := day.Book.Scan(ctx, 0, func(rows []models.Row) error {
 		for i := range rows {
 			s := &rows[i].Series
-			if in, held := found[s.ID]; held && in == nil {
-				found[s.ID] = &instrument{row: rows[i], price: math.NaN()}
-				options = append(options, found[s.ID])
+			hasItsOwner := func(in *instrument) bool { return ids.Owner(&in.row.Series) == ids.Owner(s) }
+			if namesakes, held := byID[s.ID]; held && !slices.ContainsFunc(namesakes, hasItsOwner) {
+				in := &instrument{row: rows[i], price: math.NaN()}
+				byID[s.ID], options = append(namesakes, in), append(options, in)
 			}
 			if key := market.Key(s.Underlying); !rows[i].Valuation.Rejected() && (underlyings[key].ID == "" || underlyings[key].Spot == 0 && s.Spot != 0) {
 				underlyings[key] = *s
@@ -108,21 +140,22 @@ func (a *Analysis) instruments(ctx context.Context, day *Day) (map[string]*instr
 	if err == nil {
 		err = a.value(ctx, day, options)
 	}
-	for id, in := range found {
-		if in == nil {
-			found[id] = share(day, id, new(underlyings[market.Key(id)]))
+	found := map[positionKey]*instrument{}
+	for _, p := range a.Positions {
+		if found[p.key()] = p.key().among(byID[p.ID]); found[p.key()] == nil {
+			found[p.key()] = share(day, p.ID, new(underlyings[market.Key(p.ID)]))
 		}
 	}
 	return found, err
 }
 
 func (a *Analysis) value(ctx context.Context, day *Day, options []*instrument) error {
-	byID := map[string]*instrument{}
+	byKey := map[positionKey]*instrument{}
 	for _, in := range options {
-		byID[in.row.Series.ID] = in
+		byKey[positionKey{in.row.Series.ID, ids.Owner(&in.row.Series)}] = in
 	}
 	err := ledger.Each(day.Ledger, func(e *ledger.Entry) bool {
-		if in := byID[string(e.ID)]; in != nil && e.Held {
+		if in := byKey[positionKey{string(e.ID), string(e.Owner)}]; in != nil && e.Held {
 			in.row.Reject(models.Faultf(models.Doubtful, models.NoColumn, "its price is held until a person corrects or releases it."))
 		} else if in != nil {
 			in.price = e.Price

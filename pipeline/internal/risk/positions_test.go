@@ -21,7 +21,11 @@ func readPositions(t *testing.T, text, portfolio string) ([]Position, error) {
 
 func TestReadPositions(t *testing.T) {
 	const spanish = "Cartera;Títulos;Instrumento\nuno;-1.250,5;007\ndos;0;B\nuno;2;007\n"
-	all := []Position{{"007", "uno", -1250.5, "positions.csv, row 2"}, {"B", "dos", 0, "positions.csv, row 3"}, {"007", "uno", 2, "positions.csv, row 4"}}
+	all := []Position{
+		{ID: "007", Portfolio: "uno", Quantity: -1250.5, place: "positions.csv, row 2"},
+		{ID: "B", Portfolio: "dos", place: "positions.csv, row 3"},
+		{ID: "007", Portfolio: "uno", Quantity: 2, place: "positions.csv, row 4"},
+	}
 	for portfolio, want := range map[string][]Position{"": all, "uno": {all[0], all[2]}} {
 		if got, err := readPositions(t, spanish, portfolio); err != nil || !slices.Equal(got, want) {
 			t.Errorf("portfolio %q: got %v, %v", portfolio, got, err)
@@ -36,6 +40,10 @@ func TestABadPositionsFileIsRefusedWhole(t *testing.T) {
 		{"id,quantity\nA,1\nB,ten\n", "", "row 3, quantity"},
 		{"id,quantity\nA,1\nB,1e999\n", "", "row 3, quantity"},
 		{"id,quantity,portfolio\nA,1,x\nB,NaN,y\n", "x", "row 3, quantity"},
+		{"id,notional,side\nA,1,both\n", "", "is not a side"},
+		{"id,notional,side\nA,1,C\n", "", "compra or corta"},
+		{"id,notional,side\nA,-1,buy\n", "", "is negative"},
+		{"id,notional,Notional Ccy\nA,1,MXN\n", "", "marks.csv"},
 		{"id,price\nA,1\n", "", "quantity"},
 		{"id,quantity\n", "", "has no position"},
 		{"id,quantity,portfolio\nA,1,x\n", "y", "has no position in y"},
