@@ -7,7 +7,7 @@ date: 2026-03-02
 # Files, patterns or drop folders of series: CSV, Excel or Parquet.
 inputs: [series]
 
-# Spots, curves, vols, dividends, history, correlations and overrides.
+# Spots, curves, forwards, vols, dividends, history, correlations and overrides.
 market: market
 
 # Build each underlying's forwards and smiles from its quotes, and value all its series on them.
@@ -17,6 +17,7 @@ fit: true
 out: out
 format: [csv, xlsx, parquet, html] # fixed adds a fixed-width file
 extra_columns: [price_low, price_high, level, source] # how well each price is known, after the 27 standard columns
+# reporting_currency: USD # of marks.csv, which has the value of each trade (MXN)
 # language: es # of the report and the workbook, which gains sheets of rejections and corrections
 
 # For files that are not as valuador expects.

@@ -23,7 +23,7 @@ func (v *workbookVector) addMarks() error {
 		priceColumn(lang.Text("PRICE")), textColumn(lang.Text("CURRENCY"), 12), money(lang.Text("VALUE")),
 		textColumn(lang.Text("REPORTING CURRENCY"), 22), priceColumn(lang.Text("EXCHANGE RATE")), money(lang.Text("REPORTING VALUE")),
 		money("DELTA"), money("GAMMA"), money("VEGA"), money("THETA"), money("RHO"), money(lang.Text("CASH DELTA")),
-		textColumn(lang.Text("STATUS"), 14), textColumn(lang.Text("CODE"), 18),
+		textColumn(lang.Text("STATUS"), 14), textColumn(lang.Text("CODE"), 18), textColumn(lang.Text("STRUCTURE"), 32),
 	}}, func(cells []string) {
 		cells[side], cells[status], cells[code] = lang.Word(cells[side]), lang.Word(cells[status]), lang.Word(cells[code])
 	})

@@ -14,7 +14,7 @@ const Name = "marks.csv"
 
 // Header is the file's first line. The workbook's sheet has the same columns.
 const Header = "id,client,notional,side,price,currency,value,reporting_currency,exchange_rate,reporting_value," +
-	"delta,gamma,vega,theta,rho,delta_cash,status,code\n"
+	"delta,gamma,vega,theta,rho,delta_cash,status,code,structure\n"
 
 // A price and a rate show more decimals than money, since a notional of millions multiplies them.
 const moneyDecimals, priceDecimals = 6, 10
@@ -99,5 +99,9 @@ func (l *Lines) add(row *models.Row, reporting string) {
 		delta += k * v.Price / v.Spot
 	}
 	l.Trimmed(moneyDecimals, scale*delta, scale*gamma, scale*v.Vega, scale*v.Theta, scale*v.Rho, scale*delta*v.Spot)
-	l.Text(status, string(v.Code())).End()
+	legOf := s.Structure
+	if legOf == s.ID {
+		legOf = ""
+	}
+	l.Text(status, string(v.Code()), legOf).End()
 }
