@@ -80,6 +80,8 @@ type Row struct {
 	Doubt *Fault
 	// Unread has the headers of its cells that look like terms of the payoff, and were not read. They make the price a warning.
 	Unread []string
+	// Legs are a structure's valued rows, in the book's order. Any other row has none.
+	Legs []Row
 	// Joined is nil unless the quotes table gave the series some cells.
 	Joined *Joined
 	// Carried is nil unless earlier days gave the contract a state.

@@ -216,6 +216,7 @@ func (r *run) writeReport() error {
 		d.Extracts = append(d.Extracts, writers.Extract(e))
 	}
 	c := m.Counts
+	d.Merged = c.Merged
 	d.Read, d.Valued, d.Warnings, d.Rejected, d.Filtered, d.Overridden, d.Corrections = c.Read, c.Valued, c.Warnings, c.Rejected, c.Filtered, c.Overridden, c.Corrections
 	for _, u := range m.Unread {
 		d.Unread = append(d.Unread, writers.UnreadColumns{Input: strings.TrimPrefix(u.Input, publication.InputsDir), Columns: u.Columns})

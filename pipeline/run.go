@@ -29,8 +29,10 @@ type Outcome struct {
 	Withheld bool
 
 	Read, Valued, Rejected, Filtered, Warnings, Exceptions, Corrections int
-	// Held counts the series that wait for a person. Read = Valued + Held + Rejected + Filtered.
+	// Held counts the series that wait for a person. Read = Valued + Held + Rejected + Filtered + Merged.
 	Held int
+	// Merged counts each structure's legs but one, since the structure itself is valued, held or rejected.
+	Merged int
 	// Unfit counts the valued series that are missing from an extract, because its layout cannot hold them.
 	Unfit int
 }
@@ -83,7 +85,7 @@ func (r *run) execute(ctx context.Context, stage func(context.Context) error) (*
 	c := r.manifest.Counts
 	o := &Outcome{
 		Date: r.Date, Folder: path, Revision: r.manifest.Revision, Repeat: r.repeat, Withheld: len(r.day.Withheld) > 0,
-		Read: c.Read, Valued: c.Valued, Held: c.Held, Rejected: c.Rejected, Filtered: c.Filtered,
+		Read: c.Read, Valued: c.Valued, Held: c.Held, Rejected: c.Rejected, Filtered: c.Filtered, Merged: c.Merged,
 		Warnings: c.Warnings, Exceptions: c.Exceptions, Corrections: c.Corrections,
 	}
 	for _, e := range r.manifest.Extracts {

@@ -26,6 +26,8 @@ type Day struct {
 
 	Read, Valued, Warnings, Rejected, Filtered, Overridden, Corrections int
 
+	// Merged counts each structure's legs but one.
+	Merged int
 	// Held counts the doubtful series that were left out. They are not among the valued, nor the warnings.
 	Held int
 	// By is who released the revision or ran its overrides, and ApprovedBy the second person.

@@ -107,6 +107,9 @@ func (a *app) summarise(o *pipeline.Outcome) {
 	if o.Held > 0 {
 		text += fmt.Sprintf(", %d held", o.Held)
 	}
+	if o.Merged > 0 {
+		text += fmt.Sprintf(", %d merged into structures", o.Merged)
+	}
 	if o.Filtered > 0 {
 		text += fmt.Sprintf(", %d filtered out", o.Filtered)
 	}
@@ -118,6 +121,6 @@ func (a *app) summarise(o *pipeline.Outcome) {
 		text = "nothing new; already published as " + text
 	}
 	a.log.Info(text, "date", o.Date, "folder", o.Folder, "revision", o.Revision, "repeat", o.Repeat,
-		"read", o.Read, "valued", o.Valued, "held", o.Held, "rejected", o.Rejected, "filtered", o.Filtered,
+		"read", o.Read, "valued", o.Valued, "held", o.Held, "rejected", o.Rejected, "filtered", o.Filtered, "merged", o.Merged,
 		"warnings", o.Warnings, "exceptions", o.Exceptions, "corrections", o.Corrections)
 }

@@ -98,12 +98,13 @@ func (v *valuing) sinkStructures(ctx context.Context) error {
 	if v.legs == nil {
 		return nil
 	}
-	work := new(batch)
+	work, legs := new(batch), 0
 	err := v.legs.Drain(ctx, func(row models.Row) error {
 		work.rows, work.keys = append(work.rows, row), append(work.keys, ids.KeyOf(&row.Series))
-		if len(work.rows) < largestBatch {
+		if legs += len(row.Legs); legs < largestBatch {
 			return nil
 		}
+		legs = 0
 		return v.commitStructures(work)
 	})
 	if err != nil {

@@ -117,7 +117,7 @@ func (s *Spool) Drain(ctx context.Context, visit func(models.Row) error) error {
 		} else if partial {
 			row.Reject(models.Faultf(models.Missing, models.ColStructure, "a filter left out some of this structure's legs. Filter by a column that its legs share."))
 		}
-		legs, partial = legs[:0], false
+		legs, partial = nil, false
 		return visit(row)
 	}
 	err := inOrder.Drain(ctx, func(item *extsort.Item[extent]) error {

@@ -35,7 +35,7 @@ func NameLeg(s *models.Series) {
 // Its place is that of the leg whose fault it bears, else of the first.
 func Join(legs []models.Row) models.Row {
 	legs = withoutOtherDays(legs)
-	row := models.Row{Place: legs[0].Place, Series: describe(legs)}
+	row := models.Row{Place: legs[0].Place, Series: describe(legs), Legs: legs}
 	worst := &legs[0]
 	for i := range legs {
 		if gravity(&legs[i]) > gravity(worst) {
