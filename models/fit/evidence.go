@@ -113,7 +113,8 @@ func (f *fitting) readyForSpline(e *expiry) {
 	e.smile.Prior = e.filtered.Smile
 	checksItself := e.smile.HasShape()
 	for _, k := range e.filtered.Evidence {
-		e.quotes[k.Source].variance.LeftOut = k.Outlier && !(checksItself && k.Kind.IsFirm())
+		isCheckedLater := checksItself && k.Kind.IsFirm()
+		e.quotes[k.Source].variance.LeftOut = k.Outlier && !isCheckedLater
 	}
 	for _, q := range e.quotes {
 		if v := &q.variance; q.kind == kalman.Settlement && v.Width > 0 && f.last.Date != 0 {

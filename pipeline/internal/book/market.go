@@ -30,10 +30,10 @@ func (b *Book) finishMarket(ctx context.Context, tables snapshot.Market) error {
 		return b.contracts.OpenChanged()
 	}
 	s, err := b.plan.Take(ctx, b.scanForSurvey)
-	defer s.Chains.Close()
 	if err != nil {
 		return err
 	}
+	defer s.Chains.Close()
 	if err := b.keepChanges(ctx); err != nil {
 		return err
 	}

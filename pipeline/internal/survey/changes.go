@@ -93,7 +93,8 @@ func pull(ctx context.Context, scan Scan, other Reader) (_ ledger.Stream[entry],
 	})
 	var batch []entry
 	return func() (xxh3.Uint128, *entry, error) {
-		for more := true; len(batch) == 0; {
+		for len(batch) == 0 {
+			var more bool
 			if batch, more = next(); !more {
 				return xxh3.Uint128{}, nil, cmp.Or(failure, io.EOF)
 			}

@@ -77,8 +77,8 @@ type Survey struct {
 	twins      map[pair]*Twin
 }
 
-// Take makes the first pass. Close the survey's Chains afterwards, even on an error.
-func (p *Plan) Take(ctx context.Context, scan Scan) (*Survey, error) {
+// Take makes the first pass. Close the survey's Chains afterwards.
+func (p *Plan) Take(ctx context.Context, scan Scan) (_ *Survey, err error) {
 	s := &Survey{plan: p, Chains: newChains(p.Tables.Date(), p.format()), Census: newCensus(p.Tables), smileNeeds: newSmileNeeds(p.format()), twinNeeds: twinNeeds{}}
 	isRepeat := p.repeats()
 	read := func(pricer *models.Pricer, rows []models.Row) func() error {
@@ -112,9 +112,15 @@ func (p *Plan) Take(ctx context.Context, scan Scan) (*Survey, error) {
 		}
 	}
 	if p.Changes != nil {
-		return s, p.Changes.find(ctx, scan, read)
+		err = p.Changes.find(ctx, scan, read)
+	} else {
+		err = scan(ctx, read)
 	}
-	return s, scan(ctx, read)
+	if err != nil {
+		s.Chains.Close()
+		return nil, err
+	}
+	return s, nil
 }
 
 // repeats returns the test, for one pass, of whether an earlier row has a row's id. It must see every row, in order.

@@ -14,7 +14,7 @@ var (
 		`max(imum)?(return|payoff|gain)|(rendimiento|pago|ganancia)maxim|^(cap|floor|ko|ki)(level|rate|strike|price)|` +
 		`(upper|lower|second)strike|(strike|ejercicio)(superior|inferior|[2-4]$)`)
 	termWords = regexp.MustCompile(` (caps?|capped|floor(ed)?|tope|techo|piso|suelo|target|objetivo|meta|[er]?k[io]|kiko|tarf|tarn|trigger|gatillo|` +
-		`touch|toque|protection|proteccion|pivot|pivote|quanto|digital|binary|binaria|asian|asiatica|desactivante|activante) `)
+		`touch|toque|prote(ct|cc)ion|pivot|pivote|quanto|digital|binary|binaria|asian|asiatica|desactivante|activante) `)
 	// otherWords show that the title is about the share, the trading or the file: Market Cap, Target price, Floor broker.
 	otherWords = regexp.MustCompile(` (market|mkt|mercado|bursatil|large|mid|small|float|analysts?|analistas?|consensus|consenso|est|estimate|` +
 		`broker|trader|volume|volumen|remates|portfolio|cartera|weight|effective|efectivo|financial|financiero|system|sistema|data|datos) |` +
