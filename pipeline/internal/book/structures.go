@@ -16,7 +16,7 @@ func isLeg(row *models.Row) bool { return row.Series.Structure != "" }
 func (b *Book) parseBatch(work *batch) {
 	complete := b.completer(work.input)
 	work.omitted = nil
-	if len(b.options.Where) == 0 {
+	if len(b.options.Where) == 0 && !b.plan.Columns.Has(models.ColStructure) { // a profile filters too
 		work.rows, work.filtered = work.parse(work.rows, complete)
 		return
 	}
