@@ -93,6 +93,39 @@ func TestAMarkIsTheSameInEitherCurrencyOfItsPair(t *testing.T) {
 	}
 }
 
+// riskValue is the value on risk's first line.
+func (d *desk) riskValue(folder, positions string) float64 {
+	d.Helper()
+	var out strings.Builder
+	env, file := testEnv(time.Now()), filepath.Join(d.dir, "positions.csv")
+	env.Stdout = &out
+	if err := os.WriteFile(file, []byte(positions), 0o666); err != nil {
+		d.Fatal(err)
+	}
+	if _, leftOut, err := Risk(d.Context(), d.settings, env, &RiskRequest{Folder: folder, Positions: file}); err != nil || leftOut > 0 {
+		d.Fatal(leftOut, err)
+	}
+	return orPanic(strconv.ParseFloat(strings.Split(strings.Split(out.String(), "\n")[1], ",")[3], 64))
+}
+
+func TestAStructureIsMarkedWithItsLegs(t *testing.T) {
+	const book = "structure," + tradesHeader + "S,A,ACME,put,500,91,510,0.15,0.04,0.01,,buy,300\nS,B,ACME,put,500,91,510,0.15,0.04,0.01,,sell,100\n"
+	d := newDesk(t)
+	folder, price := d.published(march(9), sends("series", "trades.csv", book)), dollarPut.price()
+	rows := records(filepath.Join(folder, marks.Name))
+	if len(rows) != 3 || rows[0]["id"] != "S" || rows[0]["structure"] != "" || rows[2]["structure"] != "S" {
+		t.Fatalf("got %v", rows)
+	}
+	for i, units := range []float64{200, 300, -100} {
+		wantCell(t, rows[i], "reporting_value", units*price)
+	}
+	for positions, units := range map[string]float64{book: 200, textIn(folder, marks.Name): 200, "id,quantity\nS,-2\n": -400} {
+		if got := d.riskValue(folder, positions); math.Abs(got-units*price) > 1e-5 {
+			t.Errorf("risk values %q at %v, want %v", positions, got, units*price)
+		}
+	}
+}
+
 func TestRiskTakesAClientsTrades(t *testing.T) {
 	d := newClientsDesk(t)
 	folder := d.published(march(9), trades("sell,1000")...)
@@ -100,18 +133,9 @@ func TestRiskTakesAClientsTrades(t *testing.T) {
 		client, trade string
 		want          float64
 	}{{"azul", "1001,5000000,Compra", 5e6 * cheapCall.price()}, {"roja", "1001,1000,Venta", -1000 * dollarPut.price()}} {
-		var out strings.Builder
-		env, file, table := testEnv(time.Now()), filepath.Join(d.dir, "trades.csv"), filepath.Join(d.dir, "risk.csv")
-		env.Stdout, d.settings.Client = &out, c.client
-		if err := os.WriteFile(file, []byte("id,Nocional,Compra/Venta\n"+c.trade+"\n"), 0o666); err != nil {
-			t.Fatal(err)
+		d.settings.Client = c.client
+		if got := d.riskValue(folder, "id,Nocional,Compra/Venta\n"+c.trade+"\n"); math.Abs(got-c.want) > 1e-5 {
+			t.Errorf("%s's trade is worth %v, want %v", c.client, got, c.want)
 		}
-		if _, leftOut, err := Risk(d.Context(), d.settings, env, &RiskRequest{Folder: folder, Positions: file}); err != nil || leftOut > 0 {
-			t.Fatal(leftOut, err)
-		}
-		if err := os.WriteFile(table, []byte(out.String()), 0o666); err != nil {
-			t.Fatal(err)
-		}
-		wantCell(t, records(table)[0], "value", c.want)
 	}
 }

@@ -53,13 +53,28 @@ func (u *Unconverted) Add(count int, currencies ...string) {
 	}
 }
 
-// Append adds a line for each marked row, which [Rates.Convert] has seen. What is not known is left empty, and the status says why.
+// Append adds a line for each marked row, which [Rates.Convert] has seen, and then one for each of its legs.
+// What is not known is left empty, and the status says why.
 func (l *Lines) Append(rows []models.Row, reporting string) {
 	for i := range rows {
-		if rows[i].IsMarked() {
-			l.add(&rows[i], reporting)
+		row := &rows[i]
+		if !row.IsMarked() {
+			continue
+		}
+		l.add(row, reporting)
+		for j := range row.Legs {
+			l.addLeg(row.Legs[j], row, reporting)
 		}
 	}
+}
+
+// addLeg gives a leg its structure's rate, and no value unless the structure has one.
+func (l *Lines) addLeg(leg models.Row, whole *models.Row, reporting string) {
+	leg.ReportingRate, leg.RateDoubted, leg.HeldFor = whole.ReportingRate, whole.RateDoubted, whole.HeldFor
+	if whole.Valuation.Rejected() {
+		leg.Reject(whole.Valuation.Fault)
+	}
+	l.add(&leg, reporting)
 }
 
 func (l *Lines) add(row *models.Row, reporting string) {

@@ -22,6 +22,9 @@ func (h *Holdings) ChangeSince(ctx context.Context, p *tabulate.Printer, earlier
 	all := sums{}
 	for _, held := range h.list {
 		old := before[held.key()]
+		if old.legs != nil {
+			old.problem = fmt.Sprintf("it was a structure on %s", earlier.Date)
+		}
 		if old.problem != "" {
 			h.leaveOut(held.Position, old.problem)
 			continue

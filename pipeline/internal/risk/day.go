@@ -41,6 +41,10 @@ type instrument struct {
 	// price is the published price, unrounded, which differs from the model's if it was overridden.
 	price, size float64
 	isShare     bool
+	// atModelPrice says that it is a leg of a published structure, and so has no published price of its own.
+	atModelPrice bool
+	// legs are a structure's positions. Its row is then that of its first leg.
+	legs []Position
 	// problem says why the instrument cannot be valued, or is empty.
 	problem string
 }
@@ -98,6 +102,12 @@ func (a *Analysis) On(ctx context.Context, day *Day) (*Holdings, error) {
 	if err != nil {
 		return nil, err
 	}
+	if positions, replaced := inLegs(a.Positions, instruments); replaced {
+		a.Positions = positions
+		if instruments, err = a.instruments(ctx, day); err != nil {
+			return nil, err
+		}
+	}
 	h := &Holdings{Analysis: a, date: day.Date, pool: day.Book.Pool}
 	for _, p := range a.Positions {
 		if in := instruments[p.key()]; in.problem != "" {
@@ -131,6 +141,9 @@ func (a *Analysis) instruments(ctx context.Context, day *Day) (map[positionKey]*
 				in := &instrument{row: rows[i], price: math.NaN()}
 				byID[s.ID], options = append(namesakes, in), append(options, in)
 			}
+			if namesakes, held := byID[s.Structure]; held && !rows[i].IsOfAnotherDay() {
+				byID[s.Structure] = withLeg(namesakes, &rows[i])
+			}
 			if key := market.Key(s.Underlying); !rows[i].Valuation.Rejected() && (underlyings[key].ID == "" || underlyings[key].Spot == 0 && s.Spot != 0) {
 				underlyings[key] = *s
 			}
@@ -150,15 +163,15 @@ func (a *Analysis) instruments(ctx context.Context, day *Day) (map[positionKey]*
 }
 
 func (a *Analysis) value(ctx context.Context, day *Day, options []*instrument) error {
-	byKey := map[positionKey]*instrument{}
+	byKey := map[positionKey][]*instrument{} // a structure has several
 	for _, in := range options {
-		byKey[positionKey{in.row.Series.ID, ids.Owner(&in.row.Series)}] = in
+		s := &in.row.Series
+		key := positionKey{cmp.Or(s.Structure, s.ID), ids.Owner(s)}
+		byKey[key] = append(byKey[key], in)
 	}
 	err := ledger.Each(day.Ledger, func(e *ledger.Entry) bool {
-		if in := byKey[positionKey{string(e.ID), string(e.Owner)}]; in != nil && e.Held {
-			in.row.Reject(models.Faultf(models.Doubtful, models.NoColumn, "its price is held until a person corrects or releases it."))
-		} else if in != nil {
-			in.price = e.Price
+		for _, in := range byKey[positionKey{string(e.ID), string(e.Owner)}] {
+			in.take(e)
 		}
 		return true
 	})
@@ -170,8 +183,12 @@ func (a *Analysis) value(ctx context.Context, day *Day, options []*instrument) e
 		if !in.row.Valuation.Rejected() {
 			in.row.Valuation = *v
 		}
+		if in.atModelPrice {
+			in.price = v.Price
+		}
 		size, err := strconv.ParseFloat(cmp.Or(in.row.Series.ContractSize, "1"), 64)
 		switch in.size = size; {
+		case in.problem != "":
 		case in.row.Valuation.Rejected():
 			in.problem = fmt.Sprintf("no model values it on %s (%s)", day.Date, in.row.Message())
 		case math.IsNaN(in.price):

@@ -22,6 +22,8 @@ type Position struct {
 	Client string
 	// isNotional says that Quantity is in units, whatever the size of a contract.
 	isNotional bool
+	// legOf is the structure that its file says it is a leg of.
+	legOf string
 }
 
 const (
@@ -32,6 +34,7 @@ const (
 	notionalCurrencyField
 	sideField
 	clientField
+	structureField
 )
 
 var positionsTable = readers.TableSpec{Name: "positions", Aliases: []string{"posiciones"}, Fields: []readers.Field{
@@ -42,6 +45,7 @@ var positionsTable = readers.TableSpec{Name: "positions", Aliases: []string{"pos
 	notionalCurrencyField: {Name: "notional currency", Aliases: []string{"notional ccy", "divisa nocional", "divisa del nocional", "moneda nocional", "moneda del nocional"}, Kind: models.KindText},
 	sideField:             {Name: "side", Aliases: sideHeaders(), Kind: models.KindText},
 	clientField:           {Name: "client", Aliases: []string{"cliente"}, Kind: models.KindText},
+	structureField:        {Name: "structure", Aliases: models.ColStructure.Spec().Aliases, Kind: models.KindText},
 }}
 
 // sideHeaders are those of a book's side, but for the one that a positions file gives its quantity.
@@ -71,11 +75,12 @@ func ReadPositions(in readers.Input, o *readers.Options, portfolio string) ([]Po
 	if len(positions) == 0 {
 		return nil, fmt.Errorf("%s has no position in %s", in.Name, cmp.Or(portfolio, "it"))
 	}
-	return positions, nil
+	return withoutTotals(positions), nil
 }
 
 func readPosition(table *readers.Table, row int) (p Position, err error) {
 	p = Position{ID: table.Text(row, idField), Portfolio: table.Text(row, portfolioField), Client: table.Text(row, clientField), place: table.Place(row)}
+	p.legOf = table.Text(row, structureField)
 	amount, side := quantityField, table.Text(row, sideField)
 	if p.isNotional = table.Text(row, notionalField) != "" || !table.Has(quantityField); p.isNotional {
 		amount = notionalField
