@@ -17,5 +17,5 @@ func (r *Row) Value() float64 {
 	if r.Valuation.Rejected() {
 		return math.NaN()
 	}
-	return r.Valuation.Price * r.Series.Held()
+	return r.Valuation.Price * r.Series.Units()
 }

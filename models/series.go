@@ -176,9 +176,9 @@ func (s *Series) IsTrade() bool { return s.Given.And(tradeColumns) != ColumnSet{
 
 var tradeColumns = col.SetOf(ColNotional, ColQuantity, ColSide)
 
-// Held is the units held, negative if short: the notional, else the quantity times the contract size, else 1.
+// Units are those held, negative if short: the notional, else the quantity times the contract size, else 1.
 // A negative amount on the short side is short. It is NaN if a cell that it needs could not be read.
-func (s *Series) Held() float64 {
+func (s *Series) Units() float64 {
 	units := 1.0
 	switch {
 	case s.Has(ColNotional) || math.IsNaN(s.Notional):

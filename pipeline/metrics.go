@@ -42,7 +42,7 @@ func WriteMetrics(path string, o *Outcome, exitCode int, start, end time.Time) e
 	gauge("corrections", "Rows of corrections.csv.", float64(o.Corrections))
 	describe("rows", "Rows read, by what became of them.")
 	fmt.Fprintf(&text, "valuador_rows{status=\"valued\"} %d\nvaluador_rows{status=\"rejected\"} %d\nvaluador_rows{status=\"filtered\"} %d\n", o.Valued, o.Rejected, o.Filtered)
-	fmt.Fprintf(&text, "valuador_rows{status=\"held\"} %d\n", o.Held)
+	fmt.Fprintf(&text, "valuador_rows{status=\"held\"} %d\nvaluador_rows{status=\"merged\"} %d\n", o.Held, o.Merged)
 	return replaceFile(path, text.Bytes())
 }
 

@@ -165,7 +165,7 @@ func encode(record []byte, row *models.Row) {
 		at += copy(record[at:], owner)
 	}
 	if row.IsMarked() {
-		le.PutUint64(record[at:], math.Float64bits(s.Held()))
+		le.PutUint64(record[at:], math.Float64bits(s.Units()))
 		le.PutUint64(record[at+8:], math.Float64bits(row.ReportingRate))
 		at += markSize
 	}

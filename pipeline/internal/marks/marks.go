@@ -79,7 +79,7 @@ func (l *Lines) addLeg(leg models.Row, whole *models.Row, reporting string) {
 
 func (l *Lines) add(row *models.Row, reporting string) {
 	s, v := &row.Series, &row.Valuation
-	units, price, value, rate := s.Held(), v.Price, row.Value(), row.ReportingRate
+	units, price, value, rate := s.Units(), v.Price, row.Value(), row.ReportingRate
 	currency, status := currencyOf(s), string(v.Status)
 	switch {
 	case v.Rejected():

@@ -17,7 +17,7 @@ func withLeg(namesakes []*instrument, leg *models.Row) []*instrument {
 	} else if namesakes[at].legs == nil { // a series has the id, so the structure was rejected
 		return namesakes
 	}
-	namesakes[at].legs = append(namesakes[at].legs, Position{ID: s.ID, Client: ids.Owner(s), Quantity: s.Held(), isNotional: true})
+	namesakes[at].legs = append(namesakes[at].legs, Position{ID: s.ID, Client: ids.Owner(s), Quantity: s.Units(), isNotional: true})
 	return namesakes
 }
 

@@ -96,7 +96,7 @@ func gravity(leg *models.Row) int {
 func misfit(leg, first *models.Series) *models.Fault {
 	currency, wanted := cmp.Or(leg.Currency, models.HomeCurrency), cmp.Or(first.Currency, models.HomeCurrency)
 	switch {
-	case math.IsNaN(leg.Held()):
+	case math.IsNaN(leg.Units()):
 		return models.Faultf(models.BadValue, models.ColNotional, "the amount or side of this leg cannot be read, so its structure has no price. Correct the cell.")
 	case !strings.EqualFold(currency, wanted):
 		return models.Faultf(models.Unsupported, models.ColCurrency, "this leg is in %s, and the first leg of its structure is in %s. Give the legs one currency, or a structure for each currency.", currency, wanted)
@@ -160,7 +160,7 @@ func sum(legs []models.Row) models.Valuation {
 		total.Spot, total.Forward, total.Rate, total.Yield, total.Days, total.Years = v.Spot, v.Forward, v.Rate, v.Yield, v.Days, v.Years
 	}
 	for i := range legs {
-		v, units := &legs[i].Valuation, legs[i].Series.Held()
+		v, units := &legs[i].Valuation, legs[i].Series.Units()
 		// The conversion keeps a processor from fusing the two operations, which would change the last bit.
 		add := func(to *float64, x float64) { *to += float64(units * x) }
 		low, high, sign := v.Low, v.High, 1.0

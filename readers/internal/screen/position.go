@@ -143,7 +143,7 @@ func (r *Position) Read(row *models.Row, cells []grid.Cell, style *notation.Styl
 			doubtAmount(row, models.ColNotional, err)
 		}
 	}
-	if s.Side == models.Long && s.Held() < 0 {
+	if s.Side == models.Long && s.Units() < 0 {
 		row.Doubtf(models.ColSide, "it is long, and the amount held is negative. Correct one of them.")
 	}
 }

@@ -19,7 +19,7 @@ func TestHeldIsSignedUnits(t *testing.T) {
 		s := Series{ContractSize: c.size}
 		s.SetNumber(c.column, c.amount, FromCell)
 		s.SetText(ColSide, c.side, FromCell)
-		if got := s.Held(); got != c.want && (!math.IsNaN(got) || !math.IsNaN(c.want)) {
+		if got := s.Units(); got != c.want && (!math.IsNaN(got) || !math.IsNaN(c.want)) {
 			t.Errorf("%+v: held %v", c, got)
 		}
 	}
