@@ -115,10 +115,7 @@ func (r *run) record(today *results) {
 	r.noteExtracts(out.editions[1:])
 	r.warnOfUnconverted(&out.editions[0].marks)
 	r.day = writers.Day{ByModel: out.byModel, ByCode: out.byCode, Rejections: out.rejections, Messages: out.messages}
-	for _, curve := range b.Market().Curves() {
-		r.day.Curves = append(r.day.Curves, writers.Line{Name: curve.Name, X: curve.Days, Y: curve.Rates})
-	}
-	r.day.Fits = fitted.ForReport(b.Market())
+	r.day.Curves, r.day.Fits = fitted.CurvesForReport(b.Market()), fitted.ForReport(b.Market())
 	for _, rejection := range out.rejections[:min(len(out.rejections), loggedRejections)] {
 		r.env.Log.Warn("rejected: "+rejection.Message, "id", rejection.ID, "code", rejection.Code)
 	}

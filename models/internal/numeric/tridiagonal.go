@@ -1,7 +1,5 @@
 package numeric
 
-import "slices"
-
 // Row is the left side of equation i: Own·x[i] − Below·x[i−1] − Above·x[i+1].
 type Row struct {
 	Below, Own, Above float64
@@ -168,4 +166,9 @@ func (t *Tridiagonal) substituteAbove(values []float64, share float64, floor Flo
 }
 
 // Resize returns n elements of no particular value, in the buffer if they fit.
-func Resize[T any](buffer []T, n int) []T { return slices.Grow(buffer[:0], n)[:n] }
+func Resize[T any](buffer []T, n int) []T {
+	if n > cap(buffer) {
+		return make([]T, n, max(n, 2*cap(buffer)))
+	}
+	return buffer[:n]
+}

@@ -14,6 +14,24 @@ const mostSmiles = 150
 // The plotted strikes reach this many standard deviations below and above the forward.
 const reachBelow, reachAbove = 5, 3.5
 
+// CurvesForReport lists the day's curves. A fitted one ends at its last expiry, beyond which it only follows the given one.
+func CurvesForReport(m *market.Snapshot) (lines []writers.Line) {
+	ends := map[string]float64{}
+	for _, u := range m.Underlyings() {
+		if u.Fit != nil && u.Fit.Last.Days > 0 && !u.Fit.Terms.Margined {
+			ends[u.Spot.Curve] = u.Fit.Last.Days
+		}
+	}
+	for _, curve := range m.Curves() {
+		n := len(curve.Days)
+		if end, isFitted := ends[curve.Name]; isFitted {
+			n = slices.Index(curve.Days, end) + 1
+		}
+		lines = append(lines, writers.Line{Name: curve.Name, X: curve.Days[:n], Y: curve.Rates[:n]})
+	}
+	return lines
+}
+
 // ForReport lists the fitted underlyings, those with the most quotes first.
 func ForReport(m *market.Snapshot) (fits []writers.Fit) {
 	for _, u := range m.Underlyings() {
