@@ -53,16 +53,19 @@ func (n *Night) Memory(shared map[string]survey.Shared, released bool) *memory.M
 
 // rememberFits hands on the state of each of today's fits, unless it rests on a doubted input. Otherwise the last one stays, until its expiries have passed.
 func (n *Night) rememberFits(next *memory.Market, isDoubted func(memory.Key) bool) {
-	if n.Past != nil {
-		for name, state := range n.Past.Fits {
-			if _, isAlive := fit.Carried(name, state, n.date); isAlive {
-				next.Fits[name] = state
-			}
-		}
-	}
 	for _, u := range n.market.Underlyings() {
 		if u.Fit != nil && u.Fit.State != nil && !isDoubted(memory.Key{Kind: memory.Vol, Name: u.Name}) {
 			next.Fits[u.Name] = u.Fit.State
+		}
+	}
+	if n.Past == nil {
+		return
+	}
+	for name, state := range n.Past.Fits {
+		if next.Fits[name] != nil {
+			continue
+		} else if _, isAlive := fit.Carried(name, state, n.date); isAlive {
+			next.Fits[name] = state
 		}
 	}
 }

@@ -6,6 +6,8 @@
 package memory
 
 import (
+	"bufio"
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -155,19 +157,11 @@ func ReadMarket(path string) (m *Market, err error) {
 }
 
 func readLines(r io.Reader, path string) (_ *Market, err error) {
-	m, lines := NewMarket(0), json.NewDecoder(r)
+	m, lines := NewMarket(0), bufio.NewReaderSize(r, 1<<16)
 	for err == nil {
-		var l line
-		switch err = lines.Decode(&l); {
-		case err != nil:
-		case l.Day != nil:
-			m.Day = *l.Day
-		case l.Input != nil:
-			m.Inputs[l.Input.Key], err = l.Input, l.Input.check()
-		case l.History != nil:
-			m.Histories[l.History.Name], err = l.History.history()
-		case l.Fit != nil:
-			m.Fits[l.Fit.Name] = l.Fit.State
+		var text []byte
+		if text, err = lines.ReadBytes('\n'); len(bytes.TrimSpace(text)) > 0 {
+			err = cmp.Or(m.addLine(text), err)
 		}
 	}
 	if !errors.Is(err, io.EOF) {
@@ -176,4 +170,29 @@ func readLines(r io.Reader, path string) (_ *Market, err error) {
 		return nil, fmt.Errorf("%s is damaged: it names no day", path)
 	}
 	return m, nil
+}
+
+func (m *Market) addLine(text []byte) (err error) {
+	// The fits' states are most of the file, and the workers read them, so here they are only cut out.
+	var state []byte
+	if head, rest, found := bytes.Cut(text, []byte(`,"state":`)); found && bytes.HasPrefix(head, []byte(`{"fit":`)) {
+		if state, found = bytes.CutSuffix(rest, []byte("}}\n")); found {
+			text = slices.Concat(head, []byte("}}"))
+		}
+	}
+	var l line
+	switch err = json.Unmarshal(text, &l); {
+	case err != nil:
+	case l.Day != nil:
+		m.Day = *l.Day
+	case l.Input != nil:
+		m.Inputs[l.Input.Key], err = l.Input, l.Input.check()
+	case l.History != nil:
+		m.Histories[l.History.Name], err = l.History.history()
+	case l.Fit != nil && l.Fit.State != nil:
+		m.Fits[l.Fit.Name] = l.Fit.State
+	case l.Fit != nil:
+		m.Fits[l.Fit.Name] = state
+	}
+	return err
 }
