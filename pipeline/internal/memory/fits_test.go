@@ -3,6 +3,7 @@ package memory
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"maps"
 	"testing"
 )
@@ -11,7 +12,7 @@ func TestFitsStatesReadBackWhateverTheirNames(t *testing.T) {
 	m := NewMarket(46083)
 	m.Fits[`A,"state":1}}`], m.Fits["IPC"] = json.RawMessage(`{"state":{"k":"AAAA"}}`), json.RawMessage(`{"spot":1.5}`)
 	var file bytes.Buffer
-	if err := m.writeLines(&file); err != nil {
+	if err := errors.Join(m.writeLines(&file), m.writeFits(&file)); err != nil {
 		t.Fatal(err)
 	}
 	got, err := readLines(bytes.NewReader(file.Bytes()), "whole")

@@ -107,7 +107,12 @@ type storedFit struct {
 }
 
 // Write gives equal markets equal bytes.
-func (m *Market) Write(w io.Writer) error { return packed.Write(w, m.writeLines) }
+func (m *Market) Write(w io.Writer) error {
+	if err := packed.Write(w, m.writeLines); err != nil || len(m.Fits) == 0 {
+		return err
+	}
+	return packed.WriteDense(w, m.writeFits)
+}
 
 func (m *Market) writeLines(w io.Writer) error {
 	lines := json.NewEncoder(w)
@@ -118,10 +123,18 @@ func (m *Market) writeLines(w io.Writer) error {
 	for _, name := range slices.Sorted(maps.Keys(m.Histories)) {
 		err = cmp.Or(err, lines.Encode(line{History: m.Histories[name].stored(name)}))
 	}
-	for _, name := range slices.Sorted(maps.Keys(m.Fits)) {
-		err = cmp.Or(err, lines.Encode(line{Fit: &storedFit{name, m.Fits[name]}}))
-	}
 	return err
+}
+
+// writeFits copies each state as it is, since an encoder would parse it again.
+func (m *Market) writeFits(w io.Writer) error {
+	for _, name := range slices.Sorted(maps.Keys(m.Fits)) {
+		quoted, _ := json.Marshal(name) // any text can be quoted
+		if _, err := fmt.Fprintf(w, `{"fit":{"name":%s,"state":%s}}`+"\n", quoted, m.Fits[name]); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // ReadDay reads only the first line.

@@ -21,6 +21,12 @@ func Write(w io.Writer, write func(io.Writer) error) error {
 	return cmp.Or(write(packer), packer.Close())
 }
 
+// WriteDense is [Write] for text with no repeats to look for, such as base64. It may follow a Write in the same file.
+func WriteDense(w io.Writer, write func(io.Writer) error) error {
+	packer, _ := gzip.NewWriterLevel(w, gzip.HuffmanOnly) // the level is valid
+	return cmp.Or(write(packer), packer.Close())
+}
+
 // PlainName is the name that a packed file had in the formats that did not pack it.
 func PlainName(name string) string { return strings.TrimSuffix(name, Suffix) }
 
